@@ -1,0 +1,23 @@
+module.exports = {
+  roots: ['<rootDir>/test'],
+  testMatch: ['**/*.test.ts'],
+  testTimeout: 60_000,
+  transform: {
+    '\\.ts$': [
+      '@swc/jest',
+      {
+        jsc: {
+          target: 'es2022',
+          parser: { syntax: 'typescript', decorators: true },
+          transform: { legacyDecorator: true, useDefineForClassFields: false },
+        },
+      },
+    ],
+  },
+  moduleNameMapper: {
+    '^data-rbac$': '<rootDir>/src/index.ts',
+    '^data-rbac/(fastify|express)$': '<rootDir>/src/plugins/$1.ts',
+  },
+  globalSetup: '<rootDir>/test/support/check-databases.js',
+  globalTeardown: '<rootDir>/test/support/report-skipped.js',
+}

@@ -1,0 +1,58 @@
+export type ColumnKind = 'text' | 'number' | 'boolean' | 'time' | 'other'
+
+export interface Column {
+  readonly name: string
+  /** The type as the database spells it. */
+  readonly type: string
+  readonly kind: ColumnKind
+  readonly nullable: boolean
+  /** The default's SQL, where it isn't NULL. */
+  readonly defaultSql?: string
+  /** The database sets it when other columns change: generated, or ON UPDATE. */
+  readonly computed?: boolean
+  readonly autoIncrement?: boolean
+  /** Left out of `*`. */
+  readonly invisible?: boolean
+  /** PostgreSQL has no equality for the type, so GROUP BY can't take it. */
+  readonly ungroupable?: boolean
+  readonly collation?: string
+}
+
+export interface Index {
+  /** An expression stands as an empty name. */
+  readonly columns: readonly string[]
+  readonly unique: boolean
+}
+
+/** A table, a view, or anything else that can stand in FROM. */
+export interface Relation {
+  readonly schema: string
+  readonly name: string
+  readonly kind: 'table' | 'view'
+  readonly columns: readonly Column[]
+  readonly primaryKey: readonly string[]
+  readonly indexes: readonly Index[]
+  /** A view's query. Empty where the database doesn't tell. */
+  readonly definition?: string
+  /** Relations that show some of the same rows: partitions, parents, full-text indexes. */
+  readonly sharesRowsWith?: readonly (readonly [schema: string, name: string])[]
+  readonly partitioned?: boolean
+  /** The storage engine can't undo a write. */
+  readonly nonTransactional?: boolean
+  /** A SQLite constraint says ON CONFLICT REPLACE. */
+  readonly replacesOnConflict?: boolean
+}
+
+/** A function that is stored in the database, and so may read any table. */
+export interface Routine {
+  readonly name: string
+  /** PostgreSQL can call it as `row.name`. */
+  readonly takesOneArgument: boolean
+}
+
+export interface Schema {
+  /** Where a bare name is looked up, in order. */
+  readonly searchPath: readonly string[]
+  readonly relations: readonly Relation[]
+  readonly routines: readonly Routine[]
+}

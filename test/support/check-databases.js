@@ -1,0 +1,8 @@
+const { missingServers } = require('./servers')
+
+module.exports = () => {
+  const missing = missingServers().map(({ variable }) => variable)
+  if (process.env.REQUIRE_ALL_DATABASES && missing.length > 0) {
+    throw new Error(`REQUIRE_ALL_DATABASES is set, but not ${missing.join(' or ')}.`)
+  }
+}

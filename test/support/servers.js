@@ -1,0 +1,9 @@
+/** The servers that the tests can use, and the variable that turns each on. */
+const servers = [
+  { name: 'postgres', variable: 'POSTGRES_URL', example: 'postgres://root@127.0.0.1/postgres' },
+  { name: 'mariadb', variable: 'MARIADB_URL', example: 'mysql://root@127.0.0.1' },
+]
+
+const missingServers = () => servers.filter(({ variable }) => !process.env[variable])
+
+module.exports = { missingServers }
