@@ -1,0 +1,46 @@
+import type { UserId } from '../rbac/types'
+import type { Action, Effect } from '../strategies/policy'
+
+/** Why a strategy did or didn't apply. The first test that fails is named. */
+export type StrategyOutcome = 'applied' | 'other-function' | 'not-in-user-set' | 'condition-not-met'
+
+export interface StrategyExplanation {
+  readonly name: string
+  readonly effect: Effect
+  readonly userSet: string
+  readonly right: string
+  readonly table: string
+  readonly actions: readonly Action[]
+  readonly applied: boolean
+  readonly outcome: StrategyOutcome
+  /** The outcome as a sentence. */
+  readonly reason: string
+  /** Parameters that the right uses and the user lacks, so that it fails closed. */
+  readonly missingParameters: readonly string[]
+}
+
+export interface TableExplanation {
+  readonly table: string
+  /** Which rows each action reaches. */
+  readonly rows: Readonly<Record<Action, 'all' | 'some' | 'none'>>
+  /** Columns that read as a mask in some or all rows. */
+  readonly maskedColumns: readonly string[]
+  /** What `SELECT * FROM table` is rewritten to. */
+  readonly sql: string
+  readonly parameters: readonly unknown[]
+}
+
+/** What one user gets on one function, and why. */
+export interface Explanation {
+  readonly userId: UserId
+  readonly function: string
+  /** Whether the user may call the function at all. If not, `tables` is empty. */
+  readonly allowed: boolean
+  /** `allowed` as a sentence. */
+  readonly reason: string
+  readonly roles: readonly string[]
+  /** Every strategy of the policy, those that applied first. */
+  readonly strategies: readonly StrategyExplanation[]
+  /** The tables that the policy governs on this function. All others are open. */
+  readonly tables: readonly TableExplanation[]
+}
