@@ -21,10 +21,7 @@ export interface AttributeTest {
 }
 
 export type AttributeRule =
-  | AttributeTest
-  | { and: AttributeRule[] }
-  | { or: AttributeRule[] }
-  | { not: AttributeRule }
+  AttributeTest | { and: AttributeRule[] } | { or: AttributeRule[] } | { not: AttributeRule }
 
 export interface Role {
   /** The junior roles, whose functions this role gets too. */

@@ -1,0 +1,5 @@
+import { writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { policyJsonSchema } from '../src/strategies/policy-schema'
+
+writeFileSync(join(__dirname, '../policy.schema.json'), JSON.stringify(policyJsonSchema))

@@ -1,0 +1,193 @@
+import { MOMENT, TIME_OF_DAY } from './clock'
+import { ACTIONS } from './policy'
+import {
+  choice,
+  described,
+  isObject,
+  list,
+  object,
+  record,
+  refuse,
+  scalar,
+  text,
+  variants,
+  type JsonSchema,
+  type Shape,
+} from './shapes'
+import { WEEKDAYS } from './when'
+
+export const LIMITS = {
+  roles: 10_000,
+  members: 2_000_000,
+  /** Of functions, user sets, rights and strategies, each. */
+  entries: 200_000,
+  listItems: 100_000,
+  nameLength: 255,
+  textLength: 10_000,
+  sqlLength: 100_000,
+  ruleDepth: 32,
+  inheritanceDepth: 100,
+  keepLast: 1000,
+} as const
+
+const NOT_BLANK = /\S/
+const name = text(LIMITS.nameLength, { pattern: NOT_BLANK, expected: 'a name' })
+const description = text(LIMITS.textLength)
+const sql = (expected: string): Shape => text(LIMITS.sqlLength, { pattern: NOT_BLANK, expected })
+const many = (item: Shape): Shape => list(item, { max: LIMITS.listItems })
+const some = (item: Shape, advice: string): Shape =>
+  list(item, { max: LIMITS.listItems, min: [1, `The list is empty. ${advice}`] })
+
+const isBound = (value: unknown): boolean => typeof value === 'string' || Number.isFinite(value)
+const bound = scalar('a number or text', { type: ['number', 'string'] }, isBound)
+const attributeValue = scalar(
+  'text, a number, true or false',
+  { type: ['string', 'number', 'boolean'] },
+  (value) => isBound(value) || typeof value === 'boolean',
+)
+const comparisons = {
+  equals: attributeValue,
+  in: some(attributeValue, 'Give at least one value.'),
+  contains: described('The attribute is a list with this item.', attributeValue),
+  gt: bound,
+  gte: bound,
+  lt: bound,
+  lte: bound,
+}
+
+const rule: Shape = {
+  schema: { $ref: '#/definitions/rule' },
+  read(value, at) {
+    const depth = at.keys.slice(2).filter((key) => typeof key === 'string').length
+    if (depth <= LIMITS.ruleDepth) return ruleForms.read(value, at)
+    return refuse(at, `Nested too deeply: the limit is ${LIMITS.ruleDepth} levels.`)
+  },
+}
+const attribute = text(LIMITS.nameLength, {
+  pattern: /^[^.]+(\.[^.]+)*$/,
+  expected: 'an attribute such as "age" or "address.city"',
+})
+const ruleForms = variants({
+  attribute: object(
+    { attribute, ...comparisons },
+    {
+      required: ['attribute'],
+      atLeastOneOf: Object.keys(comparisons),
+      neverUndefined: Object.keys(comparisons),
+    },
+  ),
+  and: object({ and: some(rule, 'Give at least one rule.') }, { required: ['and'] }),
+  or: object({ or: some(rule, 'Give at least one rule.') }, { required: ['or'] }),
+  not: object({ not: rule }, { required: ['not'] }),
+})
+
+const role = object({
+  inherits: described('The junior roles, whose functions this role gets too.', many(name)),
+  rule,
+  description,
+})
+
+const policyFunction = object({
+  routes: described('Such as "GET /orders/:id".', many(text(LIMITS.textLength))),
+  roles: described('Who may call it. "*" is any signed-in user.', many(name)),
+  description,
+})
+
+const userId = scalar('a user id', { type: ['string', 'number'] }, isBound)
+const userSet = variants({
+  role: object(
+    { role: name, reach: choice(['seniors', 'exact', 'juniors']), description },
+    { required: ['role'] },
+  ),
+  users: object(
+    { users: list(userId, { max: LIMITS.members }), description },
+    { required: ['users'] },
+  ),
+  sql: object({ sql: sql('a SELECT of user ids'), description }, { required: ['sql'] }),
+})
+
+const keepLast = scalar(
+  `a whole number from 0 to ${LIMITS.keepLast}`,
+  { type: 'integer', minimum: 0, maximum: LIMITS.keepLast },
+  (value) => Number.isInteger(value) && Number(value) >= 0 && Number(value) <= LIMITS.keepLast,
+)
+const namedMask = choice(['literal', 'null'])
+const computedMask = variants({
+  keepLast: object({ keepLast }, { required: ['keepLast'] }),
+  sql: object({ sql: sql('a SQL expression') }, { required: ['sql'] }),
+})
+const mask: Shape = {
+  schema: { anyOf: [namedMask.schema, computedMask.schema] },
+  read: (value, at) => (isObject(value) ? computedMask : namedMask).read(value, at),
+}
+
+const right = object(
+  {
+    table: name,
+    rows: described(
+      'A SQL condition, which may use :user.a.b and :now. Left out, it means all rows.',
+      sql('a SQL condition (leave "rows" out for all rows)'),
+    ),
+    columns: some(name, 'Leave "columns" out for all columns.'),
+    mask: described('What the cells read as where this right is denied.', mask),
+    description,
+  },
+  { required: ['table'], neverUndefined: ['rows', 'columns'] },
+)
+
+const timeOfDay = text(LIMITS.nameLength, {
+  pattern: TIME_OF_DAY,
+  expected: 'a time such as "08:00"',
+})
+const moment = text(LIMITS.nameLength, {
+  pattern: MOMENT,
+  expected: 'a date such as "2030-01-31", "2030-01-31T08:00" or "2030-01-31T08:00:00Z"',
+})
+const when = object({
+  days: some(choice(WEEKDAYS), 'Leave "days" out for every day.'),
+  hours: list(timeOfDay, {
+    max: 2,
+    min: [2, 'Give a start and an end, as in ["08:00", "18:00"].'],
+  }),
+  timeZone: described('Such as "Asia/Shanghai". UTC by default.', name),
+  from: moment,
+  until: described('A bare date takes in its whole day.', moment),
+  ips: some(name, 'Leave "ips" out for any address.'),
+})
+
+const strategy = object(
+  {
+    functions: some(name, 'Use ["*"] for all functions.'),
+    userSet: name,
+    right: name,
+    effect: choice(['allow', 'restrict', 'deny']),
+    actions: some(choice(ACTIONS), 'Leave "actions" out for all four.'),
+    when,
+    message: described('Shown to the user whose write this strategy stops.', description),
+    description,
+  },
+  { required: ['functions', 'userSet', 'right', 'effect'] },
+)
+
+export const policyShape = object(
+  {
+    $schema: description,
+    version: scalar('1', { const: 1 }, (value) => value === 1),
+    roles: record(name, role, LIMITS.roles),
+    members: described('User id to role names.', record(name, many(name), LIMITS.members)),
+    functions: record(name, policyFunction, LIMITS.entries),
+    protectedTables: described('Tables whose rows need an allow on every function.', many(name)),
+    userSets: record(name, userSet, LIMITS.entries),
+    rights: record(name, right, LIMITS.entries),
+    strategies: record(name, strategy, LIMITS.entries),
+  },
+  { required: ['version'] },
+)
+
+/** What `policy.schema.json` holds. `npm run schema` writes it. */
+export const policyJsonSchema: JsonSchema = {
+  $schema: 'http://json-schema.org/draft-07/schema#',
+  title: 'data-rbac policy',
+  ...policyShape.schema,
+  definitions: { rule: ruleForms.schema },
+}
