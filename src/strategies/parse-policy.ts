@@ -11,7 +11,7 @@ import { Problems } from './problems'
  */
 export function parsePolicy(input: unknown): Policy {
   const problems = new Problems()
-  const draft = policyShape.read(input, { keys: [], problems }) as Draft | undefined
+  const draft = policyShape.read(input, { keys: [], problems, rules: 0 }) as Draft | undefined
   if (draft) {
     checkReferences(draft, problems)
     checkRoutes(draft, problems)

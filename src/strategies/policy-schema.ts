@@ -26,6 +26,8 @@ export const LIMITS = {
   textLength: 10_000,
   sqlLength: 100_000,
   ruleDepth: 32,
+  /** Tests, `and`, `or` and `not`, in all roles together. */
+  ruleParts: 100_000,
   inheritanceDepth: 100,
   keepLast: 1000,
 } as const
@@ -58,6 +60,11 @@ const comparisons = {
 const rule: Shape = {
   schema: { $ref: '#/definitions/rule' },
   read(value, at) {
+    // Counted as read, since YAML aliases let a short text repeat a rule without end.
+    if (++at.rules > LIMITS.ruleParts) {
+      if (at.rules > LIMITS.ruleParts + 1) return undefined
+      return refuse(at, `The rules have too many parts: the limit is ${LIMITS.ruleParts}.`)
+    }
     const depth = at.keys.slice(2).filter((key) => typeof key === 'string').length
     if (depth <= LIMITS.ruleDepth) return ruleForms.read(value, at)
     return refuse(at, `Nested too deeply: the limit is ${LIMITS.ruleDepth} levels.`)

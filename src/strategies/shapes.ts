@@ -6,6 +6,8 @@ export interface Reading {
   /** Where the reader stands. It is changed in place, since most fields have no problem. */
   readonly keys: (string | number)[]
   readonly problems: Problems
+  /** The rules read so far. */
+  rules: number
 }
 
 /**
