@@ -1,0 +1,51 @@
+import { DataSource, type DataSourceOptions, type EntityManager } from 'typeorm'
+import { Credential } from './accounts'
+
+/** The server that `url` names, or else a SQLite file. */
+export function databaseOptions(url: string | undefined, file: string): DataSourceOptions {
+  if (!url) return { type: 'better-sqlite3', database: file }
+  if (url.startsWith('sqlite:')) {
+    return { type: 'better-sqlite3', database: url.replace(/^sqlite:(\/\/)?/, '') }
+  }
+  if (/^postgres(ql)?:\/\//.test(url)) return { type: 'postgres', url }
+  if (url.startsWith('mariadb://')) return { type: 'mariadb', url, charset: 'utf8mb4' }
+  if (url.startsWith('mysql://')) return { type: 'mysql', url, charset: 'utf8mb4' }
+  throw new Error('DATABASE_URL must start with postgres://, mariadb://, mysql:// or sqlite:')
+}
+
+/** `synchronize` drops the columns it doesn't know, so it runs only where none of our tables is. */
+async function createTables(dataSource: DataSource): Promise<void> {
+  const tables = dataSource.entityMetadatas.map(({ tableName }) => tableName)
+  const runner = dataSource.createQueryRunner()
+  const present: string[] = []
+  try {
+    for (const table of tables) if (await runner.hasTable(table)) present.push(table)
+  } finally {
+    await runner.release()
+  }
+  if (present.length === 0) return dataSource.synchronize()
+  if (present.length < tables.length) {
+    throw new Error(
+      `The database already has ${present.join(', ')}. Give the example an empty one.`,
+    )
+  }
+}
+
+/**
+ * Connects, and on first use creates the tables and seeds them. `entities` must include
+ * `Credential`, and `seed` must call `seedCredentials`: that is how a seeded database is known.
+ */
+export async function openDatabase(
+  options: DataSourceOptions,
+  seed: (manager: EntityManager) => Promise<void>,
+): Promise<DataSource> {
+  const dataSource = await new DataSource(options).initialize()
+  try {
+    await createTables(dataSource)
+    if (!(await dataSource.manager.exists(Credential))) await dataSource.transaction(seed)
+    return dataSource
+  } catch (error) {
+    await dataSource.destroy()
+    throw error
+  }
+}

@@ -1,0 +1,52 @@
+import { join } from 'node:path'
+import fastifyStatic from '@fastify/static'
+import { DataRbacError } from 'data-rbac'
+import Fastify from 'fastify'
+import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import { refuseCrossSiteWrites } from './cross-site'
+
+export interface ServerOptions {
+  /** The example's folder of browser files. `index.html` is served at `/`, all at `/assets/`. */
+  readonly pages: string
+  /** Logs warnings and errors. */
+  readonly log?: boolean
+}
+
+const config = { dataRbac: 'public' } as const
+const contentSecurityPolicy =
+  "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+
+function replyToError(error: FastifyError, request: FastifyRequest, reply: FastifyReply): void {
+  const statusCode = error.statusCode ?? 500
+  if (statusCode >= 500) request.log.error(error)
+  const body =
+    error instanceof DataRbacError
+      ? { code: error.code, message: error.publicMessage }
+      : { message: statusCode < 500 ? error.message : 'Something went wrong on the server.' }
+  reply.code(statusCode).send({ statusCode, ...body })
+}
+
+/** A Fastify app that serves the example's page and the shared shell. */
+export async function createServer({ pages, log }: ServerOptions): Promise<FastifyInstance> {
+  const app = Fastify({ logger: log ? { level: 'warn' } : false, forceCloseConnections: true })
+  app.setErrorHandler(replyToError)
+  app.addHook('onRequest', refuseCrossSiteWrites)
+  app.addHook('onRequest', async (_request, reply) => {
+    // Replies differ by account, so the browser must not keep one across a switch.
+    reply.headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' })
+  })
+
+  await app.register(async (files) => {
+    await files.register(fastifyStatic, { root: pages, serve: false })
+    files.get('/', { config }, (_request, reply) =>
+      reply.header('content-security-policy', contentSecurityPolicy).sendFile('index.html'),
+    )
+    const folders = { '/assets/*': pages, '/shared/*': join(__dirname, 'public') }
+    for (const [route, folder] of Object.entries(folders)) {
+      files.get<{ Params: { '*': string } }>(route, { config }, (request, reply) =>
+        reply.sendFile(request.params['*'], folder),
+      )
+    }
+  })
+  return app
+}
