@@ -1,0 +1,23 @@
+import type { EventEmitter } from 'node:events'
+import type { Readable } from 'node:stream'
+import type { Scope } from '../orm/context'
+import type { Engine } from '../orm/engine'
+
+/** A socket's events belong to the connection, which outlives a request and serves other users. */
+export function emitInScope(engine: Engine, scope: Scope, emitter: EventEmitter): void {
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- applied to its owner below
+  const { emit } = emitter
+  emitter.emit = (...event: Parameters<EventEmitter['emit']>) =>
+    engine.context.run(scope, () => emit.apply(emitter, event))
+}
+
+/** After back-pressure a stream is read by whoever drained it, so its source would lose the scope. */
+export function readInScope(engine: Engine, scope: Scope, payload: unknown): void {
+  if (!isReadable(payload)) return
+  const read = payload._read.bind(payload)
+  payload._read = (size) => engine.context.run(scope, () => read(size))
+}
+
+function isReadable(payload: unknown): payload is Readable {
+  return typeof payload === 'object' && typeof (payload as Readable | null)?._read === 'function'
+}

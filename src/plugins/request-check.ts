@@ -1,0 +1,84 @@
+import type { Scope } from '../orm/context'
+import type { Engine } from '../orm/engine'
+import type { User } from '../rbac/types'
+import type { Grant } from '../strategies/grant'
+import { isPromiseLike, type UserCallback } from './options'
+
+/** What a request wants to use: a function by its name, or by one of its routes. */
+export type Target =
+  | { readonly function: string }
+  | { readonly route: { readonly method: string; readonly pattern: string } }
+
+export type Done = (error?: Error) => void
+
+interface Addressed {
+  /** The client's address, as far as the framework trusts proxies. */
+  readonly ip: string | undefined
+}
+
+export interface RequestCheck<Request> {
+  /** A scope in which a query that comes before the check runs the check itself. */
+  open(request: Request, target: Target): Scope
+  /** Gives the scope its grant, or takes it away. `done` runs inside the scope. */
+  check(request: Request, target: Target, scope: Scope, done: Done): void
+}
+
+export function createRequestCheck<Request extends Addressed>(
+  engine: Engine,
+  user: UserCallback<Request>,
+): RequestCheck<Request> {
+  const { context } = engine
+
+  // A lazy thenable, such as a query builder, starts its work in `then`: call that unguarded too.
+  const findUser = (request: Request): ReturnType<UserCallback<Request>> =>
+    context.unguarded(() => {
+      const found = user(request)
+      return isPromiseLike(found) ? Promise.resolve(found) : found
+    })
+
+  const authorize = (
+    request: Request,
+    target: Target,
+    found: User | null | undefined,
+  ): Grant | Promise<Grant> => engine.authorize({ user: found, ip: request.ip, ...target })
+
+  function grantFor(request: Request, target: Target): Grant | PromiseLike<Grant> {
+    const found = findUser(request)
+    return isPromiseLike(found)
+      ? found.then((resolved) => authorize(request, target, resolved))
+      : authorize(request, target, found)
+  }
+
+  return {
+    open: (request, target) =>
+      context.open(async () => {
+        const found = await findUser(request)
+        return found ? authorize(request, target, found) : undefined
+      }),
+
+    check(request, target, scope, done) {
+      const allow = (grant: Grant): void => {
+        scope.grant = grant
+        context.run(scope, done)
+      }
+      const refuse = (reason: unknown): void => {
+        scope.grant = undefined
+        context.run(scope, () => done(asError(reason)))
+      }
+      let grant: Grant | PromiseLike<Grant>
+      try {
+        grant = grantFor(request, target)
+      } catch (error) {
+        return refuse(error)
+      }
+      if (isPromiseLike(grant)) grant.then(allow, refuse)
+      else allow(grant)
+    },
+  }
+}
+
+// Both frameworks take a falsy reason for success, and Express takes 'route' for a command.
+function asError(reason: unknown): Error {
+  if (typeof reason === 'object' && reason !== null) return reason as Error
+  return new Error('The "user" callback failed without an error.', { cause: reason })
+}
