@@ -37,8 +37,12 @@ export function checkReferences(policy: Draft, problems: Problems): void {
   for (const [name, role] of Object.entries(policy.roles ?? {})) {
     role?.inherits?.forEach((junior, index) => heldRole(junior, 'roles', name, 'inherits', index))
   }
+  const roleNames = new Set<unknown>(Object.keys(policy.roles ?? {}))
+  const isKnown = (role: unknown): boolean => role !== '*' && (!policy.roles || roleNames.has(role))
   for (const id of Object.keys(policy.members ?? {})) {
-    policy.members?.[id]?.forEach((role, index) => heldRole(role, 'members', id, index))
+    const roles = policy.members?.[id] ?? []
+    // Members are by far the most entries, so the usual case builds no path.
+    if (!roles.every(isKnown)) roles.forEach((role, index) => heldRole(role, 'members', id, index))
   }
   for (const [name, entry] of Object.entries(policy.functions ?? {})) {
     entry?.roles?.forEach((role, at) =>

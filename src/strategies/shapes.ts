@@ -81,9 +81,9 @@ export function list(item: Shape, { max, min }: ListOptions): Shape {
       if (!Array.isArray(value)) return mismatch(at, 'a list', value)
       if (value.length > max) return refuse(at, `Too many items: the limit is ${max}.`)
       if (min && value.length < min[0]) return refuse(at, min[1])
-      const copy: unknown[] = []
+      const copy = new Array<unknown>(value.length)
       for (let index = 0; index < value.length && !at.problems.full; index++) {
-        copy.push(readAt(index, item, value[index], at))
+        copy[index] = readAt(index, item, value[index], at)
       }
       return copy
     },
