@@ -1,4 +1,5 @@
 import { DataSource, type DataSourceOptions, type EntityManager } from 'typeorm'
+import type { EntityTarget, ObjectLiteral, QueryDeepPartialEntity } from 'typeorm'
 import { Credential } from './accounts'
 
 /** The server that `url` names, or else a SQLite file. */
@@ -47,5 +48,25 @@ export async function openDatabase(
   } catch (error) {
     await dataSource.destroy()
     throw error
+  }
+}
+
+const ROWS_PER_INSERT = 500
+
+/** Inserts sample data in batches, which stay under every driver's limit on parameters. */
+export async function insertAll<Row extends ObjectLiteral>(
+  manager: EntityManager,
+  entity: EntityTarget<Row>,
+  rows: readonly QueryDeepPartialEntity<Row>[],
+): Promise<void> {
+  for (let start = 0; start < rows.length; start += ROWS_PER_INSERT) {
+    const batch = rows.slice(start, start + ROWS_PER_INSERT)
+    await manager
+      .createQueryBuilder()
+      .insert()
+      .into(entity)
+      .values(batch)
+      .updateEntity(false)
+      .execute()
   }
 }

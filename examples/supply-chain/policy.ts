@@ -1,0 +1,208 @@
+import type { Policy } from 'data-rbac'
+
+const myRegionsStaff = `
+  with recursive region as (
+    select id from departments where id = :user.departmentId
+    union
+    select departments.id from departments join region on departments.parent_id = region.id
+  )
+  select users.id from users join region on users.department_id = region.id`
+
+const myProducts = 'select id from products where supplier_id = :user.supplierId'
+
+/**
+ * All of the demo's access rules. They seed the store on the first start; from then on the
+ * admin UI edits them. The page shows the `description` of each strategy that applies.
+ */
+export const policy: Policy = {
+  version: 1,
+
+  roles: {
+    salesman: { rule: { attribute: 'position', equals: 'salesman' } },
+    'regional-lead': { rule: { attribute: 'position', equals: 'regional lead' } },
+    manager: { rule: { attribute: 'position', equals: 'manager' } },
+    supplier: { rule: { attribute: 'position', equals: 'supplier' } },
+    admin: {},
+  },
+
+  members: { admin: ['admin'] },
+
+  functions: {
+    'list-orders': {
+      routes: ['GET /orders', 'GET /orders/:id', 'GET /orders.csv', 'GET /me'],
+      roles: ['*'],
+    },
+    'look-up': {
+      routes: ['GET /clients', 'GET /products', 'GET /salesmen'],
+      roles: ['salesman', 'regional-lead', 'manager', 'admin'],
+    },
+    'create-order': { routes: ['POST /orders'], roles: ['salesman'] },
+    'edit-order': {
+      routes: ['PATCH /orders/:id'],
+      roles: ['salesman', 'regional-lead', 'manager'],
+    },
+    'delete-order': { routes: ['DELETE /orders/:id'], roles: ['salesman'] },
+  },
+
+  protectedTables: ['orders', 'order_items', 'clients', 'credentials'],
+
+  userSets: {
+    salesmen: { role: 'salesman' },
+    'regional-leads': { role: 'regional-lead' },
+    managers: { sql: "select id from users where position = 'manager'" },
+    suppliers: { role: 'supplier' },
+    admins: { role: 'admin' },
+  },
+
+  rights: {
+    'all-orders': { table: 'orders' },
+    'own-orders': { table: 'orders', rows: 'orders.owner = :user.id' },
+    'small-orders': { table: 'orders', rows: 'orders.money < 5000' },
+    'region-orders': { table: 'orders', rows: `orders.owner in (${myRegionsStaff})` },
+    'supplied-orders': {
+      table: 'orders',
+      rows: `orders.id in (select order_id from order_items where product_id in (${myProducts}))`,
+      columns: ['owner', 'status', 'placed_on', 'revision'],
+    },
+    client: { table: 'orders', columns: ['client'] },
+
+    'all-items': { table: 'order_items' },
+    'own-items': {
+      table: 'order_items',
+      rows: 'order_items.order_id in (select id from orders where owner = :user.id)',
+    },
+    'region-items': {
+      table: 'order_items',
+      rows: `order_items.order_id in (select id from orders where owner in (${myRegionsStaff}))`,
+    },
+    'supplied-items': { table: 'order_items', rows: `order_items.product_id in (${myProducts})` },
+
+    'all-clients': { table: 'clients' },
+    'client-phones': { table: 'clients', columns: ['phone'], mask: { keepLast: 4 } },
+  },
+
+  strategies: {
+    'salesmen-own': {
+      functions: ['*'],
+      userSet: 'salesmen',
+      right: 'own-orders',
+      effect: 'allow',
+      description: 'You see your own orders.',
+      message: 'An order of yours can’t go to another salesman.',
+    },
+    'salesmen-small': {
+      functions: ['*'],
+      userSet: 'salesmen',
+      right: 'small-orders',
+      effect: 'restrict',
+      actions: ['update', 'delete'],
+      description: 'You may edit and delete those under ¥5,000.',
+      message: 'A salesman may change an order only while it is under ¥5,000.',
+    },
+    'salesmen-items': {
+      functions: ['*'],
+      userSet: 'salesmen',
+      right: 'own-items',
+      effect: 'allow',
+    },
+    'salesmen-clients': {
+      functions: ['*'],
+      userSet: 'salesmen',
+      right: 'all-clients',
+      effect: 'allow',
+      actions: ['read'],
+    },
+
+    'leads-region': {
+      functions: ['*'],
+      userSet: 'regional-leads',
+      right: 'region-orders',
+      effect: 'allow',
+      actions: ['read', 'update'],
+      description: 'You see and edit the orders of your department and those below it.',
+      message: 'An order must stay with a salesman of your region.',
+    },
+    'leads-items': {
+      functions: ['*'],
+      userSet: 'regional-leads',
+      right: 'region-items',
+      effect: 'allow',
+    },
+    'leads-clients': {
+      functions: ['*'],
+      userSet: 'regional-leads',
+      right: 'all-clients',
+      effect: 'allow',
+      actions: ['read'],
+    },
+    'leads-no-phones': {
+      functions: ['*'],
+      userSet: 'regional-leads',
+      right: 'client-phones',
+      effect: 'deny',
+      description: 'Clients’ phone numbers show only their last four digits.',
+    },
+
+    'managers-all': {
+      functions: ['*'],
+      userSet: 'managers',
+      right: 'all-orders',
+      effect: 'allow',
+      actions: ['read', 'update'],
+      description: 'You see and edit every order.',
+    },
+    'managers-no-client': {
+      functions: ['*'],
+      userSet: 'managers',
+      right: 'client',
+      effect: 'deny',
+      description: 'The client is hidden from you.',
+    },
+    'managers-items': {
+      functions: ['*'],
+      userSet: 'managers',
+      right: 'all-items',
+      effect: 'allow',
+    },
+
+    'suppliers-orders': {
+      functions: ['*'],
+      userSet: 'suppliers',
+      right: 'supplied-orders',
+      effect: 'allow',
+      actions: ['read'],
+      description: 'You see the orders that hold your produce, without their client and amount.',
+    },
+    'suppliers-items': {
+      functions: ['*'],
+      userSet: 'suppliers',
+      right: 'supplied-items',
+      effect: 'allow',
+      actions: ['read'],
+      description: 'In them you see only your own items.',
+    },
+
+    'admins-all': {
+      functions: ['*'],
+      userSet: 'admins',
+      right: 'all-orders',
+      effect: 'allow',
+      actions: ['read'],
+      description: 'You see every order in full, and change none.',
+    },
+    'admins-items': {
+      functions: ['*'],
+      userSet: 'admins',
+      right: 'all-items',
+      effect: 'allow',
+      actions: ['read'],
+    },
+    'admins-clients': {
+      functions: ['*'],
+      userSet: 'admins',
+      right: 'all-clients',
+      effect: 'allow',
+      actions: ['read'],
+    },
+  },
+}
