@@ -36,6 +36,8 @@ export interface Relation {
   readonly definition?: string
   /** Relations that show some of the same rows: partitions, parents, full-text indexes. */
   readonly sharesRowsWith?: readonly (readonly [schema: string, name: string])[]
+  /** Part of the database itself, such as `information_schema.tables`. */
+  readonly system?: boolean
   readonly partitioned?: boolean
   /** The storage engine can't undo a write. */
   readonly nonTransactional?: boolean

@@ -1,0 +1,44 @@
+import type { Sql } from './fragment'
+import type { TokenKind } from './token'
+
+export type DialectName = 'postgres' | 'mysql' | 'sqlite'
+
+/** What starts at some offset of the text, and where it ends. */
+export type Scanned = readonly [kind: TokenKind | 'comment', end: number]
+
+/** All that differs between the databases' SQL. */
+export interface Dialect {
+  readonly name: DialectName
+  /** RETURNING is a keyword. For the MySQL family, that means the server is MariaDB. */
+  readonly hasReturning: boolean
+
+  /** Reads quotes, comments and parameters. Gives nothing for words, numbers and punctuation. */
+  scan(text: string, at: number): Scanned | undefined
+  /** The name that a bare or unquoted identifier stands for. */
+  identifier(text: string, quoted: boolean): string
+  /** Equal for two names of the same table, schema or alias. */
+  tableKey(name: string): string
+  /** Equal for two names of the same column, function or CTE. */
+  columnKey(name: string): string
+
+  quote(identifier: string): string
+  literal(text: string): string
+  asText(expression: Sql): Sql
+  /** Stars for all but the last characters of a text, and for all of a text no longer than that. */
+  keepLast(text: Sql, count: number): Sql
+  /** Equality that takes two NULLs as equal. */
+  same(left: Sql, right: Sql): Sql
+  /** An expression that fails the statement, when it is evaluated, with `marker` in the message. */
+  raise(marker: string): string
+
+  /** Ends a derived table so that no outer condition is run on its rows before its own. */
+  readonly fence: string
+  /** Columns that every table has, outside `*`. */
+  readonly systemColumns: ReadonlySet<string>
+  /** Operators and functions whose success doesn't depend on a row's values. */
+  readonly leakproof: ReadonlySet<string>
+  /** Built-in functions that read tables or files named by their arguments. */
+  readonly readingFunctions: RegExp
+  /** System relations, as `schema.name`, that show values of other tables or sessions. */
+  readonly revealingRelations: RegExp
+}

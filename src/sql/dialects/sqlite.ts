@@ -1,0 +1,78 @@
+import { unsupportedSql } from '../../errors'
+import type { Dialect, Scanned } from '../dialect'
+import { sql } from '../fragment'
+import { words } from '../token'
+import {
+  blockComment,
+  endOfMatch,
+  endOfQuoted,
+  LEAKPROOF_EVERYWHERE,
+  lineComment,
+  lowerAscii,
+  quoteWith,
+  unclosed,
+} from './common'
+
+/** A function that the hook defines on the connection. It throws its argument. */
+export const SQLITE_RAISE = 'data_rbac_raise'
+
+const NAMED_PARAMETER = /[:@$#][\w$\u0080-\uffff]+|\?\d+/y
+
+function scan(text: string, at: number): Scanned | undefined {
+  switch (text[at]) {
+    case '"':
+    case '`':
+      return ['quoted', endOfQuoted(text, at)]
+    case '[': {
+      const end = text.indexOf(']', at)
+      if (end < 0) throw unclosed('quote')
+      return ['quoted', end + 1]
+    }
+    case "'":
+      return ['string', endOfQuoted(text, at)]
+    case '-':
+      return text[at + 1] === '-' ? lineComment(text, at) : undefined
+    case '/':
+      return text[at + 1] === '*' ? blockComment(text, at) : undefined
+    case '?':
+    case ':':
+    case '@':
+    case '$':
+    case '#':
+      return scanParameter(text, at)
+  }
+  return undefined
+}
+
+function scanParameter(text: string, at: number): Scanned | undefined {
+  const end = endOfMatch(NAMED_PARAMETER, text, at)
+  if (!end) return text[at] === '?' ? ['parameter', at + 1] : undefined
+  // Some builds take `$name(anything)` and `$a::b` as one token.
+  if (text[end] === '(' || text[end] === ':') {
+    throw unsupportedSql('a Tcl-style parameter', 'Use ? for parameters.')
+  }
+  return ['variable', end]
+}
+
+export const sqlite: Dialect = {
+  name: 'sqlite',
+  hasReturning: true,
+  scan,
+  identifier: (text) => text,
+  tableKey: lowerAscii,
+  columnKey: lowerAscii,
+  quote: (identifier) => quoteWith('"', identifier),
+  literal: (text) => quoteWith("'", text),
+  asText: (expression) => sql`CAST(${expression} AS TEXT)`,
+  keepLast(text, count) {
+    const hidden = sql`iif(length(${text}) > ${String(count)}, length(${text}) - ${String(count)}, length(${text}))`
+    return sql`(replace(hex(zeroblob(${hidden})), '00', '*') || substr(${text}, ${hidden} + 1))`
+  },
+  same: (left, right) => sql`(${left} IS ${right})`,
+  raise: (marker) => `${SQLITE_RAISE}('${marker}')`,
+  fence: 'LIMIT -1 OFFSET 0',
+  systemColumns: words('rowid oid _rowid_'),
+  leakproof: words(`${LEAKPROOF_EVERYWHERE} + - * / % IFNULL IIF SUBSTR DATE DATETIME STRFTIME`),
+  readingFunctions: /^(load_extension|readfile|writefile|eval|sqlite_dbpage|dbstat)$/,
+  revealingRelations: /\.(sqlite_stat\d|sqlite_dbpage|sqlite_stmt|dbstat)$/i,
+}

@@ -1,0 +1,125 @@
+import { unsupportedSql } from '../errors'
+import type { Dialect, Scanned } from './dialect'
+import { endOfMatch, unclosed } from './dialects/common'
+import { MAX_BRACKET_DEPTH, MAX_STATEMENT_LENGTH } from './limits'
+import type { Token, TokenKind } from './token'
+
+// Without U+00A0 and U+FEFF, which are white space to some servers and letters to others.
+const WORD = /[\w$\u0080-\u009f\u00a1-\ufefe\uff00-\uffff]+/y
+const ASCII_WORD = /\w+/y
+const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?/y
+const PREFIXED_NUMBER = /0[xXoObB][\dA-Fa-f_]+|\d+_[\d_]+/y
+const SYMBOL = /<=>|->>|->|<=|>=|<>|!=|==|<<|>>|\|\||&&|::|:=|[-+*/%<>=!~^&|,;.:()[\]]/y
+const POLICY_PARAMETER = /:[A-Za-z_]\w*(?:\.[\w\u0080-\uffff]+)*/y
+
+export interface LexerOptions {
+  /** Reads `:user.a.b` as one `variable` token, for the SQL that administrators write. */
+  readonly policyParameters?: boolean
+}
+
+/** Splits a statement as the database would, without white space and comments, in linear time. */
+export function tokenize(text: string, dialect: Dialect, options: LexerOptions = {}): Token[] {
+  refuseUnreadable(text)
+  const tokens: Token[] = []
+  const openBrackets: number[] = []
+  let previous: Token | undefined
+  let nextArgument = 0
+
+  for (let at = 0; at < text.length; ) {
+    const code = text.charCodeAt(at)
+    if (code === 0x20 || (code >= 0x09 && code <= 0x0d)) {
+      at++
+      continue
+    }
+    const policyEnd = options.policyParameters ? endOfMatch(POLICY_PARAMETER, text, at) : 0
+    const [kind, end]: Scanned = policyEnd
+      ? ['variable', policyEnd]
+      : (dialect.scan(text, at) ?? scanPlain(text, at, dialect, previous))
+
+    if (kind !== 'comment') {
+      const isQualifier = kind === 'word' && qualifies(text, end, dialect, options)
+      const key = isQualifier ? '' : keyOf(kind, text, at, end, previous)
+      previous = { kind, start: at, end, key, link: -1 }
+      if (kind === 'symbol') pairBracket(previous, tokens, openBrackets)
+      if (kind === 'parameter') {
+        previous.link = text[at] === '?' ? nextArgument++ : Number(text.slice(at + 1, end)) - 1
+      }
+      tokens.push(previous)
+    }
+    at = end
+  }
+  if (openBrackets.length > 0) throw unclosed('bracket')
+  return tokens
+}
+
+function refuseUnreadable(text: string): void {
+  if (text.length > MAX_STATEMENT_LENGTH) {
+    const limit = `a statement of more than ${MAX_STATEMENT_LENGTH} characters`
+    throw unsupportedSql(limit, 'Send the rows in chunks.')
+  }
+  if (text.includes('\0')) throw unsupportedSql('a NUL character', 'Pass it as a parameter.')
+}
+
+function scanPlain(text: string, at: number, dialect: Dialect, previous?: Token): Scanned {
+  const code = text.charCodeAt(at)
+  const isDigit = code >= 0x30 && code <= 0x39
+  if (isDigit || code === 0x2e) {
+    const numberEnd = endOfMatch(NUMBER, text, at)
+    // In MySQL `t.1e1from` is a column, but `select.1e1from` starts a FROM clause.
+    if (numberEnd && dialect.name === 'mysql' && previous?.key === '.') {
+      throw unsupportedSql('a name that starts with a digit', 'Put it in backticks.')
+    }
+    if (numberEnd) return scanNumber(text, at, numberEnd, dialect)
+  }
+  const wordEnd = endOfMatch(WORD, text, at)
+  if (wordEnd) return ['word', wordEnd]
+  const symbolEnd = endOfMatch(SYMBOL, text, at)
+  if (symbolEnd) return ['symbol', symbolEnd]
+  const character = `U+${code.toString(16).toUpperCase().padStart(4, '0')} (${text.charAt(at)})`
+  throw unsupportedSql(`the character ${character} outside quotes`, 'Check the syntax.')
+}
+
+/** Servers and their versions split `1.from` or `1e1from` differently, so it is refused. */
+function scanNumber(text: string, at: number, end: number, dialect: Dialect): Scanned {
+  const wordEnd = endOfMatch(WORD, text, end)
+  if (!wordEnd) return ['number', end]
+  if (dialect.name === 'mysql' && /^\d+$/.test(text.slice(at, end))) return ['word', wordEnd]
+  const isPrefixed = endOfMatch(PREFIXED_NUMBER, text, at) === wordEnd && text[wordEnd] !== "'"
+  if (isPrefixed) return ['number', wordEnd]
+  throw unsupportedSql('a number that runs into a word', 'Put a space between them.')
+}
+
+/** In MySQL, and in a policy, even a reserved word is a name in `order.money`. */
+function qualifies(text: string, end: number, dialect: Dialect, options: LexerOptions): boolean {
+  if (text[end] !== '.') return false
+  if (options.policyParameters) return !/\d/.test(text.charAt(end + 1))
+  return dialect.name === 'mysql' && endOfMatch(WORD, text, end + 1) > 0
+}
+
+function keyOf(kind: TokenKind, text: string, at: number, end: number, previous?: Token): string {
+  if (kind === 'symbol') return text.slice(at, end)
+  // After a dot, even a reserved word is a name.
+  if (kind !== 'word' || previous?.key === '.') return ''
+  return endOfMatch(ASCII_WORD, text, at) === end ? text.slice(at, end).toUpperCase() : ''
+}
+
+function pairBracket(token: Token, tokens: readonly Token[], openBrackets: number[]): void {
+  if (token.key === '(' || token.key === '[') {
+    if (openBrackets.push(tokens.length) <= MAX_BRACKET_DEPTH) return
+    throw unsupportedSql(`brackets nested deeper than ${MAX_BRACKET_DEPTH}`, 'Flatten them.')
+  }
+  if (token.key !== ')' && token.key !== ']') return
+  token.link = openBrackets.pop() ?? -1
+  const opening = tokens[token.link]
+  if (opening?.key !== (token.key === ')' ? '(' : '[')) throw unclosed('bracket')
+  opening.link = tokens.length
+}
+
+/** The name that a word, a quoted name or (in SQLite) a string stands for. */
+export function nameOf(token: Token, text: string, dialect: Dialect): string {
+  if (token.kind === 'word') return dialect.identifier(text.slice(token.start, token.end), false)
+  const quote = text.charAt(token.start)
+  const inner = text.slice(token.start + 1, token.end - 1)
+  const escaped = quote !== '[' && inner.includes(quote)
+  return dialect.identifier(escaped ? inner.replaceAll(quote + quote, quote) : inner, true)
+}

@@ -1,0 +1,137 @@
+import { unsupportedSql } from '../../errors'
+import type { Clause, Cte, Scope } from '../outline'
+import { words, type Span } from '../token'
+import { atClause, SET_OPERATORS } from './boundaries'
+import { newScope, type Cursor } from './cursor'
+import { readBracket, readExpression, readExpressions, type Place } from './expression'
+import { readFromList, readTableName } from './from'
+import { readWrite, WRITE_VERBS } from './write'
+
+const QUANTIFIERS = words('ALL DISTINCT')
+const MYSQL_SELECT_OPTIONS = words(`ALL DISTINCT DISTINCTROW HIGH_PRIORITY STRAIGHT_JOIN
+  SQL_SMALL_RESULT SQL_BIG_RESULT SQL_BUFFER_RESULT SQL_CACHE SQL_NO_CACHE SQL_CALC_FOUND_ROWS`)
+const LOCK_WORDS = words('UPDATE SHARE NO KEY READ ONLY IN MODE NOWAIT SKIP LOCKED')
+const TAIL_CLAUSES = words('HAVING WINDOW LIMIT OFFSET FETCH')
+
+/** Reads a query or a write, with its CTEs, and gives the SELECTs whose rows it returns. */
+export function readQuery(cursor: Cursor, parent: Scope | undefined, outermost: boolean): Scope[] {
+  const hasCtes = cursor.take('WITH')
+  if (hasCtes) readCtes(cursor, parent)
+  const scopes: Scope[] = []
+  if (WRITE_VERBS.has(cursor.key())) readWrite(cursor, parent, !outermost)
+  else {
+    do {
+      if (scopes.length > 0) cursor.takeOneOf(QUANTIFIERS)
+      for (const scope of readTerm(cursor, parent, outermost)) scopes.push(scope)
+    } while (cursor.takeOneOf(SET_OPERATORS))
+  }
+  if (hasCtes) cursor.ctes.pop()
+  return scopes
+}
+
+export function readBracketedQuery(cursor: Cursor, parent: Scope | undefined, outermost: boolean): Scope[] {
+  cursor.expect('(')
+  const scopes = readQuery(cursor, parent, outermost)
+  cursor.expect(')')
+  return scopes
+}
+
+function readCtes(cursor: Cursor, parent: Scope | undefined): void {
+  // With RECURSIVE, and always in SQLite, a CTE sees itself and those after it.
+  const seesAll = cursor.take('RECURSIVE') || cursor.is('sqlite')
+  const heads = cursor.takeList(() => skipCte(cursor))
+  const end = cursor.at
+  const visible = new Map<string, Cte>()
+  const reveal = ({ cte }: CteHead): unknown => visible.set(cursor.dialect.columnKey(cte.name), cte)
+  cursor.ctes.push(visible)
+  if (seesAll) heads.forEach(reveal)
+  for (const head of heads) {
+    cursor.outline.ctes.push(head.cte)
+    cursor.at = head.bodyAt
+    readBracketedQuery(cursor, parent, false)
+    reveal(head)
+  }
+  cursor.at = end
+}
+
+interface CteHead {
+  readonly cte: Cte
+  readonly bodyAt: number
+}
+
+function skipCte(cursor: Cursor): CteHead {
+  const cte = { nameAt: cursor.at, name: cursor.takeName() }
+  if (cursor.key() === '(') cursor.takeNameList()
+  cursor.expect('AS')
+  if (!cursor.take('NOT', 'MATERIALIZED')) cursor.take('MATERIALIZED')
+  if (cursor.key() !== '(') throw cursor.unexpected()
+  const bodyAt = cursor.at
+  cursor.at = cursor.token().link + 1
+  skipSearchAndCycle(cursor)
+  return { cte, bodyAt }
+}
+
+function skipSearchAndCycle(cursor: Cursor): void {
+  const takeNames = (): unknown => cursor.takeList(() => cursor.takeName())
+  if (cursor.take('SEARCH', 'DEPTH', 'FIRST', 'BY') || cursor.take('SEARCH', 'BREADTH', 'FIRST', 'BY')) {
+    takeNames()
+    cursor.expect('SET')
+    cursor.takeName()
+  }
+  if (!cursor.take('CYCLE')) return
+  takeNames()
+  if (cursor.take('RESTRICT')) return
+  cursor.expect('SET')
+  cursor.takeName()
+  for (const keyword of ['TO', 'DEFAULT']) {
+    if (cursor.take(keyword) && cursor.token().kind !== 'symbol') cursor.at++
+  }
+  cursor.expect('USING')
+  cursor.takeName()
+}
+
+function readTerm(cursor: Cursor, parent: Scope | undefined, outermost: boolean): Scope[] {
+  const scope = newScope(parent, outermost)
+  const items: Place = { scope, clause: 'items', early: !outermost }
+  if (cursor.key() === '(') {
+    const inner = readBracketedQuery(cursor, parent, outermost)
+    readClauses(cursor, scope)
+    for (const each of inner) each.lock ??= scope.lock
+    return inner
+  }
+  if (cursor.take('TABLE')) readTableName(cursor, scope, 'table')
+  else if (cursor.take('VALUES')) readExpressions(cursor, items)
+  else {
+    cursor.expect('SELECT')
+    if (cursor.take('DISTINCT', 'ON')) readBracket(cursor, items)
+    while (cursor.takeOneOf(cursor.is('mysql') ? MYSQL_SELECT_OPTIONS : QUANTIFIERS));
+    scope.items = readExpressions(cursor, items)
+    if (cursor.take('FROM')) readFromList(cursor, scope)
+  }
+  readClauses(cursor, scope)
+  return [scope]
+}
+
+function readClauses(cursor: Cursor, scope: Scope): void {
+  const place = (clause: Clause, early = !scope.outermost): Place => ({ scope, clause, early })
+  while (atClause(cursor)) {
+    const key = cursor.key()
+    if (key === 'INTO') throw unsupportedSql('SELECT ... INTO', 'Use INSERT ... SELECT.')
+    if (cursor.take('WHERE')) scope.where = readExpression(cursor, place('where', true))
+    else if (cursor.take('GROUP', 'BY')) scope.groupBy = readExpressions(cursor, place('group'))
+    else if (cursor.take('ORDER', 'BY')) readExpressions(cursor, place('order'))
+    // A HAVING with no aggregate is run as a WHERE.
+    else if (cursor.takeOneOf(TAIL_CLAUSES)) readExpressions(cursor, place('other', key === 'HAVING' || undefined))
+    else if (key === 'FOR' || key === 'LOCK') scope.lock = readLock(cursor)
+    else return
+  }
+}
+
+function readLock(cursor: Cursor): Span {
+  const from = cursor.at++
+  for (;;) {
+    if (cursor.take('OF')) cursor.takeList(() => cursor.takeDottedName())
+    else if (cursor.key() === 'WAIT' && cursor.token(1).kind === 'number') cursor.at += 2
+    else if (!cursor.takeOneOf(LOCK_WORDS)) return { from, to: cursor.at }
+  }
+}

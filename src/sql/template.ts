@@ -1,0 +1,34 @@
+import type { Dialect } from './dialect'
+import type { Slot, Sql } from './fragment'
+
+/** A statement ready to send: its text, and what to bind to each placeholder. */
+export interface Template {
+  readonly text: string
+  readonly slots: readonly Slot[]
+  /** The texts between the slots, where a `?` in them would mislead a driver that pastes values. */
+  readonly pieces?: readonly string[]
+}
+
+export function toTemplate(statement: Sql, dialect: Dialect): Template {
+  const slots: Slot[] = []
+  const pieces: string[] = []
+  const numbers = new Map<number, number>()
+  let pending: string[] = []
+
+  for (const part of statement) {
+    if (typeof part === 'string') pending.push(part)
+    else if (dialect.name !== 'postgres') {
+      slots.push(part)
+      pieces.push(pending.join(''))
+      pending = []
+    } else if ('argument' in part) {
+      // An argument keeps one number: GROUP BY matches expressions by it.
+      if (!numbers.has(part.argument)) numbers.set(part.argument, slots.push(part))
+      pending.push(`$${numbers.get(part.argument)}`)
+    } else pending.push(`$${slots.push(part)}`)
+  }
+  pieces.push(pending.join(''))
+
+  const misleads = dialect.name === 'mysql' && pieces.some((piece) => piece.includes('?'))
+  return { text: pieces.join('?'), slots, pieces: misleads ? pieces : undefined }
+}

@@ -1,0 +1,153 @@
+import { join, sql, type Sql } from '../sql/fragment'
+import type { ColumnUse, Scope } from '../sql/outline'
+import { Splice } from '../sql/splice'
+import { contains, END, isConstant } from '../sql/token'
+import type { Catalog } from './catalog'
+import { aliasClash, type Condition, type ParameterUse } from './condition'
+import type { ParameterForm } from './parameters'
+import type { Column, Relation } from './schema'
+
+/** How the row that a condition speaks of is called where the condition is put. */
+export interface RowName {
+  readonly alias: string
+  /** Other tables are in scope, so a bare column name could be ambiguous. */
+  readonly crowded?: boolean
+}
+
+/** A parameter's place in `Grant.values`, and its form. */
+export type ParameterLookup = (name: string) => readonly [index: number, form: ParameterForm]
+
+/** An administrator's expression on one table, for users whose parameters have one form. */
+export class BoundCondition {
+  constructor(
+    private readonly condition: Condition,
+    private readonly relation: Relation,
+    private readonly catalog: Catalog,
+    private readonly lookup: ParameterLookup,
+  ) {}
+
+  /** False if a parameter is missing or can't be compared as the SQL asks. */
+  get isComplete(): boolean {
+    return this.condition.parameters.every((use) => {
+      const [, { missing, length, wordy }] = this.lookup(use.name)
+      if (missing || (wordy && this.comparedColumn(use)?.kind === 'number')) return false
+      return length === undefined || use.list !== undefined || this.catalog.dialect.name === 'postgres'
+    })
+  }
+
+  /** The table's columns that it may read. All of them, if it takes the row as a whole. */
+  get columns(): readonly Column[] {
+    const { relation, catalog } = this
+    const uses = this.condition.outline.columns
+    if (uses.some((use) => this.isWholeRow(use))) return relation.columns
+    return uses.flatMap(({ name }) => (name === undefined ? [] : (catalog.column(relation, name) ?? [])))
+  }
+
+  /** Whether a subquery or a stored function may read the table itself. */
+  get readsOwnTable(): boolean {
+    const { catalog, relation } = this
+    const { outline } = this.condition
+    if (catalog.readingCalls(outline).length > 0) return true
+    return outline.tables.some(({ schema, name }) => {
+      const read = catalog.find(schema, name)
+      if (!read || read === relation) return read === relation
+      const { relations, routines, unknown } = catalog.reachOf(read)
+      return unknown || routines.size > 0 || relations.has(relation)
+    })
+  }
+
+  /** In brackets, with the table's name replaced by the row's. */
+  render({ alias, crowded }: RowName): Sql {
+    const { outline, parameters } = this.condition
+    const quoted = this.catalog.dialect.quote(alias)
+    const splice = new Splice(outline)
+    for (const use of outline.columns) {
+      const { from, to } = use.span
+      if (this.isQualified(use)) {
+        if (this.isShadowed(use.scope, alias)) throw aliasClash(alias)
+        splice.replace({ from, to: to - 2 }, quoted)
+      } else if (this.isWholeRow(use)) splice.replace(use.span, quoted)
+      else if (crowded && this.isBareColumn(use)) {
+        splice.replace(use.span, sql`${quoted}.${splice.copy(use.span)}`)
+      }
+    }
+    for (const use of parameters) splice.replace(use.list ?? { from: use.at, to: use.at + 1 }, this.bind(use))
+    return sql`(${splice.copy({ from: 0, to: outline.tokens.length })})`
+  }
+
+  private bind(use: ParameterUse): Sql {
+    const { name: dialect } = this.catalog.dialect
+    const [grantValue, { length }] = this.lookup(use.name)
+    // MySQL compares a text column with a number as numbers, so that 'ann' = 0.
+    const asText = dialect === 'mysql' && this.comparedUse(use) !== undefined && this.comparedColumn(use)?.kind !== 'number'
+    const whole: Sql = [{ grantValue, asText }]
+    if (!use.list) {
+      const needsType = dialect === 'postgres' && use.name === 'now' && !this.comparedUse(use)
+      return needsType ? sql`CAST(${whole} AS timestamptz)` : whole
+    }
+    const negated = this.condition.outline.tokens[use.list.from]?.key === 'NOT'
+    const operator = negated ? 'NOT IN' : 'IN'
+    if (length === undefined) return sql`${operator} (${whole})`
+    if (dialect === 'postgres') return sql`${negated ? '<> ALL' : '= ANY'} (${whole})`
+    if (length === 0 && dialect === 'mysql') return sql`${operator} (SELECT NULL FROM DUAL WHERE 1 = 0)`
+    const items = Array.from({ length }, (_, item): Sql => [{ grantValue, item, asText }])
+    return sql`${operator} (${join(items, ', ')})`
+  }
+
+  private comparedUse({ comparedAt = -1 }: ParameterUse): ColumnUse | undefined {
+    return this.condition.outline.columns.find(({ span }) => contains(span, comparedAt))
+  }
+
+  /** The column that a parameter is compared with, in this table or in a subquery's. */
+  private comparedColumn(parameter: ParameterUse): Column | undefined {
+    const { catalog, relation } = this
+    const use = this.comparedUse(parameter)
+    if (use?.name === undefined) return undefined
+    const qualifier = use.qualifiers.at(-1)
+    for (let scope: Scope | undefined = use.scope; scope; scope = scope.parent) {
+      for (const { schema, name, alias, cte } of scope.tables) {
+        if (qualifier !== undefined && qualifier !== alias) continue
+        const source = cte ? undefined : catalog.find(schema, name)
+        if (!source) return undefined
+        const column = catalog.column(source, use.name)
+        if (column) return column
+      }
+      if (scope.otherSources.length > 0) return undefined
+    }
+    return catalog.column(relation, use.name)
+  }
+
+  private isTableName(name: string | undefined, scope: Scope): boolean {
+    return name?.toLowerCase() === this.relation.name.toLowerCase() && !this.isShadowed(scope, name)
+  }
+
+  private isQualified({ qualifiers, scope }: ColumnUse): boolean {
+    return this.isTableName(qualifiers.at(-1), scope)
+  }
+
+  private isWholeRow(use: ColumnUse): boolean {
+    const { name, qualifiers, scope } = use
+    if (name === undefined) return this.isQualified(use)
+    if (this.catalog.dialect.name !== 'postgres' || qualifiers.length > 0) return false
+    return this.isTableName(name, scope) && !this.catalog.column(this.relation, name)
+  }
+
+  /** Outside subqueries, and not a keyword of the same spelling, as in `interval 1 day`. */
+  private isBareColumn({ qualifiers, name, scope, span }: ColumnUse): boolean {
+    const { tokens } = this.condition.outline
+    if (qualifiers.length > 0 || name === undefined || scope.parent) return false
+    const [before = END, after = END] = [tokens[span.from - 1], tokens[span.to]]
+    if (isConstant(before) || after.kind === 'string' || after.key === 'FROM') return false
+    return this.catalog.column(this.relation, name) !== undefined
+  }
+
+  private isShadowed(start: Scope, name: string): boolean {
+    const { dialect } = this.catalog
+    const key = dialect.tableKey(name)
+    for (let scope: Scope | undefined = start; scope; scope = scope.parent) {
+      const aliases = [...scope.tables.map(({ alias }) => alias), ...scope.otherSources]
+      if (aliases.some((alias) => dialect.tableKey(alias) === key)) return true
+    }
+    return false
+  }
+}

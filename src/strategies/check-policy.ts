@@ -1,0 +1,170 @@
+import { messageOf, problemAt, type PolicyProblem } from '../errors'
+import { join, sql, type Sql } from '../sql/fragment'
+import { BoundCondition } from './bound-condition'
+import type { Catalog } from './catalog'
+import type { CompiledPolicy } from './compiled-policy'
+import type { Condition } from './condition'
+import type { Session } from './database'
+import { OWN_TABLE_PREFIX } from './governance'
+import { maskedCell } from './masks'
+import { nearMiss } from './near-miss'
+import type { Right } from './policy'
+import type { Relation } from './schema'
+import { membersQuery, parseUserSet } from './user-sets'
+
+type Keys = readonly (string | number)[]
+
+/** SQL that only the database can judge. */
+interface Trial {
+  readonly keys: Keys
+  readonly statement: Sql
+  /** The names that the SQL could have meant. */
+  readonly names: () => readonly string[]
+}
+
+const TRIALS_IN_ONE_QUERY = 100
+
+/** The problems of the policy's SQL that need no database. */
+export function checkSyntax(compiled: CompiledPolicy): PolicyProblem[] {
+  const problems: PolicyProblem[] = []
+  const attempt = (keys: Keys, parse: () => unknown): void => {
+    try {
+      parse()
+    } catch (error) {
+      problems.push(problemAt(keys, messageOf(error)))
+    }
+  }
+  for (const [name, right] of Object.entries(compiled.policy.rights ?? {})) {
+    for (const [keys, text] of sqlFields(name, right)) attempt(keys, () => compiled.condition(text))
+  }
+  for (const [name, set] of compiled.userSets) {
+    if ('sql' in set) attempt(['userSets', name, 'sql'], () => parseUserSet(set.sql, compiled.settings.dialect))
+  }
+  return problems
+}
+
+/** Every problem of the policy against the live schema. It reads no row. */
+export async function checkPolicy(compiled: CompiledPolicy, catalog: Catalog, database: Session): Promise<PolicyProblem[]> {
+  const problems = checkSyntax(compiled)
+  const unreadable = new Set(problems.map(({ keys }) => JSON.stringify(keys)))
+  const { protectedTables = [], rights = {} } = compiled.policy
+  const trials = new Map<string, Trial[]>()
+  const plan = (identity: unknown, keys: Keys, build: () => Omit<Trial, 'keys'>): void => {
+    if (unreadable.has(JSON.stringify(keys))) return
+    const key = JSON.stringify(identity)
+    const same = trials.get(key)
+    if (same?.[0]) same.push({ ...same[0], keys })
+    else trials.set(key, [{ keys, ...build() }])
+  }
+
+  protectedTables.forEach((table, index) => findTables(table, ['protectedTables', index], catalog, problems))
+  for (const [name, right] of Object.entries(rights)) {
+    for (const relation of findTables(right.table, ['rights', name, 'table'], catalog, problems)) {
+      checkColumns(name, right, relation, catalog, problems)
+      for (const [keys, text] of sqlFields(name, right)) {
+        const isMask = keys.includes('mask')
+        const identity = [relation.schema, relation.name, text, isMask && [right.columns, right.rows !== undefined]]
+        plan(identity, keys, () => conditionTrial(compiled, compiled.condition(text), relation, catalog, isMask ? right : undefined))
+      }
+    }
+  }
+  for (const [name, set] of compiled.userSets) {
+    if (!('sql' in set)) continue
+    plan(set.sql, ['userSets', name, 'sql'], () => {
+      const { select, outline } = parseUserSet(set.sql, catalog.dialect)
+      return { statement: membersQuery([{ select }], catalog.dialect, 0), names: () => namesNear({ outline }, catalog) }
+    })
+  }
+
+  const groups = [...trials.values()]
+  for (let start = 0; start < groups.length; start += TRIALS_IN_ONE_QUERY) {
+    problems.push(...(await runTrials(groups.slice(start, start + TRIALS_IN_ONE_QUERY), database)))
+  }
+  return problems
+}
+
+function sqlFields(name: string, { rows, mask }: Right): [Keys, string][] {
+  const fields: [Keys, string][] = []
+  if (rows !== undefined) fields.push([['rights', name, 'rows'], rows])
+  if (typeof mask === 'object' && 'sql' in mask) fields.push([['rights', name, 'mask', 'sql'], mask.sql])
+  return fields
+}
+
+function findTables(name: string, keys: Keys, catalog: Catalog, problems: PolicyProblem[]): readonly Relation[] {
+  const found = catalog.named(name)
+  const isPattern = name.endsWith('*')
+  if (name.toLowerCase().startsWith(OWN_TABLE_PREFIX)) {
+    problems.push(problemAt(keys, `Tables that start with "${OWN_TABLE_PREFIX}" are data-rbac's own.`))
+  } else if (found.length === 0 && !isPattern) {
+    const names = catalog.relations.filter(({ system }) => !system).map((each) => catalog.policyName(each))
+    problems.push(problemAt(keys, `There is no table "${name}".${nearMiss(name, names)}`))
+  } else if (found.length > 1 && !isPattern) {
+    const names = found.map(({ schema }) => `"${schema}.${name}"`).join(' or ')
+    problems.push(problemAt(keys, `Several schemas have this table. Write ${names}.`))
+  } else return found
+  return []
+}
+
+function checkColumns(name: string, right: Right, relation: Relation, catalog: Catalog, problems: PolicyProblem[]): void {
+  right.columns?.forEach((column, index) => {
+    if (catalog.column(relation, column)) return
+    const hint = nearMiss(column, relation.columns.map((each) => each.name))
+    const message = `The table "${relation.name}" has no column "${column}".${hint}`
+    problems.push(problemAt(['rights', name, 'columns', index], message))
+  })
+}
+
+function conditionTrial(
+  { settings }: CompiledPolicy,
+  condition: Condition,
+  relation: Relation,
+  catalog: Catalog,
+  maskOf: Right | undefined,
+): Omit<Trial, 'keys'> {
+  const bound = new BoundCondition(condition, relation, catalog, () => [0, { missing: false, wordy: false }])
+  const expression = bound
+    .render({ alias: relation.name })
+    .map((part) => (typeof part === 'string' ? part : { value: null }))
+  const from = `FROM ${catalog.qualified(relation)} AS ${catalog.dialect.quote(relation.name)} WHERE 1 = 0`
+  const names = (): string[] => [...relation.columns.map(({ name }) => name), ...namesNear(condition, catalog)]
+  if (!maskOf) return { statement: sql`SELECT 1 ${from} AND ${expression}`, names }
+
+  // On some rows only, the mask must share a type with the column.
+  const cells = (maskOf.rows === undefined ? [] : (maskOf.columns ?? [])).flatMap((name) => {
+    const column = catalog.column(relation, name)
+    const cases = [{ when: sql`(1 = 2)`, mask: { sql: expression } }]
+    return column ? [maskedCell(column, [catalog.dialect.quote(column.name)], cases, settings)] : []
+  })
+  return { statement: sql`SELECT ${join([expression, ...cells], ', ')} ${from}`, names }
+}
+
+function namesNear({ outline }: Pick<Condition, 'outline'>, catalog: Catalog): string[] {
+  const read = outline.tables.flatMap(({ schema, name }) => catalog.find(schema, name) ?? [])
+  const tables = catalog.relations.filter(({ system }) => !system)
+  return [...read.flatMap(({ columns }) => columns), ...tables].map(({ name }) => name)
+}
+
+/** Tries many at once, and halves the batch to find the ones that fail. */
+async function runTrials(groups: readonly Trial[][], database: Session): Promise<PolicyProblem[]> {
+  const tests = groups.flatMap(([trial]) => (trial ? [sql`EXISTS (${trial.statement})`] : []))
+  try {
+    await database.query(sql`SELECT ${join(tests, ', ')}`)
+    return []
+  } catch (error) {
+    // A lost connection is no fault of the policy.
+    await database.query('SELECT 1')
+    const [only] = groups
+    if (groups.length === 1 && only) return only.map((trial) => refusedBy(error, trial))
+    const half = groups.length >> 1
+    return [...(await runTrials(groups.slice(0, half), database)), ...(await runTrials(groups.slice(half), database))]
+  }
+}
+
+const UNKNOWN_NAME = /(?:column|relation|Table|no such \w+:) ["']?(?:[^\s"']+\.)?([^\s"'.]+)/
+
+function refusedBy(error: unknown, { keys, names }: Trial): PolicyProblem {
+  const reason = messageOf(error).replace(/\.$/, '')
+  const unknown = UNKNOWN_NAME.exec(reason)?.[1]
+  const hint = unknown === undefined ? '' : nearMiss(unknown, names().filter((name) => name !== unknown))
+  return problemAt(keys, `The database refuses this SQL: ${reason}.${hint}`)
+}

@@ -1,0 +1,115 @@
+import { createHash } from 'node:crypto'
+import { createAccess, type Access } from '../rbac/access'
+import type { Dialect } from '../sql/dialect'
+import { parseCondition, type Condition } from './condition'
+import { ACTIONS, type Action, type Effect, type Policy, type Right, type UserSet } from './policy'
+import { compileWhen } from './when'
+
+export interface CompiledStrategy {
+  readonly name: string
+  readonly effect: Effect
+  readonly actions: readonly Action[]
+  readonly userSet: string
+  readonly right: Right
+  readonly message: string | undefined
+  readonly when: ReturnType<typeof compileWhen> | undefined
+}
+
+/** The strategies tied to one function. */
+export interface FunctionStrategies {
+  readonly name: string
+  readonly strategies: readonly CompiledStrategy[]
+  /** The names of the SQL user sets among them. */
+  readonly sqlSets: readonly string[]
+}
+
+export interface PolicySettings {
+  readonly dialect: Dialect
+  readonly maskLiteral: string
+}
+
+const ALL_FUNCTIONS = '*'
+let nextId = 0
+
+/** One revision of the policy, indexed so that a request's cost doesn't grow with its size. */
+export class CompiledPolicy {
+  readonly id = nextId++
+  readonly strategies: readonly CompiledStrategy[]
+  readonly userSets: ReadonlyMap<string, UserSet>
+  private readonly tied = new Map<string, CompiledStrategy[]>()
+  private readonly functions = new Map<string, FunctionStrategies>()
+  private readonly conditions = new Map<string, Condition>()
+  private readonly listedUsers = new Map<string, ReadonlySet<string>>()
+  private cachedDigest?: string
+
+  /** Takes a document that `parsePolicy` has passed. */
+  static async of(policy: Policy, revision: number, settings: PolicySettings): Promise<CompiledPolicy> {
+    return new CompiledPolicy(policy, revision, settings, await createAccess(policy))
+  }
+
+  private constructor(
+    readonly policy: Policy,
+    readonly revision: number,
+    readonly settings: PolicySettings,
+    readonly access: Access,
+  ) {
+    const rights = new Map(Object.entries(policy.rights ?? {}))
+    this.userSets = new Map(Object.entries(policy.userSets ?? {}))
+    this.strategies = Object.entries(policy.strategies ?? {}).map(([name, strategy]) => {
+      const { effect, actions = ACTIONS, userSet, message, functions } = strategy
+      const right = rights.get(strategy.right)
+      if (!right) throw new Error(`The strategy "${name}" has no right.`)
+      const when = strategy.when && compileWhen(strategy.when)
+      const compiled = { name, effect, actions, userSet, right, message, when }
+      for (const tiedTo of functions.includes(ALL_FUNCTIONS) ? [ALL_FUNCTIONS] : new Set(functions)) {
+        if (!this.tied.get(tiedTo)?.push(compiled)) this.tied.set(tiedTo, [compiled])
+      }
+      return compiled
+    })
+  }
+
+  /** The same in every process that has this policy. */
+  get digest(): string {
+    return (this.cachedDigest ??= createHash('sha256')
+      .update(JSON.stringify([this.policy, this.settings.maskLiteral]))
+      .digest('hex'))
+  }
+
+  hasFunction(name: string): boolean {
+    return Object.hasOwn(this.policy.functions ?? {}, name)
+  }
+
+  forFunction(name: string): FunctionStrategies {
+    let found = this.functions.get(name)
+    if (!found) {
+      const strategies = [...(this.tied.get(name) ?? []), ...(this.tied.get(ALL_FUNCTIONS) ?? [])]
+      const sets = [...new Set(strategies.map(({ userSet }) => userSet))]
+      found = { name, strategies, sqlSets: sets.filter((set) => 'sql' in (this.userSets.get(set) ?? {})) }
+      if (this.hasFunction(name)) this.functions.set(name, found)
+    }
+    return found
+  }
+
+  condition(text: string): Condition {
+    let condition = this.conditions.get(text)
+    if (!condition) this.conditions.set(text, (condition = parseCondition(text, this.settings.dialect)))
+    return condition
+  }
+
+  /** The ids of a `{ users }` set, as text. */
+  usersOf(setName: string): ReadonlySet<string> {
+    let users = this.listedUsers.get(setName)
+    if (!users) {
+      const set = this.userSets.get(setName)
+      users = new Set(set && 'users' in set ? set.users.map(String) : [])
+      this.listedUsers.set(setName, users)
+    }
+    return users
+  }
+}
+
+/** The SQL texts of a right. */
+export function sqlOf({ rows, mask }: Right): string[] {
+  const maskSql = typeof mask === 'object' && 'sql' in mask ? mask.sql : undefined
+  return [rows, maskSql].filter((text) => text !== undefined)
+}

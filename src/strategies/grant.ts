@@ -1,0 +1,127 @@
+import { createHash } from 'node:crypto'
+import { LRUCache } from 'lru-cache'
+import type { User } from '../rbac/types'
+import type { ParameterLookup } from './bound-condition'
+import { sqlOf, type CompiledPolicy, type CompiledStrategy, type FunctionStrategies } from './compiled-policy'
+import { formKey, formOf, parameterValue, type ParameterForm } from './parameters'
+
+/** Who asks, for what, from where and when. */
+export interface GrantRequest {
+  readonly user: User
+  readonly function: string
+  readonly ip?: string
+  readonly now?: Date
+}
+
+/** All of a grant that its SQL depends on. Users with one shape share rewritten statements. */
+export interface GrantShape {
+  readonly id: number
+  readonly policy: CompiledPolicy
+  /** The function's strategies, for whichever users. */
+  readonly tied: readonly CompiledStrategy[]
+  /** Those that apply. */
+  readonly applied: readonly CompiledStrategy[]
+  readonly parameter: ParameterLookup
+}
+
+/** What one user may do in one function, fixed for one request. */
+export interface Grant extends GrantRequest {
+  readonly now: Date
+  /** The roles that the user holds directly. */
+  readonly roles: ReadonlySet<string>
+  readonly shape: GrantShape
+  /** The values of the strategies' parameters. */
+  readonly values: readonly unknown[]
+}
+
+interface Selection {
+  readonly applied: readonly CompiledStrategy[]
+  readonly names: readonly string[]
+  readonly paths: readonly (readonly string[])[]
+}
+
+const CACHED_STRATEGIES = 20_000
+const OVERHEAD_IN_STRATEGIES = 10
+const weigh = ({ applied }: Pick<Selection, 'applied'>): number => applied.length + OVERHEAD_IN_STRATEGIES
+const selections = new LRUCache<string, Selection>({ maxSize: CACHED_STRATEGIES, sizeCalculation: weigh })
+const shapes = new WeakMap<CompiledPolicy, LRUCache<string, GrantShape>>()
+let nextShapeId = 0
+
+/** `sqlSets` are the function's SQL user sets that the user is in. */
+export function buildGrant(
+  policy: CompiledPolicy,
+  request: GrantRequest,
+  roles: ReadonlySet<string>,
+  sqlSets: ReadonlySet<string>,
+): Grant {
+  const { user, ip, now = new Date() } = request
+  const tied = policy.forFunction(request.function)
+  const positions: number[] = []
+  tied.strategies.forEach((strategy, position) => {
+    if (!isMember(policy, strategy.userSet, user, roles, sqlSets)) return
+    const holds = strategy.when?.({ now, ip }) ?? true
+    // An unknown address gets no allow, and escapes no deny.
+    if (holds === 'unknown' ? strategy.effect !== 'allow' : holds) positions.push(position)
+  })
+
+  const key = `${policy.id} ${positions.join()} ${tied.name}`
+  let selection = selections.get(key)
+  if (!selection) selections.set(key, (selection = select(policy, tied, positions)))
+  const values = selection.paths.map((path) => parameterValue(path, user, now))
+  const shape = shapeOf(policy, tied, selection, key, values)
+  return { user, function: request.function, ip, now, roles, shape, values }
+}
+
+export function isMember(
+  policy: CompiledPolicy,
+  setName: string,
+  user: User,
+  roles: ReadonlySet<string>,
+  sqlSets: ReadonlySet<string>,
+): boolean {
+  const set = policy.userSets.get(setName)
+  if (set && 'role' in set) return policy.access.reaches(roles, set.role, set.reach)
+  return sqlSets.has(setName) || policy.usersOf(setName).has(String(user.id))
+}
+
+function select(policy: CompiledPolicy, tied: FunctionStrategies, positions: readonly number[]): Selection {
+  const applied = positions.flatMap((position) => tied.strategies[position] ?? [])
+  const uses = applied.flatMap(({ right }) => sqlOf(right).flatMap((text) => policy.condition(text).parameters))
+  const names = [...new Set(uses.map(({ name }) => name))]
+  return { applied, names, paths: names.map((name) => name.split('.')) }
+}
+
+function shapeOf(
+  policy: CompiledPolicy,
+  tied: FunctionStrategies,
+  { applied, names }: Selection,
+  selectionKey: string,
+  values: readonly unknown[],
+): GrantShape {
+  const forms = values.map((each) => formOf(each, policy.settings.dialect))
+  const key = `${forms.map(formKey).join()} ${selectionKey}`
+  let cache = shapes.get(policy)
+  if (!cache) shapes.set(policy, (cache = new LRUCache({ maxSize: CACHED_STRATEGIES, sizeCalculation: weigh })))
+  let shape = cache.get(key)
+  if (!shape) {
+    const parameter = lookupIn(names, forms)
+    cache.set(key, (shape = { id: nextShapeId++, policy, tied: tied.strategies, applied, parameter }))
+  }
+  return shape
+}
+
+function lookupIn(names: readonly string[], forms: readonly ParameterForm[]): ParameterLookup {
+  return (name) => {
+    const index = names.indexOf(name)
+    return [index, forms[index] ?? { missing: true, wordy: false }]
+  }
+}
+
+/** Equal, in any process, for two grants that see the same data. */
+export function fingerprintOf({ function: name, shape, values }: Grant): string {
+  const parts = [shape.policy.digest, name, shape.applied.map((each) => each.name)]
+  // What can't be bound counts as missing, and may not fit in JSON.
+  const bound = values.map((each) => (formOf(each, shape.policy.settings.dialect).missing ? null : each))
+  const text = JSON.stringify([parts, bound], (_, each: unknown) => (typeof each === 'bigint' ? `${each}n` : each))
+  return createHash('sha256').update(text).digest('hex')
+}

@@ -1,0 +1,50 @@
+import { DataRbacError } from '../errors'
+import type { CompiledPolicy } from './compiled-policy'
+import type { Policy } from './policy'
+
+export interface PolicyRevision {
+  readonly policy: Policy
+  readonly revision: number
+}
+
+export interface ReplaceOptions {
+  /** The revision that the change was made on. */
+  readonly revision: number
+  readonly author?: string
+  readonly comment?: string
+}
+
+/** Where the live policy comes from. */
+export interface PolicySource {
+  /** Throws `DATA_RBAC_UNAVAILABLE` if it may be out of date. */
+  current(): CompiledPolicy
+  get(): Promise<PolicyRevision>
+  replace(next: unknown, options: ReplaceOptions): Promise<PolicyRevision>
+  close(): Promise<void>
+}
+
+export type Compile = (input: unknown, revision: number) => Promise<CompiledPolicy>
+
+/** A policy given in code. Replacing it changes this process alone, until it ends. */
+export async function policyInMemory(input: unknown, compile: Compile, onChange: (revision: number, options: ReplaceOptions) => void): Promise<PolicySource> {
+  let live = await compile(input, 1)
+  const snapshot = (): PolicyRevision => ({ policy: structuredClone(live.policy), revision: live.revision })
+  const refuseStale = (revision: number): void => {
+    if (revision === live.revision) return
+    const message = `The change was made on revision ${revision}, but the policy is at ${live.revision}.`
+    throw new DataRbacError('DATA_RBAC_STALE_POLICY', message)
+  }
+  return {
+    current: () => live,
+    get: () => Promise.resolve(snapshot()),
+    async replace(next, options) {
+      refuseStale(options.revision)
+      const compiled = await compile(next, options.revision + 1)
+      refuseStale(options.revision)
+      live = compiled
+      onChange(live.revision, options)
+      return snapshot()
+    },
+    close: () => Promise.resolve(),
+  }
+}

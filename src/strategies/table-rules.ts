@@ -1,0 +1,191 @@
+import { unsupportedSql } from '../errors'
+import { and, FALSE, notTrue, or, sql, TRUE, type Sql } from '../sql/fragment'
+import { BoundCondition, type RowName } from './bound-condition'
+import type { CompiledStrategy } from './compiled-policy'
+import type { Governance } from './governance'
+import type { GrantShape } from './grant'
+import { defaultMask, maskedCell, revealed, type CellMask, type MaskedWhere } from './masks'
+import { ACTIONS, type Action, type Effect } from './policy'
+import type { Column, Relation } from './schema'
+
+/** One condition that a row must meet, and the strategies that ask for it. */
+export interface Requirement {
+  readonly holds: Sql
+  readonly strategies: readonly CompiledStrategy[]
+  /** Why a row that doesn't meet it is denied. */
+  readonly failure: string
+}
+
+const known = new WeakMap<GrantShape, { governance: Governance; tables: Map<Relation, TableRules> }>()
+
+/** What one grant's strategies come to on one table. */
+export class TableRules {
+  private readonly applied: readonly CompiledStrategy[]
+  private readonly closed: ReadonlySet<Action>
+  private readonly conditions = new Map<string, BoundCondition>()
+
+  static of(shape: GrantShape, governance: Governance, relation: Relation): TableRules {
+    let entry = known.get(shape)
+    if (entry?.governance !== governance) known.set(shape, (entry = { governance, tables: new Map() }))
+    let rules = entry.tables.get(relation)
+    if (!rules) entry.tables.set(relation, (rules = new TableRules(shape, governance, relation)))
+    return rules
+  }
+
+  private constructor(
+    readonly shape: GrantShape,
+    readonly governance: Governance,
+    readonly relation: Relation,
+  ) {
+    const isHere = ({ right }: CompiledStrategy): boolean => governance.relationsOf(right.table).includes(relation)
+    const closing = shape.tied.filter((each) => isHere(each) && (each.effect !== 'deny' || !each.right.columns))
+    const closed = new Set(closing.flatMap(({ actions }) => actions))
+    // Rows that need an allow to be read need one to be written, too.
+    this.closed = closed.has('read') || governance.protectedRelations.has(relation) ? new Set(ACTIONS) : closed
+    this.applied = shape.applied.filter(isHere)
+    this.applied.forEach((strategy) => this.refuseLostColumns(strategy))
+  }
+
+  /** The row's name inside `SELECT ... FROM table`. */
+  get ownName(): RowName {
+    return { alias: this.relation.name }
+  }
+
+  isClosed(action: Action): boolean {
+    return this.closed.has(action)
+  }
+
+  /** Whether the action is free on every row and every cell. */
+  isOpen(action: Action): boolean {
+    if (this.rows(action) !== TRUE) return false
+    return action === 'delete' || this.relation.columns.every((column) => this.cellRequirements(action, column).length === 0)
+  }
+
+  /** The rows on which the action is permitted. */
+  rows(action: Action, row = this.ownName): Sql {
+    return and(this.rowRequirements(action, row).map(({ holds }) => holds))
+  }
+
+  rowRequirements(action: Action, row = this.ownName): Requirement[] {
+    const allows = this.strategies(action, 'allow')
+    const requirements: Requirement[] = [
+      ...this.strategies(action, 'deny')
+        .filter(({ right }) => !right.columns)
+        .map((deny) => ({ holds: notTrue(this.rowsOf(deny, row)), strategies: [deny], failure: 'the row is denied' })),
+      ...this.strategies(action, 'restrict').map((restrict) => ({
+        holds: this.rowsOf(restrict, row),
+        strategies: [restrict],
+        failure: 'the row is outside a restriction',
+      })),
+      {
+        holds: this.isClosed(action) ? or(allows.map((allow) => this.rowsOf(allow, row))) : TRUE,
+        strategies: allows,
+        failure: 'no allow covers the row',
+      },
+    ]
+    return requirements.filter(({ holds }) => holds !== TRUE)
+  }
+
+  /** What a cell needs, in a row on which the action is permitted. */
+  cellRequirements(action: Action, column: Column, row = this.ownName): Requirement[] {
+    const allows = this.strategies(action, 'allow')
+    const requirements: Requirement[] = [
+      ...this.cellDenies(action, column).map((deny) => ({
+        holds: notTrue(this.rowsOf(deny, row)),
+        strategies: [deny],
+        failure: `the column "${column.name}" is denied`,
+      })),
+      { holds: this.cellAllowed(action, column, row), strategies: allows, failure: `no allow covers the column "${column.name}"` },
+    ]
+    return requirements.filter(({ holds }) => holds !== TRUE)
+  }
+
+  /** The columns that read as a mask in some or all of the readable rows. */
+  get maskedColumns(): Column[] {
+    return this.relation.columns.filter((column) => this.cellRequirements('read', column).length > 0)
+  }
+
+  /** Where the column reads as which mask. `readable` is for rows that may not be. */
+  maskCases(column: Column, row = this.ownName, readable = TRUE): MaskedWhere[] {
+    const isKey = this.relation.primaryKey.includes(column.name)
+    const notAllowed = notTrue(and([isKey ? TRUE : readable, this.cellAllowed('read', column, row)]))
+    const cases = this.cellDenies('read', column).map((deny) => ({
+      when: this.rowsOf(deny, row),
+      mask: this.maskOf(deny, column, row),
+    }))
+    // Adding a deny must never show more, so a partial mask needs an allow as well.
+    cases.push({ when: notAllowed, mask: defaultMask(column) })
+    const rank = ({ when, mask }: MaskedWhere): number => (when === notAllowed && mask === defaultMask(column) ? -1.5 : revealed(mask))
+    return cases.filter(({ when }) => when !== FALSE).sort((a, b) => rank(a) - rank(b))
+  }
+
+  /** The column as the user reads it, or nothing if that is the stored value. */
+  cell(column: Column, row = this.ownName, readable = TRUE): Sql | undefined {
+    const cases = this.maskCases(column, row, readable)
+    if (cases.length === 0) return undefined
+    return maskedCell(column, this.stored(column.name, row), cases, this.shape.policy.settings)
+  }
+
+  stored(columnName: string, row = this.ownName): Sql {
+    const { dialect } = this.governance.catalog
+    return sql`${dialect.quote(row.alias)}.${dialect.quote(columnName)}`
+  }
+
+  /** The conditions behind the action's rights. */
+  conditionsOf(action: Action): BoundCondition[] {
+    return this.applied.flatMap(({ actions, right }) =>
+      right.rows !== undefined && actions.includes(action) ? [this.condition(right.rows)] : [],
+    )
+  }
+
+  /** The rows of a strategy's right. With a missing parameter, a deny takes all and others none. */
+  rowsOf({ effect, right }: CompiledStrategy, row = this.ownName): Sql {
+    if (right.rows === undefined) return TRUE
+    const condition = this.condition(right.rows)
+    if (condition.isComplete) return condition.render(row)
+    return effect === 'deny' ? TRUE : FALSE
+  }
+
+  private strategies(action: Action, effect: Effect): CompiledStrategy[] {
+    return this.applied.filter((each) => each.effect === effect && each.actions.includes(action))
+  }
+
+  private cellDenies(action: Action, column: Column): CompiledStrategy[] {
+    return this.strategies(action, 'deny').filter(
+      ({ right }) => right.columns && this.governance.covers(right, this.relation, column),
+    )
+  }
+
+  private cellAllowed(action: Action, column: Column, row: RowName): Sql {
+    if (this.relation.primaryKey.includes(column.name)) return TRUE
+    const allows = this.strategies(action, 'allow')
+    const covering = allows.filter(({ right }) => this.governance.covers(right, this.relation, column))
+    return covering.length === allows.length ? TRUE : or(covering.map((allow) => this.rowsOf(allow, row)))
+  }
+
+  private maskOf({ right: { mask } }: CompiledStrategy, column: Column, row: RowName): CellMask {
+    if (typeof mask !== 'object' || 'keepLast' in mask) return mask ?? defaultMask(column)
+    const condition = this.condition(mask.sql)
+    return condition.isComplete ? { sql: condition.render(row) } : defaultMask(column)
+  }
+
+  private condition(text: string): BoundCondition {
+    let bound = this.conditions.get(text)
+    if (!bound) {
+      const { policy, parameter } = this.shape
+      bound = new BoundCondition(policy.condition(text), this.relation, this.governance.catalog, parameter)
+      this.conditions.set(text, bound)
+    }
+    return bound
+  }
+
+  /** A column that a migration renamed would otherwise lose its mask. */
+  private refuseLostColumns({ name, effect, right }: CompiledStrategy): void {
+    const lost = right.columns?.find((column) => !this.governance.catalog.column(this.relation, column))
+    if (lost === undefined || effect !== 'deny') return
+    throw unsupportedSql(
+      `the table "${this.relation.name}": the strategy "${name}" denies its column "${lost}", which is gone`,
+      'Update the policy to the new schema.',
+    )
+  }
+}
