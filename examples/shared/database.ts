@@ -14,6 +14,15 @@ export function databaseOptions(url: string | undefined, file: string): DataSour
   throw new Error('DATABASE_URL must start with postgres://, mariadb://, mysql:// or sqlite:')
 }
 
+/** By default MariaDB takes "cafe" and "Café" for the same text, and all emoji too. */
+function compareTextExactly({ options, entityMetadatas }: DataSource): void {
+  if (options.type !== 'mariadb' && options.type !== 'mysql') return
+  for (const column of entityMetadatas.flatMap(({ columns }) => columns)) {
+    if (column.type !== 'varchar') continue
+    Object.assign(column, { charset: 'utf8mb4', collation: 'utf8mb4_bin' })
+  }
+}
+
 /** `synchronize` drops the columns it doesn't know, so it runs only where none of our tables is. */
 async function createTables(dataSource: DataSource): Promise<void> {
   const tables = dataSource.entityMetadatas.map(({ tableName }) => tableName)
@@ -39,9 +48,11 @@ async function createTables(dataSource: DataSource): Promise<void> {
 export async function openDatabase(
   options: DataSourceOptions,
   seed: (manager: EntityManager) => Promise<void>,
+  { exactText = false } = {},
 ): Promise<DataSource> {
   const dataSource = await new DataSource(options).initialize()
   try {
+    if (exactText) compareTextExactly(dataSource)
     await createTables(dataSource)
     if (!(await dataSource.manager.exists(Credential))) await dataSource.transaction(seed)
     return dataSource

@@ -1,0 +1,77 @@
+import type { FastifyInstance } from 'fastify'
+import { In } from 'typeorm'
+import { httpError } from '../../shared/http-error'
+import { object, text } from '../../shared/schemas'
+import { holdsSearch, searchParameter } from '../../shared/search'
+import { clockAt, dayBit, minutesOf } from '../clock'
+import { Member, MemberAttribute } from '../content-entities'
+import { readFeed, type FeedQuery } from '../feed'
+import { DAYS, type Day } from '../privacy'
+import { timeSchema } from '../privacy-input'
+import type { RouteOptions } from './options'
+
+export async function browsingRoutes(
+  app: FastifyInstance,
+  { dataSource, now }: RouteOptions,
+): Promise<void> {
+  const { manager } = dataSource
+  const before = text(22)
+
+  app.get<{ Querystring: FeedQuery }>(
+    '/feed',
+    { schema: { querystring: object({ owner: text(64), before }) } },
+    ({ query, dataRbac }) => readFeed(dataSource, app.dataRbac, dataRbac.user, query),
+  )
+
+  app.get<{
+    Params: { visitor: string }
+    Querystring: { before?: string; day?: Day; time?: string }
+  }>(
+    '/view-as/:visitor',
+    {
+      schema: {
+        params: object({ visitor: text(64) }),
+        querystring: object({ before, day: { enum: DAYS }, time: timeSchema }),
+      },
+    },
+    async ({ params, query: { before, day, time }, accountId }) => {
+      const visitor = await manager.findOneBy(Member, { id: params.visitor })
+      if (!visitor) throw httpError(404, 'There is no such member.')
+      const clock = {
+        ...clockAt(now()),
+        ...(day && { day: dayBit(day) }),
+        ...(time && { time: minutesOf(time) }),
+      }
+      const user = { id: visitor.id, clock }
+      // This borrows the visitor's rights, so the page must be the caller's own: never a parameter.
+      return app.dataRbac.runAs({ user, function: 'browse' }, () =>
+        readFeed(dataSource, app.dataRbac, user, { owner: accountId, before }),
+      )
+    },
+  )
+
+  app.get<{ Querystring: { search: string } }>(
+    '/members',
+    { schema: { querystring: object({ search: { ...text(80, 0), default: '' } }) } },
+    async ({ query }) => {
+      const members = await manager
+        .createQueryBuilder(Member, 'person')
+        .where(
+          ['person.id', 'person.name'].map(holdsSearch).join(' or '),
+          searchParameter(query.search),
+        )
+        .orderBy('person.id')
+        .limit(8)
+        .getMany()
+      const facts = await manager.findBy(MemberAttribute, {
+        member: In(members.map(({ id }) => id)),
+      })
+      return members.map((member) => ({
+        ...member,
+        profile: facts
+          .filter((fact) => fact.member === member.id)
+          .map(({ name, value }) => ({ name, value })),
+      }))
+    },
+  )
+}
