@@ -1,7 +1,7 @@
 import { invalidPolicy, problemAt } from '../errors'
 import { decode } from './file/decode'
 import { readJson } from './file/json'
-import { fileError, lineAt, type FileNode } from './file/node'
+import { errorAt, fileError, lineAt, type FileNode } from './file/node'
 import { readYaml, writeYaml } from './file/yaml'
 import type { Policy } from './policy'
 import { shown, type Keys } from './problems'
@@ -33,6 +33,8 @@ export function openPolicyFile(bytes: Uint8Array, format?: PolicyFormat): Policy
     throw fileError(`The file is too large: the limit is ${MAX_POLICY_FILE_BYTES / MEGABYTE} MB.`)
   }
   const text = decode(bytes)
+  const fence = /^\s*```/.exec(text)
+  if (fence) throw errorAt(text, fence[0].length, 'Remove the ``` lines around the policy.')
   const isJson = format ? format === 'json' : /^(\{|\/[/*])/.test(text.trimStart())
   if (!isJson && text.length > MAX_YAML_LENGTH) {
     throw fileError(`The limit for YAML is ${MAX_YAML_LENGTH / MEGABYTE} MB. Use JSON.`)

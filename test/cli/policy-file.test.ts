@@ -117,6 +117,8 @@ test.each([
   ['a no-break space', '{\n\u00a0"a": 1}', /Line 2: .*invisible character U\+00A0/],
   ['a JSON file cut short', '{\n"a": [1', /Line 2: A closing \] is missing/],
   ['a tab as indentation', 'a:\n\tb: 1', /Line 2: Tabs/],
+  ['a Markdown fence', '\n```yaml\na: 1\n```', /Line 2: Remove the ``` lines/],
+  ['no plain space after a colon', 'a:\u00a01\nb: 2', /Line 1: .*colon and a plain space/],
   ['a bare star', 'a: 1\nfunctions: [*]', /Line 2: Write "\*" in quotes/],
   ['a condition that starts with "!"', 'a: 1\nrows: ! archived', /Line 2: .*leading "!"/],
   ['a code with a leading zero', 'a: 1\nequals: 01234', /Line 2: .*would read as 1234/],

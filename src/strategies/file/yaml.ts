@@ -95,6 +95,9 @@ function causeOf({ code, message, pos }: YAMLError, text: string): string {
   if (code === 'MULTIPLE_DOCS') return 'A file holds one policy, but a second document starts here.'
   if (code === 'RESOURCE_EXHAUSTION') return TOO_DEEP
   if (code === 'BAD_ALIAS' && text[pos[0]] === '*') return 'Write "*" in quotes.'
+  if (code === 'MULTILINE_IMPLICIT_KEY') {
+    return 'A name needs a colon and a plain space after it.'
+  }
   if (code === 'BLOCK_AS_IMPLICIT_KEY') {
     return 'A value holds ": ", or the next line is indented too far. Quote the value, or mend the indentation.'
   }
