@@ -1,0 +1,35 @@
+import { createDatabase } from '../../test/support/scratch-database'
+import type { DatabaseName, ScratchDatabase } from '../../test/support/scratch-database'
+import { compare } from './compare'
+
+/** What a suite is given. A suite is a file `bench/NAME.ts` that exports `run(bench)`. */
+export interface Bench {
+  /** Those to measure on. */
+  readonly databases: readonly DatabaseName[]
+  /** Only to see that it works: use little data. `compare` takes a quarter of its time. */
+  readonly quick: boolean
+  readonly compare: typeof compare
+  /** An empty database, dropped at the end of the run. */
+  createDatabase(name: DatabaseName): Promise<ScratchDatabase>
+}
+
+export function createBench(
+  databases: readonly DatabaseName[],
+  quick: boolean,
+): Bench & { close(): Promise<void> } {
+  const created: ScratchDatabase[] = []
+  return {
+    databases,
+    quick,
+    compare: (contenders, { seconds = 2, ...options } = {}) =>
+      compare(contenders, { ...options, seconds: quick ? seconds / 4 : seconds }),
+    async createDatabase(name) {
+      const database = await createDatabase(name)
+      created.push(database)
+      return database
+    },
+    async close() {
+      for (const database of created.splice(0)) await database.drop()
+    },
+  }
+}

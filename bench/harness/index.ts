@@ -1,0 +1,5 @@
+export type { DatabaseName, ScratchDatabase } from '../../test/support/scratch-database'
+export type { Bench } from './bench'
+export type { Contender } from './compare'
+export { DATABASE_TITLES, duration, judged, printTable, ratio } from './report'
+export { median } from './statistics'
