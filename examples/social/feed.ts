@@ -1,4 +1,4 @@
-import type { DataRbac, User } from 'data-rbac'
+import type { DataRbac, RequestAccess } from 'data-rbac'
 import { In, type DataSource, type SelectQueryBuilder } from 'typeorm'
 import { Comment, Member, PersonTag, Post, PostTag } from './content-entities'
 
@@ -11,10 +11,15 @@ export interface FeedQuery {
   readonly before?: string
 }
 
-export interface FeedPost extends Post {
+interface Removable {
+  readonly mayRemove: boolean
+}
+
+export interface FeedPost extends Post, Removable {
   readonly tags: string[]
-  readonly comments: Comment[]
-  readonly people: PersonTag[]
+  readonly comments: (Comment & Removable)[]
+  readonly people: (PersonTag & Removable)[]
+  readonly mayEdit: boolean
   readonly mayComment: boolean
   readonly mayTag: boolean
 }
@@ -25,6 +30,8 @@ export interface Feed {
   readonly members: Member[]
   readonly next: string | null
 }
+
+const idsOf = (rows: readonly { id: string }[]): string[] => rows.map(({ id }) => id)
 
 /** The newest posts of all members. The guard applies each owner's rules inside this one query. */
 export function newestPosts(
@@ -40,14 +47,14 @@ export function newestPosts(
 export async function readFeed(
   dataSource: DataSource,
   rbac: DataRbac,
-  user: User,
+  access: RequestAccess,
   query: FeedQuery,
 ): Promise<Feed> {
   const { manager } = dataSource
   const posts = await newestPosts(dataSource, query).getMany()
   if (posts.length === 0) return { posts: [], members: [], next: null }
 
-  const ids = In(posts.map(({ id }) => id))
+  const ids = In(idsOf(posts))
   const tags = await manager.find(PostTag, { where: { postId: ids }, order: { tag: 'ASC' } })
   const comments = await manager.find(Comment, { where: { postId: ids }, order: { id: 'ASC' } })
   const people = await manager.find(PersonTag, { where: { postId: ids }, order: { id: 'ASC' } })
@@ -59,18 +66,29 @@ export async function readFeed(
 
   // Only for drawing the buttons: the guard checks the write itself.
   const offered = (name: string): Promise<Post[]> =>
-    rbac.runAs({ user, function: name }, () =>
+    rbac.runAs({ user: access.user, function: name }, () =>
       manager.find(Post, { select: { id: true }, where: { id: ids } }),
     )
   const commentable = await offered('offer-comment')
   const taggable = await offered('offer-tag')
+  const editable = await access.can('update', Post, idsOf(posts))
+  const removable = new Set([
+    ...(await access.can('delete', Post, idsOf(posts))),
+    ...(await access.can('delete', Comment, idsOf(comments))),
+    ...(await access.can('delete', PersonTag, idsOf(people))),
+  ])
+  const withMayRemove = <Row extends { id: string }>(row: Row): Row & Removable => ({
+    ...row,
+    mayRemove: removable.has(row.id),
+  })
 
   return {
     posts: posts.map((post) => ({
-      ...post,
+      ...withMayRemove(post),
       tags: tags.filter(({ postId }) => postId === post.id).map(({ tag }) => tag),
-      comments: comments.filter(({ postId }) => postId === post.id),
-      people: people.filter(({ postId }) => postId === post.id),
+      comments: comments.filter(({ postId }) => postId === post.id).map(withMayRemove),
+      people: people.filter(({ postId }) => postId === post.id).map(withMayRemove),
+      mayEdit: editable.includes(post.id),
       mayComment: commentable.some(({ id }) => id === post.id),
       mayTag: taggable.some(({ id }) => id === post.id),
     })),

@@ -75,7 +75,10 @@ const entries: [string, Entry][] = [
 export const policy: Policy = {
   version: 1,
   functions: {
-    browse: { routes: ['GET /feed', 'GET /members', 'GET /view-as/:visitor'], roles: ['*'] },
+    browse: {
+      routes: ['GET /feed', 'GET /members', 'GET /members/:id', 'GET /view-as/:visitor'],
+      roles: ['*'],
+    },
     publish: { routes: ['POST /posts', 'PUT /posts/:id/tags', 'DELETE /posts/:id'], roles: ['*'] },
     respond: {
       routes: [

@@ -1,6 +1,5 @@
 import type { FastifyInstance } from 'fastify'
-import { In } from 'typeorm'
-import { httpError } from '../../shared/http-error'
+import { In, type EntityManager } from 'typeorm'
 import { object, text } from '../../shared/schemas'
 import { holdsSearch, searchParameter } from '../../shared/search'
 import { clockAt, dayBit, minutesOf } from '../clock'
@@ -8,7 +7,21 @@ import { Member, MemberAttribute } from '../content-entities'
 import { readFeed, type FeedQuery } from '../feed'
 import { DAYS, type Day } from '../privacy'
 import { timeSchema } from '../privacy-input'
+import { found } from './found'
 import type { RouteOptions } from './options'
+
+async function withProfiles(manager: EntityManager, members: Member[]): Promise<object[]> {
+  const facts = await manager.find(MemberAttribute, {
+    where: { member: In(members.map(({ id }) => id)) },
+    order: { name: 'ASC', value: 'ASC' },
+  })
+  return members.map((member) => ({
+    ...member,
+    profile: facts
+      .filter((fact) => fact.member === member.id)
+      .map(({ name, value }) => ({ name, value })),
+  }))
+}
 
 export async function browsingRoutes(
   app: FastifyInstance,
@@ -20,7 +33,7 @@ export async function browsingRoutes(
   app.get<{ Querystring: FeedQuery }>(
     '/feed',
     { schema: { querystring: object({ owner: text(64), before }) } },
-    ({ query, dataRbac }) => readFeed(dataSource, app.dataRbac, dataRbac.user, query),
+    ({ query, dataRbac }) => readFeed(dataSource, app.dataRbac, dataRbac, query),
   )
 
   app.get<{
@@ -35,8 +48,7 @@ export async function browsingRoutes(
       },
     },
     async ({ params, query: { before, day, time }, accountId }) => {
-      const visitor = await manager.findOneBy(Member, { id: params.visitor })
-      if (!visitor) throw httpError(404, 'There is no such member.')
+      const visitor = await found(manager.findOneBy(Member, { id: params.visitor }), 'member')
       const clock = {
         ...clockAt(now()),
         ...(day && { day: dayBit(day) }),
@@ -45,7 +57,7 @@ export async function browsingRoutes(
       const user = { id: visitor.id, clock }
       // This borrows the visitor's rights, so the page must be the caller's own: never a parameter.
       return app.dataRbac.runAs({ user, function: 'browse' }, () =>
-        readFeed(dataSource, app.dataRbac, user, { owner: accountId, before }),
+        readFeed(dataSource, app.dataRbac, app.dataRbac.current(), { owner: accountId, before }),
       )
     },
   )
@@ -63,15 +75,16 @@ export async function browsingRoutes(
         .orderBy('person.id')
         .limit(8)
         .getMany()
-      const facts = await manager.findBy(MemberAttribute, {
-        member: In(members.map(({ id }) => id)),
-      })
-      return members.map((member) => ({
-        ...member,
-        profile: facts
-          .filter((fact) => fact.member === member.id)
-          .map(({ name, value }) => ({ name, value })),
-      }))
+      return withProfiles(manager, members)
+    },
+  )
+
+  app.get<{ Params: { id: string } }>(
+    '/members/:id',
+    { schema: { params: object({ id: text(64) }) } },
+    async ({ params: { id } }) => {
+      const member = await found(manager.findOneBy(Member, { id }), 'member')
+      return (await withProfiles(manager, [member]))[0]
     },
   )
 }

@@ -5,6 +5,7 @@ import { httpError } from '../../shared/http-error'
 import { object, text } from '../../shared/schemas'
 import { Comment, Member, newId, PersonTag, Post, PostTag } from '../content-entities'
 import { normalTags, tagsSchema as tags } from '../privacy-input'
+import { found } from './found'
 import type { RouteOptions } from './options'
 
 const params = object({ id: text(22) })
@@ -16,10 +17,6 @@ const picture = {
 }
 
 type WithId<Body = unknown> = { Params: { id: string }; Body: Body }
-
-async function found<Row>(row: Promise<Row | null>, what: string): Promise<Row> {
-  return (await row) ?? Promise.reject(httpError(404, `There is no such ${what}.`))
-}
 
 const postWithId = (manager: EntityManager, id: string): Promise<Post> =>
   found(manager.findOneBy(Post, { id }), 'post')
