@@ -1,5 +1,7 @@
 // The admin API's routes and their types. The UI imports this file, so it must hold types only.
 import type { Explanation } from '../analysis/explain-types'
+import type { Finding, Progress } from '../analysis/findings'
+import type { Trace } from '../analysis/trace-types'
 import type { PolicyProblem } from '../errors'
 import type { UserId } from '../rbac/types'
 import type { Action, Policy, Right } from '../strategies/policy'
@@ -14,6 +16,8 @@ import type {
 } from '../strategies/store/types'
 
 export type * from '../analysis/explain-types'
+export type * from '../analysis/findings'
+export type * from '../analysis/trace-types'
 export type * from '../strategies/store/types'
 export type { PolicyProblem }
 
@@ -60,7 +64,7 @@ export interface AdminApi {
 
 export interface ErrorReply {
   /** A `DataRbacError` code, or `DATA_RBAC_` and one of `BAD_REQUEST`, `CROSS_SITE`, `NOT_FOUND`,
-   * `READ_ONLY`, `TOO_LARGE`, `TRIAL_FAILED`, `INTERNAL`. */
+   * `METHOD_NOT_ALLOWED`, `READ_ONLY`, `TOO_LARGE`, `UNSUPPORTED_TYPE`, `TRIAL_FAILED`, `INTERNAL`. */
   readonly code: string
   readonly message: string
   readonly problems?: readonly PolicyProblem[]
@@ -171,11 +175,14 @@ export interface RightTrialRequest {
   readonly now?: string
 }
 
+/** For a `prefix*` pattern, of the first table that it matches. */
 export interface RightTrial {
   /** Null if the user lacks a parameter. */
   readonly count: number | null
   readonly total: number
   readonly missingParameters: readonly string[]
+  /** Columns that the condition filters by, and that no index serves. */
+  readonly unindexedColumns: readonly string[]
   readonly columns: readonly string[]
   /** The first matching rows. */
   readonly rows: readonly (readonly Cell[])[]
@@ -275,17 +282,3 @@ export interface TraceRequest {
   readonly now?: string
   readonly ip?: string
 }
-
-export interface Progress {
-  readonly done: number
-  readonly total: number
-}
-
-export interface Finding {
-  readonly kind: string
-  readonly severity: 'error' | 'warning' | 'note'
-  readonly strategies: readonly string[]
-  readonly message: string
-}
-
-export type Trace = object

@@ -1,0 +1,70 @@
+import type { UserId } from '../../rbac/types'
+import { sql } from '../../sql/fragment'
+import type { CompiledPolicy } from '../../strategies/compiled-policy'
+import { isMember } from '../../strategies/grant'
+import { isObject } from '../../strategies/shapes'
+import { parseUserSet } from '../../strategies/user-sets'
+import type { SetMembers } from '../api-types'
+import { HttpError } from '../http-error'
+import type { Call, Endpoints } from './types'
+
+export const userSetEndpoints = {
+  async 'POST /api/try/user-set'(call, { body: { name, policy: draft } }) {
+    const { roles, members, userSets } = draft ?? call.engine.policies.current().policy
+    if (!isObject(userSets) || !Object.hasOwn(userSets, name)) {
+      throw new HttpError('NOT_FOUND', `There is no user set "${name}".`)
+    }
+    const policy = await call.engine.compile(
+      { version: 1, roles, members, userSets: { [name]: userSets[name] } },
+      0,
+    )
+    const set = policy.userSets.get(name)
+    if (set && 'role' in set) return holders(call, policy, name)
+    const { ids, count } =
+      set && 'sql' in set ? await selected(call, set.sql) : listed(policy, name)
+
+    const users = []
+    for (const id of ids.slice(0, call.limits.rows)) {
+      users.push(call.users.summarize((await call.users.find(id)) ?? { id }, policy))
+    }
+    return { users, count, truncated: count > users.length, exact: true }
+  },
+} satisfies Partial<Endpoints>
+
+interface Ids {
+  readonly ids: readonly UserId[]
+  readonly count: number
+}
+
+async function holders(
+  { users, limits }: Call,
+  policy: CompiledPolicy,
+  name: string,
+): Promise<SetMembers> {
+  const found = (await users.all(policy)).filter((user) =>
+    isMember(policy, name, user, policy.access.rolesOf(user), new Set()),
+  )
+  return {
+    users: found.slice(0, limits.rows).map((user) => users.summarize(user, policy)),
+    count: found.length,
+    truncated: found.length > limits.rows,
+    exact: users.listsEveryone,
+  }
+}
+
+function listed(policy: CompiledPolicy, name: string): Ids {
+  const ids = [...policy.usersOf(name)]
+  return { ids, count: ids.length }
+}
+
+async function selected({ engine, trial, limits }: Call, text: string): Promise<Ids> {
+  const { select } = parseUserSet(text, engine.database.dialect)
+  const rows = await trial((session) =>
+    session.query(
+      sql`WITH data_rbac_set (id) AS (${select})
+        SELECT id, count(*) OVER () AS total FROM data_rbac_set WHERE id IS NOT NULL
+        GROUP BY id ORDER BY id LIMIT ${String(limits.rows)}`,
+    ),
+  )
+  return { ids: rows.map(({ id }) => String(id)), count: Number(rows[0]?.total ?? 0) }
+}

@@ -1,0 +1,62 @@
+import { explanationOf } from '../../analysis/explain'
+import { Viewpoint } from '../../analysis/explain-viewpoint'
+import type { Catalog } from '../../strategies/catalog'
+import { nearMiss } from '../../strategies/near-miss'
+import type { Relation } from '../../strategies/schema'
+import { HttpError } from '../http-error'
+import { previewTable } from '../preview'
+import { appRelations } from './app'
+import type { Endpoints } from './types'
+
+export const viewAsEndpoints = {
+  async 'POST /api/view-as'(call, { body }) {
+    const { engine, users, limits } = call
+    const user = await users.get(body.userId)
+    const livePolicy = engine.policies.current()
+    const draftPolicy = body.draft && (await engine.compile(body.draft, 0))
+    const catalog = await engine.catalog()
+    const chosen = body.table === undefined ? undefined : findRelation(catalog, body.table)
+    const request = {
+      user,
+      function: body.function,
+      ip: body.ip,
+      now: new Date(body.now ?? Date.now()),
+    }
+
+    engine.events.emit({
+      type: 'view-as',
+      userId: call.admin.id,
+      viewedUser: user.id,
+      function: body.function,
+      table: body.table,
+      draft: draftPolicy !== undefined,
+      ip: call.ip,
+    })
+    return call.trial(async (database) => {
+      const live = await Viewpoint.of({ policy: livePolicy, catalog, database }, request)
+      const draft =
+        draftPolicy && (await Viewpoint.of({ policy: draftPolicy, catalog, database }, request))
+      const relations = [...new Set([...(draft?.relations ?? []), ...live.relations])]
+      const relation = chosen ?? relations[0]
+      const site = relation && { relation, catalog, session: database, maxRows: limits.rows }
+      return {
+        user: users.summarize(user, draftPolicy ?? livePolicy),
+        live: explanationOf(live),
+        draft: draft && explanationOf(draft),
+        tables: relations.map((each) => catalog.policyName(each)),
+        preview: site ? await previewTable(site, live, draft) : null,
+      }
+    })
+  },
+} satisfies Partial<Endpoints>
+
+function findRelation(catalog: Catalog, name: string): Relation {
+  const relations = appRelations(catalog)
+  const found = catalog.named(name).find((each) => relations.includes(each))
+  if (found) return found
+  const hint = nearMiss(
+    name,
+    relations.map((each) => catalog.policyName(each)),
+  )
+  throw new HttpError('NOT_FOUND', `There is no table "${name}".${hint}`)
+}

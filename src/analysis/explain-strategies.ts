@@ -1,0 +1,81 @@
+import { FALSE, TRUE } from '../sql/fragment'
+import type { CompiledStrategy } from '../strategies/compiled-policy'
+import { listed } from '../strategies/problems'
+import type { StrategyExplanation, StrategyOutcome } from './explain-types'
+import type { Viewpoint } from './explain-viewpoint'
+
+const ORDER: readonly StrategyOutcome[] = [
+  'applied',
+  'condition-not-met',
+  'not-in-user-set',
+  'other-function',
+]
+
+export function explainStrategies(viewpoint: Viewpoint): StrategyExplanation[] {
+  const { policy, grant } = viewpoint
+  const [tied, applied] = [new Set(grant.shape.tied), new Set(grant.shape.applied)]
+  const outcomeOf = (strategy: CompiledStrategy): StrategyOutcome => {
+    if (applied.has(strategy)) return 'applied'
+    if (!tied.has(strategy)) return 'other-function'
+    return viewpoint.isIn(strategy.userSet) ? 'condition-not-met' : 'not-in-user-set'
+  }
+
+  return policy.strategies
+    .map((strategy): StrategyExplanation => {
+      const { name, effect, userSet, actions } = strategy
+      const outcome = outcomeOf(strategy)
+      const isApplied = outcome === 'applied'
+      return {
+        name,
+        effect,
+        userSet,
+        right: policy.policy.strategies?.[name]?.right ?? '',
+        table: strategy.right.table,
+        actions,
+        applied: isApplied,
+        outcome,
+        reason: reasonOf(viewpoint, strategy, outcome),
+        missingParameters: isApplied ? viewpoint.missingParameters(strategy) : [],
+      }
+    })
+    .sort((a, b) => ORDER.indexOf(a.outcome) - ORDER.indexOf(b.outcome))
+}
+
+function reasonOf(
+  viewpoint: Viewpoint,
+  strategy: CompiledStrategy,
+  outcome: StrategyOutcome,
+): string {
+  const { functions = [], when } = viewpoint.policy.policy.strategies?.[strategy.name] ?? {}
+  const { now, ip } = viewpoint.grant
+  if (outcome === 'other-function') return `It is tied to ${listed(functions, 'and')} only.`
+  if (outcome === 'not-in-user-set') return `The user is not in the user set "${strategy.userSet}".`
+
+  const isUnknown = strategy.when?.({ now, ip }) === 'unknown'
+  if (outcome === 'condition-not-met') {
+    if (isUnknown) return 'It holds only at some addresses, and the address is unknown.'
+    // Without an address, only the time can make the test false.
+    if (strategy.when?.({ now }) === false) return `It does not hold at ${now.toISOString()}.`
+    return `It holds at ${listed(when?.ips ?? [], 'and')}, not at ${ip}.`
+  }
+  const sentences = [`The user is in the user set "${strategy.userSet}".`]
+  if (isUnknown) sentences.push('The address is unknown, so it applies to be safe.')
+  return [...sentences, ...failsClosed(viewpoint, strategy)].join(' ')
+}
+
+function failsClosed(viewpoint: Viewpoint, strategy: CompiledStrategy): string[] {
+  const { effect, right } = strategy
+  const missing = viewpoint.missingParameters(strategy).map((name) => `:${name}`)
+  const [relation] = viewpoint.governance.relationsOf(right.table)
+  const rows = right.rows !== undefined && relation && viewpoint.rules(relation).rowsOf(strategy)
+  if (rows !== TRUE && rows !== FALSE) {
+    return missing.length > 0
+      ? [`The user has no ${missing.join(', ')}, so the default mask is used.`]
+      : []
+  }
+  const cause =
+    missing.length > 0
+      ? `The user has no ${missing.join(', ')}`
+      : "One of the user's attributes has a type that the condition can't compare"
+  return [`${cause}, so it ${effect === 'allow' ? 'grants nothing' : 'takes all that it could'}.`]
+}

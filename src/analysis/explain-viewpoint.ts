@@ -1,0 +1,81 @@
+import { FALSE, or, type Sql } from '../sql/fragment'
+import type { Catalog } from '../strategies/catalog'
+import { sqlOf, type CompiledPolicy, type CompiledStrategy } from '../strategies/compiled-policy'
+import { Governance } from '../strategies/governance'
+import { buildGrant, isMember, type Grant, type GrantRequest } from '../strategies/grant'
+import type { Column, Relation } from '../strategies/schema'
+import { TableRules } from '../strategies/table-rules'
+import { SqlUserSets } from '../strategies/user-sets'
+import type { ExplainSource } from './explain'
+
+/** The data as one user gets it on one function. Its SQL has the user's values bound. */
+export class Viewpoint {
+  readonly allowed: boolean
+  readonly governance: Governance
+
+  static async of(source: ExplainSource, request: GrantRequest): Promise<Viewpoint> {
+    const { policy, catalog, database } = source
+    const sets = new SqlUserSets(policy, (statement) => database.query(statement), 0)
+    const sqlSets = await sets.of(request.user.id, policy.forFunction(request.function).sqlSets)
+    const grant = buildGrant(policy, request, policy.access.rolesOf(request.user), sqlSets)
+    return new Viewpoint(policy, catalog, grant, sqlSets)
+  }
+
+  private constructor(
+    readonly policy: CompiledPolicy,
+    readonly catalog: Catalog,
+    readonly grant: Grant,
+    private readonly sqlSets: ReadonlySet<string>,
+  ) {
+    this.allowed = policy.access.mayCall(grant.roles, grant.function)
+    this.governance = Governance.of(policy, catalog)
+  }
+
+  /** Those that the function's strategies name, then the other protected ones. */
+  get relations(): Relation[] {
+    const { governance, grant } = this
+    const named = grant.shape.tied.flatMap(({ right }) => governance.relationsOf(right.table))
+    return [...new Set([...named, ...governance.protectedRelations])]
+  }
+
+  isIn(userSet: string): boolean {
+    return isMember(this.policy, userSet, this.grant.user, this.grant.roles, this.sqlSets)
+  }
+
+  /** For a strategy that applies. */
+  missingParameters({ right }: CompiledStrategy): string[] {
+    const uses = sqlOf(right).flatMap((text) => this.policy.condition(text).parameters)
+    const names = new Set(uses.map(({ name }) => name))
+    return [...names].filter((name) => this.grant.shape.parameter(name)[1].missing)
+  }
+
+  rules(relation: Relation): TableRules {
+    return TableRules.of(this.grant.shape, this.governance, relation)
+  }
+
+  readable(relation: Relation): Sql {
+    return this.allowed ? this.bind(this.rules(relation).rows('read')) : FALSE
+  }
+
+  /** Where a readable row's cell is a mask. */
+  masked(relation: Relation, column: Column): Sql {
+    const cases = this.rules(relation).maskCases(column)
+    return this.bind(or(cases.map(({ when }) => when)))
+  }
+
+  cell(relation: Relation, column: Column): Sql {
+    const rules = this.rules(relation)
+    return this.bind(rules.cell(column) ?? rules.stored(column.name))
+  }
+
+  /** Gives back a piece with no slots as it is, since TRUE and FALSE are known by identity. */
+  bind(piece: Sql): Sql {
+    if (piece.every((part) => typeof part === 'string')) return piece
+    return piece.map((part) => {
+      if (typeof part === 'string' || !('grantValue' in part)) return part
+      const whole = this.grant.values[part.grantValue]
+      const found: unknown = part.item === undefined ? whole : (whole as unknown[])[part.item]
+      return { value: part.asText && typeof found === 'number' ? String(found) : found }
+    })
+  }
+}

@@ -1,0 +1,86 @@
+import { FALSE, join, sql, type Sql } from '../sql/fragment'
+import { toTemplate } from '../sql/template'
+import type { Catalog } from '../strategies/catalog'
+import type { CompiledPolicy } from '../strategies/compiled-policy'
+import type { Session } from '../strategies/database'
+import type { GrantRequest } from '../strategies/grant'
+import { nearMiss } from '../strategies/near-miss'
+import { ACTIONS } from '../strategies/policy'
+import { listed } from '../strategies/problems'
+import type { Relation } from '../strategies/schema'
+import { explainStrategies } from './explain-strategies'
+import type { Explanation, TableExplanation } from './explain-types'
+import { Viewpoint } from './explain-viewpoint'
+
+export interface ExplainSource {
+  readonly policy: CompiledPolicy
+  readonly catalog: Catalog
+  /** Asked only for the members of SQL user sets. */
+  readonly database: Session
+}
+
+export async function explain(source: ExplainSource, request: GrantRequest): Promise<Explanation> {
+  return explanationOf(await Viewpoint.of(source, request))
+}
+
+export function explanationOf(viewpoint: Viewpoint): Explanation {
+  const { policy, grant, allowed } = viewpoint
+  return {
+    userId: grant.user.id,
+    function: grant.function,
+    allowed,
+    reason: reasonOf(viewpoint),
+    roles: policy.access.withInherited(grant.roles),
+    strategies: explainStrategies(viewpoint),
+    tables: allowed ? viewpoint.relations.map((each) => explainTable(viewpoint, each)) : [],
+  }
+}
+
+function reasonOf({ policy, grant, allowed }: Viewpoint): string {
+  const functions = policy.policy.functions ?? {}
+  if (!policy.hasFunction(grant.function)) {
+    const hint = nearMiss(grant.function, Object.keys(functions))
+    return `The policy has no function "${grant.function}".${hint}`
+  }
+  const roles = functions[grant.function]?.roles ?? []
+  if (roles.length === 0) return 'No role may use this function.'
+  if (!allowed) return `It takes the role ${listed(roles, 'or')}, which the user doesn't hold.`
+  const held = policy.access.withInherited(grant.roles).filter((role) => roles.includes(role))
+  if (held.length === 0) return 'Every signed-in user may use this function.'
+  return `The user may use this function as ${listed(held, 'and')}.`
+}
+
+function explainTable(viewpoint: Viewpoint, relation: Relation): TableExplanation {
+  const { catalog } = viewpoint
+  const rules = viewpoint.rules(relation)
+  const reach = ACTIONS.map((action) => {
+    const needs = action === 'update' || action === 'delete' ? ['read' as const, action] : [action]
+    const requirements = needs.flatMap((each) => rules.rowRequirements(each))
+    if (requirements.some(({ holds }) => holds === FALSE)) return [action, 'none']
+    return [action, requirements.length === 0 ? 'all' : 'some']
+  })
+  const { text, slots } = toTemplate(
+    viewpoint.bind(selectAll(viewpoint, relation)),
+    catalog.dialect,
+  )
+  return {
+    table: catalog.policyName(relation),
+    rows: Object.fromEntries(reach) as TableExplanation['rows'],
+    maskedColumns: rules.maskedColumns.map(({ name }) => name),
+    sql: text,
+    parameters: slots.map((slot) => ('value' in slot ? slot.value : null)),
+  }
+}
+
+function selectAll(viewpoint: Viewpoint, relation: Relation): Sql {
+  const rules = viewpoint.rules(relation)
+  const { dialect } = viewpoint.catalog
+  const table = viewpoint.catalog.qualified(relation)
+  if (rules.isOpen('read')) return sql`SELECT * FROM ${table}`
+  const cells = relation.columns.map((column) => {
+    const cell = rules.cell(column)
+    return cell ? sql`${cell} AS ${dialect.quote(column.name)}` : dialect.quote(column.name)
+  })
+  const alias = dialect.quote(relation.name)
+  return sql`SELECT * FROM (SELECT ${join(cells, ', ')} FROM ${table} AS ${alias} WHERE ${rules.rows('read')}) ${alias}`
+}
