@@ -1,0 +1,5 @@
+export type * from '../../../src/admin/api-types'
+export type * from '../../../src/analysis/findings'
+export type * from '../../../src/analysis/trace-types'
+export type * from '../../../src/rbac/types'
+export type * from '../../../src/strategies/policy'

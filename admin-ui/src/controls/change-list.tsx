@@ -1,0 +1,93 @@
+import type { ReactNode } from 'react'
+import type { AttributeRule, When } from '../api/types'
+import type { Change } from '../draft/changes'
+import { describeRule, describeWhen } from '../draft/describe'
+import { isRecord, own, same } from '../draft/records'
+import { keyOf, NOUNS } from '../draft/sections'
+import { EntryLink } from './entry-link'
+import { Badge, Muted } from './layout'
+import { useFirst } from './use-first'
+
+const LABELS = { userSet: 'user set', when: 'conditions', sql: 'SQL' }
+/** What a field means when it is left out. */
+const DEFAULTS = { rows: 'all', columns: 'all', actions: 'all', when: 'none', reach: 'seniors' }
+
+function fieldsOf(entry: unknown): Record<string, unknown> {
+  return isRecord(entry) ? entry : Array.isArray(entry) ? { roles: entry } : {}
+}
+
+function textOf(field: string, value: unknown): string | undefined {
+  if (value === undefined) return own(DEFAULTS, field)
+  if (field === 'rule') return describeRule(value as AttributeRule)
+  if (field === 'when') return describeWhen(value as When)
+  if (Array.isArray(value)) return value.join(', ')
+  return typeof value === 'string' ? value : JSON.stringify(value)
+}
+
+function Fields({ before, after }: Change): ReactNode {
+  const [old, next] = [fieldsOf(before), fieldsOf(after)]
+  const fields = Object.keys({ ...old, ...next }).filter(
+    (field) => !same(own(old, field), own(next, field)),
+  )
+  if (fields.length === 0) return null
+  return (
+    <dl className="difference">
+      {fields.map((field) => {
+        const was = before !== undefined && textOf(field, own(old, field))
+        const is = after !== undefined && textOf(field, own(next, field))
+        return (
+          <div key={field}>
+            <dt>{own(LABELS, field) ?? field}</dt>
+            <dd>
+              {was && <del>{was}</del>}
+              {is && <ins>{is}</ins>}
+            </dd>
+          </div>
+        )
+      })}
+    </dl>
+  )
+}
+
+function Kind({ before, after }: Change): ReactNode {
+  if (before === undefined) return <Badge tone="good">Added</Badge>
+  return after === undefined ? (
+    <Badge tone="error">Removed</Badge>
+  ) : (
+    <Badge tone="info">Changed</Badge>
+  )
+}
+
+interface Props {
+  changes: readonly Change[]
+  actions?(change: Change): ReactNode
+}
+
+/** The entries that differ between two policies, field by field. */
+export function ChangeList({ changes, actions }: Props): ReactNode {
+  const [shown, more] = useFirst(changes, 30)
+  if (changes.length === 0) return <Muted>No differences.</Muted>
+  return (
+    <>
+      <ul className="divided" aria-label="Changes">
+        {shown.map((change) => (
+          <li key={keyOf(change)} className="lines">
+            <div className="spread">
+              <p>
+                <Kind {...change} /> <Muted>{NOUNS[change.section]}</Muted>{' '}
+                {change.after === undefined ? (
+                  <b>{change.name}</b>
+                ) : (
+                  <EntryLink section={change.section} name={change.name} />
+                )}
+              </p>
+              {actions?.(change)}
+            </div>
+            <Fields {...change} />
+          </li>
+        ))}
+      </ul>
+      {more}
+    </>
+  )
+}

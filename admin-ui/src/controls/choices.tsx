@@ -1,0 +1,94 @@
+import { useId, type ReactNode } from 'react'
+import { useControlProps } from './field'
+
+/** Each value with its label, in order. */
+export type Choices<T extends string> = Readonly<Partial<Record<T, string>>>
+
+const listed = <T extends string>(choices: Choices<T>): [T, string][] =>
+  Object.entries(choices) as [T, string][]
+
+interface OneProps<T extends string> {
+  label?: string
+  choices: Choices<T>
+  value: T
+  onChange(value: NoInfer<T>): void
+}
+
+export function Select<T extends string>(props: OneProps<T>): ReactNode {
+  return (
+    <select
+      {...useControlProps()}
+      aria-label={props.label}
+      value={props.value}
+      onChange={(event) => props.onChange(event.target.value as T)}
+    >
+      {listed(props.choices).map(([value, label]) => (
+        <option key={value} value={value}>
+          {label}
+        </option>
+      ))}
+    </select>
+  )
+}
+
+export function Segments<T extends string>(props: OneProps<T>): ReactNode {
+  const name = useId()
+  return (
+    <div className="segments" role={props.label && 'radiogroup'} aria-label={props.label}>
+      {listed(props.choices).map(([value, label]) => (
+        <label key={value}>
+          <input
+            type="radio"
+            name={name}
+            checked={value === props.value}
+            onChange={() => props.onChange(value)}
+          />
+          {label}
+        </label>
+      ))}
+    </div>
+  )
+}
+
+interface CheckboxProps {
+  checked: boolean
+  onChange(checked: boolean): void
+  children: ReactNode
+}
+
+export function Checkbox({ checked, onChange, children }: CheckboxProps): ReactNode {
+  return (
+    <label className="checkbox">
+      <input
+        type="checkbox"
+        checked={checked}
+        onChange={(event) => onChange(event.target.checked)}
+      />
+      {children}
+    </label>
+  )
+}
+
+interface ManyProps<T extends string> {
+  all: readonly T[]
+  values: readonly T[]
+  labelOf?(value: string): string
+  onChange(values: T[]): void
+}
+
+export function Checkboxes<T extends string>(props: ManyProps<T>): ReactNode {
+  const { all, values, labelOf, onChange } = props
+  return (
+    <div className="checkboxes">
+      {all.map((value) => (
+        <Checkbox
+          key={value}
+          checked={values.includes(value)}
+          onChange={(on) => onChange(all.filter((v) => (v === value ? on : values.includes(v))))}
+        >
+          {labelOf?.(value) ?? value}
+        </Checkbox>
+      ))}
+    </div>
+  )
+}

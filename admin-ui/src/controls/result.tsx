@@ -1,0 +1,51 @@
+import type { ReactNode } from 'react'
+import { ApiError } from '../api/client'
+import type { Loaded } from '../api/use-api'
+import { Notice } from './layout'
+
+const PROBLEMS_SHOWN = 8
+
+export function Failure({ error, retry }: { error: Error; retry?(): void }): ReactNode {
+  const problems = error instanceof ApiError ? error.problems : []
+  return (
+    <Notice tone="error">
+      <p>
+        {problems.length > 0 ? error.message.split('\n')[0] : error.message}{' '}
+        {retry && (
+          <button type="button" className="link" onClick={retry}>
+            Try again
+          </button>
+        )}
+      </p>
+      {problems.slice(0, PROBLEMS_SHOWN).map(({ path, message }) => (
+        <p key={path + message}>
+          {path && <code>{path}</code>} {message}
+        </p>
+      ))}
+      {problems.length > PROBLEMS_SHOWN && <p>And {problems.length - PROBLEMS_SHOWN} more.</p>}
+    </Notice>
+  )
+}
+
+export function Waiting({ children = 'Loading…' }: { children?: ReactNode }): ReactNode {
+  return <p className="waiting">{children}</p>
+}
+
+interface Props<T> {
+  of: Loaded<T>
+  waiting?: string
+  /** The draft is still being checked, and a field may be about to show the same error. */
+  holdError?: boolean
+  children(data: T): ReactNode
+}
+
+/** Shows an answer, dimmed while a newer one is on its way, or its error. */
+export function Result<T>({ of, waiting, holdError, children }: Props<T>): ReactNode {
+  if (of.error && !of.loading && !holdError) return <Failure error={of.error} retry={of.reload} />
+  if (of.data === undefined) return (of.loading || of.error) && <Waiting>{waiting}</Waiting>
+  return (
+    <div className="result stack" aria-busy={of.loading}>
+      {children(of.data)}
+    </div>
+  )
+}

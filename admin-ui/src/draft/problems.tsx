@@ -1,0 +1,95 @@
+import { createContext, use, useMemo, type ReactNode } from 'react'
+import type { Policy, PolicyProblem } from '../api/types'
+import { TYPING_MS, useApi } from '../api/use-api'
+import { useDraft } from './draft'
+import { isPart, keyOf, type EntryId } from './sections'
+
+interface Checked {
+  readonly all: readonly PolicyProblem[]
+  readonly byEntry: ReadonlyMap<string, readonly PolicyProblem[]>
+  readonly checking: boolean
+  readonly error?: Error
+  recheck(): void
+}
+
+const ProblemsContext = createContext<Checked>({
+  all: [],
+  byEntry: new Map(),
+  checking: false,
+  recheck: () => undefined,
+})
+
+export const useProblems = (): Checked => use(ProblemsContext)
+
+export function entryAt(
+  policy: Policy,
+  [section, name]: PolicyProblem['keys'],
+): EntryId | undefined {
+  if (!isPart(section) || name === undefined) return undefined
+  const table = section === 'protectedTables' && policy.protectedTables?.[Number(name)]
+  return { section, name: table || String(name) }
+}
+
+/** The server speaks of the document's keys. For a field that is merely blank, speak of the form. */
+const BLANK_FIELDS = new Map([
+  ['functions', 'Choose at least one function.'],
+  ['userSet', 'Choose a user set.'],
+  ['right', 'Choose a right.'],
+  ['actions', 'Choose at least one action.'],
+  ['table', 'Choose a table.'],
+  ['columns', 'Choose at least one column.'],
+  ['rows', 'Write a condition, or choose “All rows”.'],
+  ['role', 'Choose a role.'],
+  ['sql', 'Write the SQL.'],
+  ['0', 'Give a start time too.'],
+  ['1', 'Give an end time too.'],
+  ['days', 'Choose at least one day.'],
+  ['ips', 'Add at least one address.'],
+  ['attribute', 'Choose an attribute.'],
+  ['in', 'Add at least one value.'],
+])
+
+function reworded(policy: Policy, problem: PolicyProblem): PolicyProblem {
+  const value = problem.keys.reduce<unknown>(
+    (holder, key) => (holder as Record<string, unknown> | undefined)?.[key],
+    policy,
+  )
+  if (value === null && problem.keys.includes('rule'))
+    return { ...problem, message: 'Fill in the value.' }
+  const isBlank = value === '' || (Array.isArray(value) && value.length === 0)
+  const message = isBlank && BLANK_FIELDS.get(String(problem.keys.at(-1)))
+  return message ? { ...problem, message } : problem
+}
+
+/** Has the server check the draft as it changes. */
+export function ProblemsProvider({ children }: { children: ReactNode }): ReactNode {
+  const { policy } = useDraft()
+  const { data, error, loading, reload } = useApi(
+    'POST /api/validate',
+    { policy },
+    { delay: TYPING_MS },
+  )
+  const found = useMemo(() => {
+    const all = (data?.problems ?? []).map((problem) => reworded(policy, problem))
+    const byEntry = Map.groupBy(all, ({ keys }) => {
+      const entry = entryAt(policy, keys)
+      return entry ? keyOf(entry) : ''
+    })
+    return { all, byEntry }
+  }, [data, policy])
+  const checked = { ...found, checking: loading, error, recheck: reload }
+  return <ProblemsContext value={checked}>{children}</ProblemsContext>
+}
+
+type Path = readonly (string | number)[]
+
+/** The messages for a field of one entry, and for all below it. */
+export type ErrorsAt = (...path: Path) => string[]
+
+export function useErrors(entry: EntryId): ErrorsAt {
+  const problems = useProblems().byEntry.get(keyOf(entry)) ?? []
+  return (...path) =>
+    problems
+      .filter(({ keys }) => path.every((key, index) => keys[index + 2] === key))
+      .map(({ message }) => message)
+}

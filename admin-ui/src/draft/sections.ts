@@ -1,0 +1,62 @@
+import type { Policy } from '../api/types'
+import { own, patched } from './records'
+
+export const SECTIONS = [
+  'roles',
+  'members',
+  'functions',
+  'userSets',
+  'rights',
+  'strategies',
+] as const
+export type Section = (typeof SECTIONS)[number]
+export type Entry<S extends Section> = NonNullable<Policy[S]>[string]
+
+/** The protected tables are a list in the document, but change one by one like the rest. */
+export type Part = Section | 'protectedTables'
+export const PARTS: readonly Part[] = [...SECTIONS, 'protectedTables']
+
+export interface EntryId {
+  readonly section: Part
+  readonly name: string
+}
+
+export const NOUNS: Record<Part, string> = {
+  roles: 'role',
+  members: 'member',
+  functions: 'function',
+  userSets: 'user set',
+  rights: 'right',
+  strategies: 'strategy',
+  protectedTables: 'protected table',
+}
+
+export const isPart = (key: unknown): key is Part => PARTS.includes(key as Part)
+export const keyOf = ({ section, name }: EntryId): string => `${section}/${name}`
+
+export function entriesOf<S extends Section>(policy: Policy, section: S): Record<string, Entry<S>> {
+  return (policy[section] ?? {}) as Record<string, Entry<S>>
+}
+
+export function entryOf<S extends Section>(
+  policy: Policy,
+  section: S,
+  name: string,
+): Entry<S> | undefined {
+  return own(entriesOf(policy, section), name)
+}
+
+/** Sets an entry, or removes it when given undefined. */
+export function withEntry<S extends Section>(
+  policy: Policy,
+  section: S,
+  name: string,
+  entry: Entry<S> | undefined,
+): Policy {
+  return withPart(policy, section, patched(entriesOf(policy, section), { [name]: entry }))
+}
+
+/** An empty part is left out: `roles: {}` would say that there are no roles at all. */
+export function withPart(policy: Policy, part: Part, value: object): Policy {
+  return patched(policy, { [part]: Object.keys(value).length > 0 ? value : undefined })
+}

@@ -1,0 +1,139 @@
+import type { ReactNode } from 'react'
+import type { Effect, Policy } from '../api/types'
+import { Checkboxes, Segments } from '../controls/choices'
+import { EntryLink } from '../controls/entry-link'
+import { Field, Input } from '../controls/field'
+import { Card, Muted } from '../controls/layout'
+import { MultiPicker, Picker } from '../controls/pickers'
+import { ACTIONS, describeRight, describeUserSet, functionLabel } from '../draft/describe'
+import { useDraft } from '../draft/draft'
+import { namesOf, optionsOf, own } from '../draft/records'
+import { withEntry } from '../draft/sections'
+import { hrefOf } from '../shell/router'
+import { capitalized } from '../shell/words'
+import type { EditorProps } from './entry-page'
+import { NewEntry } from './new-entry'
+import { WhenFields } from './when-fields'
+
+const EFFECTS: Record<Effect, string> = {
+  allow:
+    'They get these rows and columns. On these functions everyone else then needs an allow too.',
+  restrict: 'Of the rows that an allow gives them, they keep only these. It grants nothing itself.',
+  deny: 'They lose these rows, or see these columns masked, whatever allows them.',
+}
+
+export function StrategyForm({
+  name,
+  entry,
+  errorsAt,
+  change,
+}: EditorProps<'strategies'>): ReactNode {
+  const { policy } = useDraft()
+  const pointAt = (field: 'userSet' | 'right') => (next: Policy, created: string) =>
+    withEntry(next, 'strategies', name, { ...entry, [field]: created })
+  return (
+    <>
+      <Field label="User set" errors={errorsAt('userSet')}>
+        <div className="row fit">
+          <Picker
+            placeholder="Who is it for?"
+            options={optionsOf(policy.userSets, describeUserSet)}
+            value={entry.userSet}
+            onChange={(userSet) => change({ userSet })}
+          />
+          <NewEntry section="userSets" also={pointAt('userSet')} />
+        </div>
+      </Field>
+      <Field label="Effect" group hint={EFFECTS[entry.effect]} errors={errorsAt('effect')}>
+        <Segments
+          choices={{ allow: 'Allow', restrict: 'Restrict', deny: 'Deny' }}
+          value={entry.effect}
+          onChange={(effect) => change({ effect })}
+        />
+      </Field>
+      <Field label="Right" errors={errorsAt('right')}>
+        <div className="row fit">
+          <Picker
+            placeholder="Which rows and columns?"
+            options={optionsOf(policy.rights, describeRight)}
+            value={entry.right}
+            onChange={(right) => change({ right })}
+          />
+          <NewEntry section="rights" also={pointAt('right')} />
+        </div>
+      </Field>
+      <Field label="Actions" group errors={errorsAt('actions')}>
+        <Checkboxes
+          all={ACTIONS}
+          labelOf={capitalized}
+          values={entry.actions ?? ACTIONS}
+          onChange={(actions) =>
+            change({ actions: actions.length < ACTIONS.length ? actions : undefined })
+          }
+        />
+      </Field>
+      <Field label="Functions" errors={errorsAt('functions')}>
+        <MultiPicker
+          options={['*', ...namesOf(policy.functions)].map((value) => ({
+            value,
+            label: functionLabel(value),
+          }))}
+          labelOf={functionLabel}
+          values={entry.functions}
+          onChange={(names) =>
+            change({
+              functions: names.at(-1) === '*' ? ['*'] : names.filter((each) => each !== '*'),
+            })
+          }
+        />
+      </Field>
+      <WhenFields when={entry.when} errorsAt={errorsAt} onChange={(when) => change({ when })} />
+      <Field
+        label="Message"
+        hint="Shown to a user whose change this strategy stops."
+        errors={errorsAt('message')}
+      >
+        <Input
+          placeholder="Optional"
+          value={entry.message}
+          onChange={(text) => change({ message: text || undefined })}
+        />
+      </Field>
+    </>
+  )
+}
+
+export function StrategyAside({ entry }: EditorProps<'strategies'>): ReactNode {
+  const { policy } = useDraft()
+  const set = own(policy.userSets, entry.userSet)
+  const right = own(policy.rights, entry.right)
+  const target = entry.functions.find((name) => name !== '*')
+  return (
+    <>
+      <Card title="Who">
+        {set ? (
+          <p>
+            <EntryLink section="userSets" name={entry.userSet} />
+            <small className="below">{describeUserSet(set)}</small>
+          </p>
+        ) : (
+          <Muted>No user set is chosen.</Muted>
+        )}
+      </Card>
+      <Card title="What">
+        {right ? (
+          <p>
+            <EntryLink section="rights" name={entry.right} />
+            <small className="below">{describeRight(right)}</small>
+          </p>
+        ) : (
+          <Muted>No right is chosen.</Muted>
+        )}
+        {right?.rows && <pre>{right.rows}</pre>}
+      </Card>
+      <a className="button" href={hrefOf('view-as', { function: target, table: right?.table })}>
+        See what a user gets
+      </a>
+    </>
+  )
+}

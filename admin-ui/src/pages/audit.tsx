@@ -1,0 +1,159 @@
+import type { ReactNode } from 'react'
+import { call } from '../api/client'
+import type { AuditEntry, AuditFilter, AuditKind, Page as ListPage } from '../api/types'
+import { TYPING_MS, useApi } from '../api/use-api'
+import { usePages } from '../api/use-pages'
+import { Select } from '../controls/choices'
+import { Field, Input } from '../controls/field'
+import { Badge, Empty, Muted, NoMatch, Page, type Tone } from '../controls/layout'
+import { Picker } from '../controls/pickers'
+import { Result } from '../controls/result'
+import { Table } from '../controls/table'
+import { UserPicker } from '../controls/user-picker'
+import { useDraft } from '../draft/draft'
+import { namesOf } from '../draft/records'
+import { useAppInfo } from '../shell/app-info'
+import { hrefOf, setParams, useParams } from '../shell/router'
+import { instantOf, number, timeOf } from '../shell/words'
+
+const KINDS: Record<AuditKind, string> = {
+  'policy-change': 'Policy change',
+  denial: 'Denial',
+  unrestricted: 'Unrestricted',
+  'view-as': 'View as',
+  dropped: 'Dropped events',
+}
+const TONES: Record<AuditKind, Tone> = {
+  'policy-change': 'info',
+  denial: 'error',
+  unrestricted: 'warning',
+  'view-as': 'plain',
+  dropped: 'warning',
+}
+
+function Summary({ summary, count, details, function: target }: AuditEntry): ReactNode {
+  const { revision, route, ip, strategies } = details
+  const facts = [target, route, ip, strategies].flat().filter(Boolean)
+  return (
+    <>
+      {summary} {count > 1 && <Badge>{number(count)} times</Badge>}{' '}
+      {typeof revision === 'number' && (
+        <a href={hrefOf('history', { revision: String(revision) })}>See the changes</a>
+      )}
+      {facts.length > 0 && <small className="below">{facts.join(' · ')}</small>}
+    </>
+  )
+}
+
+function Entries({
+  first,
+  filter,
+}: {
+  first: ListPage<AuditEntry>
+  filter: AuditFilter
+}): ReactNode {
+  const [items, older] = usePages(first, (before) => call('GET /api/audit', { ...filter, before }))
+  if (items.length === 0) {
+    return Object.values(filter).some(Boolean) ? (
+      <NoMatch />
+    ) : (
+      <Empty icon="list" title="Nothing has happened yet" />
+    )
+  }
+  return (
+    <>
+      <Table
+        label="Audit entries"
+        items={items}
+        first={Infinity}
+        columns={{
+          Time: ({ at }) => <time dateTime={at}>{timeOf(at)}</time>,
+          Kind: ({ kind }) => <Badge tone={TONES[kind]}>{KINDS[kind]}</Badge>,
+          User: ({ user }) => user ?? <Muted>–</Muted>,
+          'What happened': (entry) => <Summary {...entry} />,
+        }}
+      />
+      {older}
+    </>
+  )
+}
+
+export function AuditPage(): ReactNode {
+  const { readOnly } = useAppInfo().session
+  const { live } = useDraft()
+  const { kind, user, function: target, text, from, until } = useParams()
+  const filter = {
+    kind: kind as AuditKind | undefined,
+    user,
+    function: target,
+    text,
+    from: instantOf(from && `${from}T00:00`),
+    until: instantOf(until && `${until}T24:00`),
+  }
+  const log = useApi('GET /api/audit', readOnly ? undefined : filter, {
+    delay: TYPING_MS,
+    refreshOn: live.revision,
+  })
+  return (
+    <Page
+      title="Audit log"
+      intro="Policy changes, denials, and uses of unrestricted access and of View as."
+      actions={
+        !readOnly && (
+          <button type="button" onClick={log.reload}>
+            Refresh
+          </button>
+        )
+      }
+    >
+      {readOnly ? (
+        <Empty icon="list" title="No audit log is kept">
+          <p>It needs the policy to be stored in the database.</p>
+        </Empty>
+      ) : (
+        <div className="filters">
+          <Field label="Kind">
+            <Select<string>
+              choices={{ '': 'Any', ...KINDS }}
+              value={kind ?? ''}
+              onChange={(kind) => setParams({ kind })}
+            />
+          </Field>
+          <Field label="User">
+            <UserPicker
+              placeholder="Anyone"
+              value={user}
+              onChange={(user) => setParams({ user })}
+            />
+          </Field>
+          <Field label="Function">
+            <Picker
+              placeholder="Any"
+              optional
+              free
+              options={namesOf(live.policy.functions)}
+              value={target}
+              onChange={(name) => setParams({ function: name })}
+            />
+          </Field>
+          <Field label="Text">
+            <Input
+              type="search"
+              placeholder="Any"
+              maxLength={255}
+              value={text}
+              onChange={(text) => setParams({ text })}
+            />
+          </Field>
+          <Field label="First day">
+            <Input type="date" value={from} onChange={(from) => setParams({ from })} />
+          </Field>
+          <Field label="Last day">
+            <Input type="date" value={until} onChange={(until) => setParams({ until })} />
+          </Field>
+        </div>
+      )}
+      <Result of={log}>{(first) => <Entries first={first} filter={filter} />}</Result>
+    </Page>
+  )
+}

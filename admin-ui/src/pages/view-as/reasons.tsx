@@ -1,0 +1,73 @@
+import { useState, type ReactNode } from 'react'
+import type { Explanation, StrategyExplanation, ViewAsReply } from '../../api/types'
+import { Segments } from '../../controls/choices'
+import { EffectBadge, EntryLink } from '../../controls/entry-link'
+import { Badge, Muted } from '../../controls/layout'
+import { Table } from '../../controls/table'
+import { describeActions } from '../../draft/describe'
+import { listOf, number } from '../../shell/words'
+
+function Outcome({ strategy }: { strategy: StrategyExplanation | undefined }): ReactNode {
+  if (!strategy) return <Muted>Not in this policy</Muted>
+  if (!strategy.applied) return <Muted>{strategy.reason}</Muted>
+  if (strategy.missingParameters.length === 0)
+    return (
+      <span title={strategy.reason}>
+        <Badge tone="good">Applies</Badge>
+      </span>
+    )
+  return (
+    <>
+      <Badge tone="warning">Fails closed</Badge>
+      <small className="below">The user has no {listOf(strategy.missingParameters)}.</small>
+    </>
+  )
+}
+
+const named = (explanation: Explanation | undefined): Map<string, StrategyExplanation> =>
+  new Map(explanation?.strategies.map((strategy) => [strategy.name, strategy]))
+
+/** Which strategies applied, and why the others didn't. */
+export function Reasons({ reply }: { reply: ViewAsReply }): ReactNode {
+  const [tab, setTab] = useState<'applied' | 'others'>('applied')
+  const [live, draft] = [named(reply.live), named(reply.draft)]
+  const all = [...new Map([...live, ...draft]).values()]
+  const { applied = [], others = [] } = Object.groupBy(all, ({ name }) =>
+    live.get(name)?.applied || draft.get(name)?.applied ? 'applied' : 'others',
+  )
+  const items = tab === 'applied' ? applied : others
+  return (
+    <>
+      <div className="spread">
+        <h2>Strategies</h2>
+        <Segments
+          label="Which strategies"
+          choices={{
+            applied: `Applied (${number(applied.length)})`,
+            others: `Not applied (${number(others.length)})`,
+          }}
+          value={tab}
+          onChange={setTab}
+        />
+      </div>
+      {items.length === 0 ? (
+        <p className="no-rows">None</p>
+      ) : (
+        <Table
+          label="Strategies and their outcomes"
+          items={items}
+          first={30}
+          keyOf={({ name }) => name}
+          columns={{
+            Strategy: ({ name }) => <EntryLink section="strategies" name={name} />,
+            Effect: ({ effect }) => <EffectBadge effect={effect} />,
+            Table: ({ table }) => table,
+            Actions: ({ actions }) => describeActions(actions),
+            Live: ({ name }) => <Outcome strategy={live.get(name)} />,
+            ...(reply.draft && { Draft: ({ name }) => <Outcome strategy={draft.get(name)} /> }),
+          }}
+        />
+      )}
+    </>
+  )
+}

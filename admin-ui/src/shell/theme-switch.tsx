@@ -1,0 +1,34 @@
+import { useLayoutEffect, useState, type ReactNode } from 'react'
+import { Icon } from '../controls/icon'
+import { readLocal, writeLocal } from './local-storage'
+
+const KEY = 'data-rbac:theme'
+const systemIsDark = (): boolean => matchMedia('(prefers-color-scheme: dark)').matches
+
+export function ThemeSwitch(): ReactNode {
+  const [theme, setTheme] = useState(() => readLocal(KEY))
+
+  useLayoutEffect(() => {
+    document.documentElement.dataset.theme = theme ?? 'system'
+    writeLocal(KEY, theme)
+  }, [theme])
+
+  // Switching back returns to following the system.
+  function toggle(): void {
+    const opposite = systemIsDark() ? 'light' : 'dark'
+    setTheme(theme === opposite ? null : opposite)
+  }
+
+  const label = 'Switch between light and dark'
+  return (
+    <button
+      type="button"
+      className="quiet square"
+      aria-label={label}
+      title={label}
+      onClick={toggle}
+    >
+      <Icon name="contrast" />
+    </button>
+  )
+}
