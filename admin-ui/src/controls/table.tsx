@@ -6,9 +6,9 @@ interface Props<Item> {
   label: string
   items: readonly Item[]
   /** Needed where rows hold state and may move. */
-  keyOf?(item: NoInfer<Item>): string | number
+  keyOf?(item: Item): string | number
   /** Each heading with its cell. The first names the row. */
-  columns: Readonly<Record<string, (item: NoInfer<Item>) => ReactNode>>
+  columns: Readonly<Record<string, (item: Item) => ReactNode>>
   /** How many rows to draw at first. */
   first?: number
 }

@@ -53,7 +53,7 @@ export function Reasons({ reply }: { reply: ViewAsReply }): ReactNode {
       {items.length === 0 ? (
         <p className="no-rows">None</p>
       ) : (
-        <Table
+        <Table<StrategyExplanation>
           label="Strategies and their outcomes"
           items={items}
           first={30}
