@@ -2,4 +2,5 @@ export type { DatabaseName, ScratchDatabase } from '../../test/support/scratch-d
 export type { Bench } from './bench'
 export type { Contender } from './compare'
 export { DATABASE_TITLES, duration, judged, printTable, ratio } from './report'
+export { withProcesses, type Process } from './processes'
 export { median } from './statistics'

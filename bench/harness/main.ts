@@ -7,7 +7,7 @@ import { BENCH_FOLDER } from './folder'
 import { DATABASE_TITLES } from './report'
 
 const DATABASES = ['postgres', 'mariadb', 'sqlite'] as const
-const LIBRARY_SUITES = ['reads', 'http', 'writes', 'statements', 'policy-size', 'memory']
+const LIBRARY_SUITES = ['reads', 'peers', 'http', 'writes', 'statements', 'policy-size', 'memory']
 
 function allSuites(): string[] {
   const files = readdirSync(BENCH_FOLDER).filter((file) => file.endsWith('.ts'))
