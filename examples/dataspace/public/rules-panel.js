@@ -1,0 +1,35 @@
+import { api } from '/shared/api.js'
+import { h } from '/shared/dom.js'
+
+function ruleItem({ sign, actions, level, table, columns = ['*'], rows }) {
+  const allows = sign === '+'
+  return h(
+    'li',
+    {},
+    h(
+      'div',
+      { class: 'row' },
+      h('span', { class: `badge ${allows ? 'good' : 'bad'}` }, allows ? 'allow' : 'deny'),
+      h('strong', { class: 'grow' }, actions.join(', ')),
+      h('small', {}, level),
+    ),
+    h('code', {}, `select ${columns.join(', ')} from ${table}`, rows && ` where ${rows}`),
+  )
+}
+
+export async function rulesPanel() {
+  const rules = await api.get('/rules')
+  const own = rules.filter(({ subject }) => subject !== '*')
+  const common = rules.filter(({ subject }) => subject === '*')
+  return h(
+    'aside',
+    { class: 'card rules' },
+    h(
+      'header',
+      { class: 'padded' },
+      h('h2', {}, 'Your rules'),
+      h('small', {}, 'An action needs an allow, and any deny wins.'),
+    ),
+    h('ul', {}, [...own, ...common].map(ruleItem)),
+  )
+}
