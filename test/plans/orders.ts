@@ -1,0 +1,30 @@
+import { AbstractLogger } from 'typeorm'
+import { entities } from '../../bench/orders/entities'
+import { seedOrders } from '../../bench/orders/seed'
+import { useDatabase } from '../support/guarded'
+
+class Recorder extends AbstractLogger {
+  statements = []
+
+  logQuery(sql, parameters) {
+    this.statements.push({ sql, parameters })
+  }
+
+  writeLog() {}
+}
+
+/** The benchmark's tables for the enclosing `describe`, with `ordersEach` for each of 1,000 users. */
+export function useOrders(name, ordersEach) {
+  const site = useDatabase(name, [], { entities })
+  beforeAll(() => seedOrders(site.bare, ordersEach))
+
+  /** Runs `work(manager)` for user 7, and gives the statements that reached the driver. */
+  async function statementsOf(rules, work) {
+    const logger = new Recorder()
+    const { as, dataSource } = await site.guard(rules, { connection: { logger } })
+    logger.statements = []
+    await as({ id: 7, team: [7, 8, 9] }, () => work(dataSource.manager))
+    return logger.statements
+  }
+  return { site, statementsOf }
+}
