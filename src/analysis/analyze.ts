@@ -1,0 +1,151 @@
+import type { User } from '../rbac/types'
+import type { Relation } from '../strategies/schema'
+import { conflictsOf } from './checks/conflicts'
+import { missingAllowOf } from './checks/deny-without-allow'
+import { missingIndexes } from './checks/missing-index'
+import { emptyRightOf, impossibleConditions } from './checks/never-matches'
+import { openElsewhere } from './checks/open-elsewhere'
+import { redundancyOf } from './checks/redundant'
+import { openReview, type Review, type TableReview } from './checks/review'
+import { unusedEntries } from './checks/unused'
+import type { Finding, FindingKind, Progress } from './findings'
+import { openInquiry, type InquiryOptions, type Subject } from './inquiry'
+import { instanceFinder, suspectsOf } from './instances/conflicts'
+import { populationOf } from './instances/population'
+import { reasonOnRows } from './rows/row-logic'
+import { governedTable, neighboursOf, relationGroups } from './tables'
+
+export type { Subject }
+
+export interface AnalyzeOptions extends InquiryOptions {
+  /** Whom to try against real rows, each as the `user` callback would give them. */
+  readonly users?: readonly User[]
+  /**
+   * Whether to try real users and rows. By default, only where `users` is given. Without them, it
+   * tries the ids in the policy's members, lists and SQL sets, with no other attribute.
+   */
+  readonly instances?: boolean
+  readonly onProgress?: (progress: Progress) => void
+}
+
+/** Tables that are built and governed alike, and the review of the first. */
+interface Reviewed {
+  readonly review: TableReview
+  readonly relations: readonly Relation[]
+}
+
+const ORDER: readonly FindingKind[] = [
+  'open-elsewhere',
+  'contradiction',
+  'inheritance',
+  'instance',
+  'deny-without-allow',
+  'never-matches',
+  'undecided',
+  'redundant',
+  'unused',
+  'missing-index',
+]
+
+/** What is wrong or odd in a policy, warnings first. It changes nothing. */
+export async function analyze(subject: Subject, options: AnalyzeOptions = {}): Promise<Finding[]> {
+  const { users, instances = users !== undefined } = options
+  const review = openReview(openInquiry(subject, options))
+  const findings = new Map<string, Finding>()
+  const add = (found: Iterable<Finding>): void => {
+    for (const finding of found) if (!findings.has(finding.id)) findings.set(finding.id, finding)
+  }
+  const tables = await reviewLogic(review, add, options)
+  if (instances) await tryInstances(review, tables, findings, options)
+
+  const rank = ({ severity, kind }: Finding): number =>
+    ORDER.indexOf(kind) + (severity === 'warning' ? 0 : ORDER.length)
+  return [...findings.values()].sort((one, other) => rank(one) - rank(other))
+}
+
+async function reviewLogic(
+  shared: Review,
+  add: (found: Iterable<Finding>) => void,
+  options: AnalyzeOptions,
+): Promise<Reviewed[]> {
+  const groups = relationGroups(shared).map((relations) => ({
+    relations,
+    table: governedTable(shared, relations[0]),
+  }))
+  const total = groups.reduce((sum, { table }) => sum + table.strategies.length, 0)
+  const advance = progressOf(shared, 'logic', total, options)
+  add(unusedEntries(shared.compiled.policy))
+  add(impossibleConditions(shared))
+
+  const reviewed: Reviewed[] = []
+  for (const { table, relations } of groups) {
+    const rows = await reasonOnRows(
+      shared,
+      table.relation,
+      table.strategies.map((strategy) => strategy.rows),
+    )
+    const review = { ...shared, table, rows }
+    reviewed.push({ review, relations })
+    add(await openElsewhere(review))
+    add(missingIndexes(review))
+    for (const strategy of table.strategies) {
+      const neighbours = neighboursOf(table, strategy)
+      add(conflictsOf(review, strategy, neighbours))
+      add(redundancyOf(review, strategy, neighbours))
+      add(emptyRightOf(review, strategy))
+      add(missingAllowOf(review, strategy))
+      await advance()
+    }
+  }
+  return reviewed
+}
+
+async function tryInstances(
+  shared: Review,
+  tables: readonly Reviewed[],
+  findings: Map<string, Finding>,
+  options: AnalyzeOptions,
+): Promise<void> {
+  const pairOf = (names: readonly string[]): string => JSON.stringify(names)
+  const conflicts = [...findings.values()].filter(({ kind }) =>
+    ['contradiction', 'inheritance', 'undecided'].includes(kind),
+  )
+  const reported = new Map(conflicts.map((finding) => [pairOf(finding.strategies), finding]))
+  const suspects = tables
+    .flatMap(({ review, relations }) => suspectsOf(review, relations))
+    .map((suspect) => ({
+      suspect,
+      before: reported.get(pairOf([suspect.allow.name, suspect.deny.name])),
+    }))
+    .filter(({ before }) => !before || before.kind === 'undecided')
+
+  const advance = progressOf(shared, 'instances', suspects.length, options)
+  const findInstance = instanceFinder(await populationOf(shared, options.users))
+  for (const { suspect, before } of suspects) {
+    const found = await findInstance(suspect)
+    if (found && before) findings.delete(before.id)
+    if (found) findings.set(found.id, found)
+    await advance()
+  }
+}
+
+const REPORT_MS = 100
+
+/** Reports a phase's start, and gives the function to call after each step. */
+function progressOf(
+  review: Review,
+  phase: Progress['phase'],
+  total: number,
+  { onProgress }: AnalyzeOptions,
+): () => Promise<void> {
+  let done = 0
+  let reportedAt = performance.now()
+  onProgress?.({ phase, done, total })
+  return async () => {
+    if (++done === total || performance.now() - reportedAt > REPORT_MS) {
+      reportedAt = performance.now()
+      onProgress?.({ phase, done, total })
+    }
+    await review.breathe()
+  }
+}

@@ -1,0 +1,96 @@
+import { EVERYONE } from '../../rbac/access'
+import { ACTIONS, type Action } from '../../strategies/policy'
+import { cached } from '../collections'
+import { allowsColumn, closedActions, type TableStrategy } from '../tables'
+import type { TableReview } from './review'
+
+/** The holders of one role; if a list or a SQL set is named, those of them who are in it. */
+export interface Audience {
+  readonly role: string
+  readonly set?: string
+}
+
+/** What an audience gets of the table on one function. */
+interface View {
+  /** The actions that need no allow. */
+  readonly open: readonly Action[]
+  /** For each action that doesn't reach every row, a strategy that is the cause. */
+  readonly limits: ReadonlyMap<Action, TableStrategy>
+  /** An allow by which every row is read. */
+  readonly allowsAll: TableStrategy | undefined
+  readonly readsRows: boolean
+  /** The masked columns, and the cause of each. */
+  readonly masks: ReadonlyMap<string, TableStrategy>
+}
+
+/** Everyone who may call a function that has strategies of its own on the table. */
+export function audiencesOf({ table, compiled, users, callableBy }: TableReview): Audience[] {
+  const audiences = new Map<string, Audience>()
+  const add = (audience: Audience): unknown => audiences.set(JSON.stringify(audience), audience)
+  for (const [name, strategies] of table.tied) {
+    const callers = compiled.policy.functions?.[name]?.roles ?? []
+    for (const role of callers) add({ role })
+    for (const set of new Set([...strategies, ...table.everywhere].map(({ userSet }) => userSet))) {
+      const holders = users.holders(set)
+      if (holders.size === 0) for (const role of callers) add({ role, set })
+      for (const role of holders) if (callableBy(role).has(name)) add({ role })
+    }
+  }
+  return [...audiences.values()]
+}
+
+export function viewOf(
+  { table, users }: TableReview,
+  { role, set }: Audience,
+  strategies: readonly TableStrategy[],
+): View {
+  const closed = closedActions(table, strategies)
+  const applied = strategies.filter(
+    ({ userSet }) =>
+      users.holders(userSet).has(role) ||
+      users.holders(userSet).has(EVERYONE) ||
+      (set !== undefined && users.covers(userSet, set)),
+  )
+  const forAction = cached((action: Action) =>
+    applied.filter(({ actions }) => actions.includes(action)),
+  )
+  const wholeAllow = (action: Action): TableStrategy | undefined =>
+    forAction(action).find(({ effect, rows }) => effect === 'allow' && rows === undefined)
+
+  const limits = new Map<Action, TableStrategy>()
+  for (const action of closed) {
+    const narrowing = forAction(action).find(({ effect, rows, columns }) =>
+      effect === 'deny' ? !columns : effect === 'restrict' && rows !== undefined,
+    )
+    const limit =
+      narrowing ??
+      (wholeAllow(action) ? undefined : forAction(action).find(({ effect }) => effect === 'allow'))
+    // Callers with no allow are kept out by the others' strategies.
+    const cause =
+      limit ??
+      (wholeAllow(action) || table.isProtected
+        ? undefined
+        : strategies.find(({ effect }) => effect === 'allow'))
+    if (cause) limits.set(action, cause)
+  }
+
+  const allows = forAction('read').filter(({ effect }) => effect === 'allow')
+  const readsRows = !closed.has('read') || allows.length > 0
+  const masks = new Map<string, TableStrategy>()
+  const [firstAllow] = allows
+  for (const { name } of firstAllow?.columns ? table.relation.columns : []) {
+    if (firstAllow && !allows.some((allow) => allowsColumn(table, allow, name)))
+      masks.set(name, firstAllow)
+  }
+  for (const deny of forAction('read')) {
+    if (deny.effect === 'deny') for (const column of deny.columns ?? []) masks.set(column, deny)
+  }
+  const open = ACTIONS.filter((action) => !closed.has(action))
+  return {
+    open,
+    limits,
+    allowsAll: limits.has('read') ? undefined : wholeAllow('read'),
+    readsRows,
+    masks,
+  }
+}

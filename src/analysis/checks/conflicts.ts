@@ -1,0 +1,144 @@
+import type { Example, Finding } from '../findings'
+import type { Kinship } from '../logic/user-sets'
+import { strategyPath } from '../paths'
+import type { TableStrategy } from '../tables'
+import { named, quoted, theNamed } from '../wording'
+import { about, finding, type TableReview } from './review'
+import { coversScope, meetingOf, type Meeting } from './scopes'
+
+interface Conflict {
+  readonly deny: TableStrategy
+  readonly kinship: Kinship
+  readonly meeting: Meeting
+}
+
+/** How the denies and restricts on an allow's functions take back what it gives. */
+export function conflictsOf(
+  review: TableReview,
+  allow: TableStrategy,
+  neighbours: readonly TableStrategy[],
+): Finding[] {
+  const { rows, users } = review
+  if (allow.effect !== 'allow' || rows.isEmpty(allow.rows)) return []
+  const findings: Finding[] = []
+  const conflicts: Conflict[] = []
+  const engulfs = (other: TableStrategy): boolean =>
+    users.coversByRules(other.userSet, allow.userSet) && coversScope(review, other, allow)
+
+  for (const other of neighbours) {
+    const kinship = other.effect !== 'allow' && users.kinship(allow.userSet, other.userSet)
+    if (!kinship) continue
+    if (other.effect === 'restrict') {
+      if (engulfs(other) && rows.areDisjoint(allow.rows, other.rows))
+        findings.push(shutOut(review, allow, other, kinship))
+      continue
+    }
+    const meeting = meetingOf(review, allow, other)
+    if (meeting && !rows.areDisjoint(allow.rows, other.rows))
+      conflicts.push({ deny: other, kinship, meeting })
+  }
+
+  const engulfing = conflicts.map(({ deny }) => deny).filter(engulfs)
+  const alone = new Set(engulfing.filter((deny) => rows.covers(deny.rows, allow.rows)))
+  for (const conflict of conflicts)
+    findings.push(describe(review, allow, conflict, alone.has(conflict.deny)))
+  if (
+    alone.size === 0 &&
+    engulfing.length > 1 &&
+    rows.coverTogether(
+      engulfing.map((deny) => deny.rows),
+      allow.rows,
+    )
+  ) {
+    findings.push(cancelledTogether(review, allow, engulfing))
+  }
+  return findings
+}
+
+function describe(
+  review: TableReview,
+  allow: TableStrategy,
+  { deny, kinship, meeting }: Conflict,
+  isWhole: boolean,
+): Finding {
+  const { rows, table, compiled } = review
+  const example = rows.example(allow.rows, deny.rows)
+  // Where one right lies within the other, they overlap in whatever it matches.
+  const isCertain =
+    example !== undefined ||
+    rows.covers(deny.rows, allow.rows) ||
+    rows.covers(allow.rows, deny.rows)
+  const isTimed = allow.when !== undefined || deny.when !== undefined
+  const shown: Example | undefined =
+    example && isTimed ? { ...example, at: new Date(meeting.at).toISOString() } : example
+  const [allowName, denyName] = [quoted(allow.name), quoted(deny.name)]
+  const cells = meeting.columns
+    ? `${theNamed('column', meeting.columns)} of ${quoted(table.name)}`
+    : `rows of ${quoted(table.name)}`
+  const whom = `This affects ${kinship.who}.`
+
+  const wording = !isCertain
+    ? {
+        message: `The analysis can't tell whether the deny ${denyName} takes back ${cells} that ${allowName} allows. If so, the deny wins. ${whom}`,
+        advice:
+          'Run the analysis with users to try real rows, or write both conditions as plain comparisons.',
+      }
+    : isWhole
+      ? {
+          message: `The deny ${denyName} cancels the allow ${allowName} wholly: it takes back all ${meeting.columns ? 'of ' : ''}${cells} that the allow gives. ${whom}`,
+          advice: `Narrow ${denyName}, or remove ${allowName}.`,
+        }
+      : {
+          message: `The deny ${denyName} makes an exception to the allow ${allowName}: where both apply to ${cells}, the deny wins. ${whom}`,
+          advice: `If the exception isn't meant, narrow the users, rows or times of ${denyName}.`,
+        }
+  return finding([allow.name, deny.name], {
+    kind: isCertain ? kinship.kind : 'undecided',
+    severity: isWhole ? 'warning' : 'note',
+    ...wording,
+    strategies: [allow.name, deny.name],
+    paths: [
+      strategyPath(compiled.policy, allow.name, kinship.leads[0]),
+      strategyPath(compiled.policy, deny.name, kinship.leads[1]),
+    ],
+    table: table.name,
+    ...(meeting.columns && { columns: meeting.columns }),
+    functions: meeting.functions,
+    actions: meeting.actions,
+    ...(shown && { example: shown }),
+  })
+}
+
+function cancelledTogether(
+  review: TableReview,
+  allow: TableStrategy,
+  denies: readonly TableStrategy[],
+): Finding {
+  const names = denies.map(({ name }) => name)
+  return finding([allow.name, ...names], {
+    kind: 'contradiction',
+    severity: 'warning',
+    message: `Between them, the denies ${named(names)} take back every row that ${quoted(allow.name)} allows.`,
+    advice: `Narrow one of the denies, or remove ${quoted(allow.name)}.`,
+    ...about(review, [allow, ...denies]),
+    functions: allow.declared.functions,
+    actions: allow.actions,
+  })
+}
+
+function shutOut(
+  review: TableReview,
+  allow: TableStrategy,
+  restrict: TableStrategy,
+  { kind, who }: Kinship,
+): Finding {
+  return finding([allow.name, restrict.name], {
+    kind,
+    severity: 'warning',
+    message: `No row that ${quoted(allow.name)} allows is within the restriction ${quoted(restrict.name)}, so the allow gives nothing. This affects ${who}.`,
+    advice: `Widen ${quoted(restrict.name)}, or remove ${quoted(allow.name)}.`,
+    ...about(review, [allow, restrict]),
+    functions: allow.declared.functions,
+    actions: allow.actions,
+  })
+}

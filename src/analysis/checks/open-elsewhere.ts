@@ -1,0 +1,126 @@
+import { createHash } from 'node:crypto'
+import { EVERYONE } from '../../rbac/access'
+import { ACTIONS, type Action } from '../../strategies/policy'
+import type { Finding } from '../findings'
+import { strategiesOn, type TableStrategy } from '../tables'
+import { capitalized, inWords, quoted, theNamed } from '../wording'
+import { audiencesOf, viewOf, type Audience } from './audiences'
+import { about, finding, type TableReview } from './review'
+
+/** One way round a restriction, gathered over all audiences. */
+interface Gap {
+  readonly type: 'unprotected' | 'allowed' | 'columns'
+  readonly strategies: readonly [limit: TableStrategy, allow?: TableStrategy]
+  readonly audience: Audience
+  readonly functions: Set<string>
+  readonly actions: Set<Action>
+  readonly columns: Set<string>
+}
+
+/** Rows and columns that some users are kept from on one function, and get on another. */
+export async function openElsewhere(review: TableReview): Promise<Finding[]> {
+  const { table } = review
+  const gaps = new Map<string, Gap>()
+  for (const audience of audiencesOf(review)) {
+    await review.breathe()
+    const gap = (
+      type: Gap['type'],
+      key: string,
+      strategies: Gap['strategies'],
+      functions: readonly string[],
+    ): Gap => {
+      const found = gaps.get(`${type} ${key}`) ?? {
+        type,
+        strategies,
+        audience,
+        functions: new Set(),
+        actions: new Set(),
+        columns: new Set(),
+      }
+      gaps.set(`${type} ${key}`, found)
+      for (const name of functions) found.functions.add(name)
+      return found
+    }
+    const callable = [...review.callableBy(audience.role)]
+    const unnamed = callable.filter((name) => !table.tied.has(name))
+    const groups = [
+      ...callable.filter((name) => table.tied.has(name)).map((name) => [name]),
+      ...(unnamed.length > 0 ? [unnamed] : []),
+    ]
+    const views = groups.map((functions) => ({
+      functions,
+      ...viewOf(review, audience, strategiesOn(table, functions[0])),
+    }))
+    const limits = new Map(views.flatMap((view) => [...view.limits]))
+    const masks = views.flatMap((view) => [...view.masks])
+    const causes = new Map(
+      masks.map(([column, cause]) => [`${cause.position} ${column}`, { column, cause }]),
+    )
+
+    for (const { functions, open, allowsAll, readsRows, masks } of views) {
+      for (const action of open) {
+        const limit = limits.get(action)
+        if (limit) gap('unprotected', '', [limit], functions).actions.add(action)
+      }
+      const limit = limits.get('read')
+      if (limit && allowsAll)
+        gap('allowed', allowsAll.name, [limit, allowsAll], functions).actions.add('read')
+      for (const { column, cause } of readsRows ? causes.values() : []) {
+        if (masks.has(column)) continue
+        const found = gap('columns', cause.name, [cause], functions)
+        found.actions.add('read')
+        found.columns.add(column)
+      }
+    }
+  }
+  return [...gaps.values()].map((gap) => describe(review, gap))
+}
+
+function describe(
+  review: TableReview,
+  { type, strategies: [limit, allow], audience, ...gap }: Gap,
+): Finding {
+  const [functions, columns] = [[...gap.functions].sort(), [...gap.columns].sort()]
+  const actions = ACTIONS.filter((action) => gap.actions.has(action))
+  const table = quoted(review.table.name)
+  const who = audience.set
+    ? `the user set ${quoted(audience.set)}`
+    : audience.role === EVERYONE
+      ? 'any signed-in user'
+      : `the role ${quoted(audience.role)}`
+  const there = theNamed('function', functions)
+  const wording = {
+    unprotected: {
+      message: `${quoted(limit.name)} limits the rows of ${table} for ${who}, but on ${there} no strategy does: there, limited users may ${inWords(actions)} every row.`,
+      advice: `Add ${table} to "protectedTables", or tie its strategies to those functions too.`,
+    },
+    allowed: {
+      message: `${quoted(limit.name)} limits the rows of ${table} for ${who}, but on ${there} the allow ${quoted(allow?.name ?? '')} lets the same users read every row.`,
+      advice: `If that isn't meant, narrow ${quoted(allow?.name ?? '')}.`,
+    },
+    columns: {
+      message: `${capitalized(theNamed('column', columns))} of ${table}, which ${quoted(limit.name)} hides from ${who}, can be read by the same users on ${there}.`,
+      advice:
+        limit.effect === 'deny'
+          ? `Tie ${quoted(limit.name)} to those functions too, or to "*".`
+          : 'Deny the columns on those functions too.',
+    },
+  }[type]
+  // A function that a draft adds to the gap makes it a new finding.
+  const extent = createHash('sha256')
+    .update(JSON.stringify([functions, columns]))
+    .digest('hex')
+    .slice(0, 12)
+  return finding(
+    [type, type === 'unprotected' ? limit.right.table : (allow ?? limit).name, extent],
+    {
+      kind: 'open-elsewhere',
+      severity: allow ? 'note' : 'warning',
+      ...wording,
+      ...about(review, allow ? [limit, allow] : [limit]),
+      ...(columns.length > 0 && { columns }),
+      functions,
+      actions,
+    },
+  )
+}

@@ -1,0 +1,127 @@
+import { isDate } from 'node:util/types'
+import { join, sql, TRUE, value, type Slot, type Sql } from '../../sql/fragment'
+import { BoundCondition } from '../../strategies/bound-condition'
+import { formKey, formOf, parameterValue } from '../../strategies/parameters'
+import type { Column, Relation } from '../../strategies/schema'
+import { groupBy } from '../collections'
+import type { Inquiry } from '../inquiry'
+import { peopleTable, type Field } from './people-table'
+import type { Person } from './population'
+
+/** Conditions, joined to a table of many people's parameters, so that one query tries them all. */
+export interface Batch {
+  /** The governed table, and the people's. */
+  readonly from: Sql
+  /** Undefined where these people lack a parameter. */
+  readonly conditions: readonly (Sql | undefined)[]
+  /** The people behind each row's number: those with equal parameters share a row. */
+  readonly groups: readonly (readonly Person[])[]
+}
+
+type GrantSlot = Extract<Slot, { grantValue: number }>
+
+// SQLite takes 32,766 values in a statement, and 2,000 columns in a table.
+const MOST_VALUES = 30_000
+const MOST_FIELDS = 500
+
+export async function* batchesOf(
+  inquiry: Inquiry,
+  relation: Relation,
+  texts: readonly (string | undefined)[],
+  people: readonly Person[],
+): AsyncIterable<Batch> {
+  const { compiled, catalog, now } = inquiry
+  const { dialect } = catalog
+  const parsed = texts.map((text) => (text === undefined ? undefined : compiled.condition(text)))
+  const names = [
+    ...new Set(parsed.flatMap((condition) => condition?.parameters.map(({ name }) => name) ?? [])),
+  ]
+  const paths = names.map((name) => name.split('.'))
+  const table = `${catalog.qualified(relation)} AS ${dialect.quote(relation.name)}`
+  const entries = people.map((person) => ({
+    person,
+    values: paths.map((path) => parameterValue(path, person.user, now)),
+  }))
+  const formsKey = ({ values }: { values: unknown[] }): string =>
+    values.map((each) => `${formKey(formOf(each, dialect))}${typeof each}`).join()
+
+  // The SQL depends on which parameters are missing, and on the lengths of lists.
+  for (const alike of groupBy(entries, formsKey).values()) {
+    const forms = alike[0].values.map((each) => formOf(each, dialect))
+    const bound = parsed.map(
+      (condition) =>
+        condition &&
+        new BoundCondition(condition, relation, catalog, (name) => {
+          const index = names.indexOf(name)
+          return [index, forms[index] ?? { missing: true, wordy: false }]
+        }),
+    )
+    const rendered = bound.map((each) =>
+      !each ? TRUE : each.isComplete ? each.render({ alias: relation.name }) : undefined,
+    )
+    const slotCount = rendered.flatMap((each) => each?.filter(isGrantSlot) ?? []).length
+    const comparedWith = names.map((name): (Column | undefined)[] =>
+      parsed.flatMap(
+        (condition, at) =>
+          condition?.parameters
+            .filter((use) => use.name === name)
+            .map((use) => bound[at]?.comparedColumn(use)) ?? [],
+      ),
+    )
+
+    const distinct = [
+      ...groupBy(alike, ({ values }) =>
+        values.map((each, at) => (forms[at]?.missing ? '' : keyOf(each))).join(),
+      ).values(),
+    ]
+    const size = slotCount > MOST_FIELDS ? 1 : Math.floor(MOST_VALUES / Math.max(1, slotCount))
+    for (let start = 0; start < distinct.length; start += size) {
+      await inquiry.breathe()
+      const groups = distinct.slice(start, start + size)
+      const valuesAt = (slot: GrantSlot): unknown[] =>
+        groups.map(([{ values }]) => slotValue(slot, values))
+      const fields: Field[] = []
+      let place = 0
+      const conditions = rendered.map((condition) =>
+        condition?.flatMap((part) => {
+          if (!isGrantSlot(part)) return [part]
+          const values = valuesAt(part)
+          const field = {
+            name: `data_rbac_${++place}`,
+            place,
+            values,
+            comparedWith: comparedWith[part.grantValue] ?? [],
+          }
+          if (values.every((each) => each === values[0])) return value(values[0])
+          fields.push(field)
+          // In SQLite a column brings its own collation, which a parameter doesn't.
+          return [dialect.name === 'sqlite' ? `coalesce(${field.name}, NULL)` : field.name]
+        }),
+      )
+      const tests = join(
+        rendered.filter((each) => each !== undefined),
+        ' AND ',
+      )
+      const original = sql`${table} WHERE 1 = 0 AND ${tests.map((part) => (isGrantSlot(part) ? { value: null } : part))}`
+      const from = sql`${table}, ${await peopleTable(inquiry, fields, original)}`
+      const peopleOf = groups.map((group) => group.map(({ person }) => person))
+      yield { from, conditions, groups: fields.length > 0 ? peopleOf : [peopleOf.flat()] }
+    }
+  }
+}
+
+function isGrantSlot(part: string | Slot): part is GrantSlot {
+  return typeof part !== 'string' && 'grantValue' in part
+}
+
+function slotValue({ grantValue, item, asText }: GrantSlot, values: readonly unknown[]): unknown {
+  const found = item === undefined ? values[grantValue] : (values[grantValue] as unknown[])[item]
+  return asText && typeof found !== 'object' ? String(found) : found
+}
+
+function keyOf(found: unknown): string {
+  if (Array.isArray(found)) return `[${found.map(keyOf).join()}]`
+  return typeof found === 'bigint'
+    ? `${found}n`
+    : `${isDate(found) ? 'date' : ''}${JSON.stringify(found)}`
+}

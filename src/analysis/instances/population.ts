@@ -1,0 +1,72 @@
+import type { User } from '../../rbac/types'
+import { isMember } from '../../strategies/grant'
+import { membersQuery, parseUserSet } from '../../strategies/user-sets'
+import { cached, cachedPairs } from '../collections'
+import type { Inquiry } from '../inquiry'
+
+export interface Person {
+  readonly user: User
+  /** Those held directly. */
+  readonly roles: ReadonlySet<string>
+}
+
+/** The users that an analysis or a trace tries. */
+export interface Population {
+  readonly everyone: readonly Person[]
+  membersOf(set: string): Promise<ReadonlySet<Person>>
+  inBoth(one: string, other: string): Promise<readonly Person[]>
+}
+
+const NO_SETS: ReadonlySet<string> = new Set()
+
+/** With no users given, it has the ids in the policy's members, lists and SQL sets. */
+export async function populationOf(
+  inquiry: Inquiry,
+  users: readonly User[] | undefined,
+): Promise<Population> {
+  const { compiled, catalog } = inquiry
+  const idsOf = cached(async (name: string): Promise<ReadonlySet<string>> => {
+    const set = compiled.userSets.get(name)
+    if (!set || !('sql' in set)) return compiled.usersOf(name)
+    const { select } = parseUserSet(set.sql, catalog.dialect)
+    const rows = await inquiry.query(
+      membersQuery([{ select }], catalog.dialect, Number.MAX_SAFE_INTEGER),
+    )
+    return new Set(rows.map(({ id }) => String(id)))
+  })
+
+  const known = new Set(users ? [] : Object.keys(compiled.policy.members ?? {}))
+  for (const name of users ? [] : compiled.userSets.keys())
+    for (const id of await idsOf(name)) known.add(id)
+  const everyone: Person[] = []
+  for (const user of users ?? [...known].map((id) => ({ id }))) {
+    if (!isUser(user))
+      throw new TypeError(
+        `Each user needs an id, as text or a number. The one at index ${everyone.length} has none.`,
+      )
+    if (everyone.push({ user, roles: compiled.access.rolesOf(user) }) % 1000 === 0)
+      await inquiry.breathe()
+  }
+
+  const membersOf = cached(async (name: string): Promise<ReadonlySet<Person>> => {
+    const ids = await idsOf(name)
+    return new Set(
+      everyone.filter(
+        ({ user, roles }) =>
+          ids.has(String(user.id)) || isMember(compiled, name, user, roles, NO_SETS),
+      ),
+    )
+  })
+  const inBoth = cachedPairs(async (one: string, other: string) => {
+    const [first, second] = [await membersOf(one), await membersOf(other)]
+    return first.size < second.size
+      ? [...first].filter((person) => second.has(person))
+      : [...second].filter((person) => first.has(person))
+  })
+  return { everyone, membersOf, inBoth }
+}
+
+function isUser(user: unknown): boolean {
+  const id = (user as Partial<User> | null | undefined)?.id
+  return typeof id === 'string' || typeof id === 'number' || typeof id === 'bigint'
+}

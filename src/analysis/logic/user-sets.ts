@@ -1,0 +1,135 @@
+import { EVERYONE } from '../../rbac/access'
+import type { CompiledPolicy } from '../../strategies/compiled-policy'
+import { cached, cachedPairs } from '../collections'
+import type { Path } from '../findings'
+import { roleToSet } from '../paths'
+import { quoted } from '../wording'
+import type { RoleRules } from './role-rules'
+
+/** Why two user sets share users, whatever the database holds. */
+export interface Kinship {
+  readonly kind: 'contradiction' | 'inheritance'
+  /** Who is in both. */
+  readonly who: string
+  /** The steps that lead into each set. */
+  readonly leads: readonly [Path, Path]
+}
+
+export interface UserSetLogic {
+  kinship(one: string, other: string): Kinship | undefined
+  covers(outer: string, inner: string): boolean
+  /** The same, taking it that a role with a rule is held only through the rule. */
+  coversByRules(outer: string, inner: string): boolean
+  /** The roles that bring their holders into the set. */
+  holders(set: string): ReadonlySet<string>
+}
+
+export function reasonOnUserSets(compiled: CompiledPolicy, rules: RoleRules): UserSetLogic {
+  const { access, policy, userSets } = compiled
+  const seniors = new Map<string, string[]>()
+  for (const senior of Object.keys(policy.roles ?? {})) {
+    for (const junior of access.withInherited([senior])) {
+      if (!seniors.get(junior)?.push(senior)) seniors.set(junior, [senior])
+    }
+  }
+  const roleOf = (name: string): string | undefined => {
+    const set = userSets.get(name)
+    return set && 'role' in set ? set.role : undefined
+  }
+  const sqlOf = (name: string): string | undefined => {
+    const set = userSets.get(name)
+    return set && 'sql' in set ? set.sql : undefined
+  }
+  const isSame = (one: string, other: string): boolean =>
+    one === other || (sqlOf(one) !== undefined && sqlOf(one) === sqlOf(other))
+  const isEmpty = (name: string): boolean =>
+    'users' in (userSets.get(name) ?? {}) && compiled.usersOf(name).size === 0
+
+  const holders = cached((name: string): ReadonlySet<string> => {
+    const set = userSets.get(name)
+    if (!set || !('role' in set)) return new Set()
+    const { role, reach = 'seniors' } = set
+    if (reach === 'juniors') return new Set(access.withInherited([role]))
+    return new Set([role, ...(reach === 'seniors' ? (seniors.get(role) ?? []) : [])])
+  })
+
+  /** Each role that brings users into the set, and the holder that its rule implies, or itself. */
+  const entrances = cached((name: string): ReadonlyMap<string, string> => {
+    const found = new Map([...holders(name)].map((role) => [role, role]))
+    for (const holder of holders(name)) {
+      for (const role of rules.implying(holder)) if (!found.has(role)) found.set(role, holder)
+    }
+    return found
+  })
+
+  const lead = (role: string, set: string): Path => {
+    const holder = entrances(set).get(role) ?? role
+    const implied: Path = holder === role ? [] : [{ type: 'role', name: holder, via: 'implies' }]
+    return [{ type: 'role', name: role }, ...implied, ...(roleToSet(compiled, holder, set) ?? [])]
+  }
+
+  const kinship = (one: string, other: string): Kinship | undefined => {
+    if (isEmpty(one) || isEmpty(other)) return undefined
+    const [oneRole, otherRole] = [roleOf(one), roleOf(other)]
+    const plain = (set: string): Kinship => ({
+      kind: 'contradiction',
+      who: `the user set ${quoted(set)}`,
+      leads: [[], []],
+    })
+    if (isSame(one, other) || otherRole === EVERYONE || (oneRole && oneRole === otherRole))
+      return plain(one)
+    if (oneRole === EVERYONE) return plain(other)
+
+    const id = [...compiled.usersOf(one)].find((each) => compiled.usersOf(other).has(each))
+    if (id !== undefined) {
+      const user: Path = [{ type: 'user', name: id }]
+      return {
+        kind: 'contradiction',
+        who: `the user ${quoted(id)}, who is in both lists`,
+        leads: [user, user],
+      }
+    }
+    if (oneRole === undefined || otherRole === undefined) return undefined
+    const role = [oneRole, otherRole, ...entrances(one).keys()].find(
+      (each) => entrances(one).has(each) && entrances(other).has(each),
+    )
+    if (role === undefined) return undefined
+    const leads = [lead(role, one), lead(role, other)] as const
+    return { kind: 'inheritance', who: `the role ${quoted(role)}, ${linksOf(leads)}`, leads }
+  }
+
+  const covering = (
+    rolesIn: (set: string) => { has(role: string): boolean },
+  ): UserSetLogic['covers'] =>
+    cachedPairs((outer: string, inner: string) => {
+      if (isSame(outer, inner) || roleOf(outer) === EVERYONE) return true
+      if (roleOf(inner) !== undefined)
+        return [...holders(inner)].every((role) => rolesIn(outer).has(role))
+      const ids = [...compiled.usersOf(inner)]
+      return ids.length > 0 && ids.every((id) => compiled.usersOf(outer).has(id))
+    })
+
+  return {
+    kinship: cachedPairs(kinship),
+    covers: covering(holders),
+    coversByRules: covering(entrances),
+    holders,
+  }
+}
+
+const LINKS = {
+  inherits: 'which inherits',
+  implies: 'whose rule implies that of',
+  'junior-of': 'which is a junior of',
+}
+
+function linksOf(leads: readonly Path[]): string {
+  const chains = leads.map((lead) =>
+    lead
+      .flatMap(({ via, name }) =>
+        via && via in LINKS ? [`${LINKS[via as keyof typeof LINKS]} ${quoted(name)}`] : [],
+      )
+      .join(', '),
+  )
+  return chains.filter(Boolean).join(' and ')
+}

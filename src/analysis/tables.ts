@@ -1,0 +1,125 @@
+import type { CompiledStrategy } from '../strategies/compiled-policy'
+import { ACTIONS, type Action, type Strategy } from '../strategies/policy'
+import type { Relation } from '../strategies/schema'
+import { groupBy } from './collections'
+import type { Inquiry } from './inquiry'
+
+/** A strategy as it bears on one table. */
+export interface TableStrategy extends CompiledStrategy {
+  readonly position: number
+  readonly declared: Strategy
+  readonly rows: string | undefined
+  /** As the database spells them. None means all. */
+  readonly columns: readonly string[] | undefined
+  /** None means all. */
+  readonly functions: ReadonlySet<string> | undefined
+}
+
+export interface GovernedTable {
+  /** As a policy would name it. */
+  readonly name: string
+  readonly relation: Relation
+  readonly isProtected: boolean
+  readonly strategies: readonly TableStrategy[]
+  /** The strategies that name each function. */
+  readonly tied: ReadonlyMap<string, readonly TableStrategy[]>
+  /** Those for `"*"`. */
+  readonly everywhere: readonly TableStrategy[]
+}
+
+export function governedTable(
+  { catalog, compiled, governance }: Inquiry,
+  relation: Relation,
+): GovernedTable {
+  const strategies = (governance.governed.get(relation) ?? []).flatMap(
+    (strategy, position): TableStrategy[] => {
+      const declared = compiled.policy.strategies?.[strategy.name]
+      if (!declared) return []
+      const columns = strategy.right.columns?.map(
+        (name) => catalog.column(relation, name)?.name ?? name,
+      )
+      const functions = declared.functions.includes('*') ? undefined : new Set(declared.functions)
+      return [{ ...strategy, position, declared, rows: strategy.right.rows, columns, functions }]
+    },
+  )
+  const tied = new Map<string, TableStrategy[]>()
+  for (const strategy of strategies) {
+    for (const name of strategy.functions ?? [])
+      if (!tied.get(name)?.push(strategy)) tied.set(name, [strategy])
+  }
+  return {
+    name: catalog.policyName(relation),
+    relation,
+    isProtected: governance.protectedRelations.has(relation),
+    strategies,
+    tied,
+    everywhere: strategies.filter(({ functions }) => !functions),
+  }
+}
+
+/** The governed relations, with those of one pattern together where they are built alike. */
+export function relationGroups({ governance }: Inquiry): [Relation, ...Relation[]][] {
+  const signatureOf = (relation: Relation): string =>
+    JSON.stringify([
+      governance.governed.get(relation)?.map(({ name }) => name),
+      governance.protectedRelations.has(relation),
+      relation.columns.map(({ name, type, nullable, collation }) => [
+        name,
+        type,
+        nullable,
+        collation,
+      ]),
+      relation.primaryKey,
+      relation.indexes,
+    ])
+  const withStrategies = [...governance.governed].filter(([, strategies]) => strategies.length > 0)
+  return [
+    ...groupBy(
+      withStrategies.map(([relation]) => relation),
+      signatureOf,
+    ).values(),
+  ]
+}
+
+/** With no name: on a function that no strategy of the table names. */
+export function strategiesOn(
+  { tied, everywhere }: GovernedTable,
+  functionName?: string,
+): readonly TableStrategy[] {
+  const own = functionName === undefined ? undefined : tied.get(functionName)
+  return own ? [...own, ...everywhere] : everywhere
+}
+
+/** The other strategies that share a function with this one. */
+export function neighboursOf(table: GovernedTable, strategy: TableStrategy): TableStrategy[] {
+  const { functions } = strategy
+  const sharing = functions
+    ? new Set([
+        ...[...functions].flatMap((name) => table.tied.get(name) ?? []),
+        ...table.everywhere,
+      ])
+    : table.strategies
+  return [...sharing].filter((other) => other !== strategy)
+}
+
+export function closesRows({ effect, columns }: TableStrategy): boolean {
+  return effect !== 'deny' || !columns
+}
+
+/** The actions whose rows need an allow, on a function with these strategies. */
+export function closedActions(
+  table: GovernedTable,
+  strategies: readonly TableStrategy[],
+): ReadonlySet<Action> {
+  const closed = new Set(strategies.filter(closesRows).flatMap(({ actions }) => actions))
+  return table.isProtected || closed.has('read') ? new Set(ACTIONS) : closed
+}
+
+/** An allow always covers the primary key. */
+export function allowsColumn(
+  { relation }: GovernedTable,
+  { columns }: TableStrategy,
+  column: string,
+): boolean {
+  return !columns || columns.includes(column) || relation.primaryKey.includes(column)
+}

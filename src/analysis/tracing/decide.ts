@@ -1,0 +1,125 @@
+import type { Action } from '../../strategies/policy'
+import { allowsColumn, type GovernedTable, type TableStrategy } from '../tables'
+import type { Decision } from '../trace-types'
+import { capitalized, named, theNamed } from '../wording'
+
+/** Whether a strategy's right has the row; `some` if no row is given and it has only some. */
+export type Match = boolean | 'some'
+
+/** One user on one function. */
+export interface Standing {
+  readonly table: GovernedTable
+  readonly closed: ReadonlySet<Action>
+  /** The strategies that apply. */
+  readonly applied: ReadonlyMap<TableStrategy, Match>
+  readonly hasRow: boolean
+}
+
+export type Verdict = Pick<Decision, 'verdict' | 'deniedColumns' | 'strategies' | 'reason'>
+
+export function decide(standing: Standing, action: Action): Verdict {
+  const own = decideRows(standing, action)
+  const reading = action === 'update' || action === 'delete' ? decideRows(standing, 'read') : own
+  if (own.verdict === 'no') return own
+  if (reading.verdict === 'no')
+    return { ...reading, reason: `Only readable rows can be changed. ${reading.reason}` }
+
+  const isLimitedByReading = own.verdict === 'yes' && reading.verdict !== 'yes'
+  const rows = isLimitedByReading
+    ? { ...reading, reason: `Only readable rows can be changed. ${reading.reason}` }
+    : own
+  const causes = action === 'delete' ? [] : deniedCells(standing, action)
+  if (causes.length === 0) return rows
+  const deniedColumns = [...new Set(causes.map(([column]) => column))]
+  const strategies = [...new Set(causes.map(([, name]) => name))]
+  const effect = action === 'read' ? 'Masked' : 'Not to be set'
+  return {
+    verdict: rows.verdict,
+    deniedColumns,
+    strategies: [...new Set([...rows.strategies, ...strategies])],
+    reason: `${rows.reason} ${effect}, because of ${named(strategies)}: ${theNamed('column', deniedColumns)}.`,
+  }
+}
+
+function applying(
+  { applied }: Standing,
+  action: Action,
+  wanted: (strategy: TableStrategy, match: Match) => boolean,
+): TableStrategy[] {
+  return [...applied]
+    .filter(([strategy, match]) => strategy.actions.includes(action) && wanted(strategy, match))
+    .map(([strategy]) => strategy)
+}
+
+function decideRows(standing: Standing, action: Action): Verdict {
+  const conclude = (
+    verdict: Decision['verdict'],
+    causes: readonly TableStrategy[],
+    reason: (names: string) => string,
+  ): Verdict => {
+    const strategies = causes.map(({ name }) => name)
+    return {
+      verdict,
+      deniedColumns: [],
+      strategies,
+      reason: capitalized(reason(named(strategies))),
+    }
+  }
+  const those = (wanted: Parameters<typeof applying>[2]): TableStrategy[] =>
+    applying(standing, action, wanted)
+  const rows = standing.hasRow ? 'the row is' : 'every row is'
+  if (!standing.closed.has(action))
+    return conclude('yes', [], () => 'no strategy closes the rows, so they are open.')
+
+  const denies = those(
+    ({ effect, columns }, match) => effect === 'deny' && !columns && match === true,
+  )
+  if (denies.length > 0) return conclude('no', denies, (names) => `${rows} denied by ${names}.`)
+  const restricts = those(({ effect }, match) => effect === 'restrict' && !match)
+  if (restricts.length > 0)
+    return conclude('no', restricts, (names) => `${rows} outside the restriction ${names}.`)
+
+  const allows = those(({ effect }, match) => effect === 'allow' && match !== false)
+  if (allows.length === 0) {
+    const missed = those(({ effect }) => effect === 'allow')
+    return conclude('no', missed, (names) =>
+      names
+        ? `${rows} outside what is allowed by ${names}.`
+        : 'the rows need an allow, and none applies.',
+    )
+  }
+  const whole = those(({ effect }, match) => effect === 'allow' && match === true)
+  const limits = those(
+    ({ effect, columns }, match) =>
+      match === 'some' && (effect === 'restrict' || (effect === 'deny' && !columns)),
+  )
+  if (whole.length > 0 && limits.length === 0)
+    return conclude('yes', whole, (names) => `${rows} allowed by ${names}.`)
+  return conclude(
+    'some-rows',
+    [...allows, ...limits],
+    (names) => `which rows is decided by ${names}.`,
+  )
+}
+
+/** Each column that isn't granted, with a strategy that is the cause. */
+function deniedCells(standing: Standing, action: Action): [column: string, strategy: string][] {
+  const { table } = standing
+  const denies = applying(
+    standing,
+    action,
+    ({ effect }, match) => effect === 'deny' && match !== false,
+  )
+  const allows = applying(
+    standing,
+    action,
+    ({ effect }, match) => effect === 'allow' && match !== false,
+  )
+  const whole = allows.filter((allow) => standing.applied.get(allow) === true)
+  return table.relation.columns.flatMap(({ name: column }) => {
+    const covers = (allow: TableStrategy): boolean => allowsColumn(table, allow, column)
+    const omitting = whole.some(covers) ? [] : allows.filter((allow) => !covers(allow))
+    const denying = denies.filter(({ columns }) => columns?.includes(column))
+    return [...denying, ...omitting].map(({ name }): [string, string] => [column, name])
+  })
+}

@@ -1,0 +1,97 @@
+import type { UserId } from '../../rbac/types'
+import { ACTIONS } from '../../strategies/policy'
+import { cached } from '../collections'
+import type { Inquiry } from '../inquiry'
+import type { Person } from '../instances/population'
+import { closedActions, strategiesOn, type GovernedTable, type TableStrategy } from '../tables'
+import type { Decision } from '../trace-types'
+import { decide, type Match, type Verdict } from './decide'
+import type { TraceQuery } from './query'
+
+/** For each strategy, how it stands for a person. Nothing where it doesn't apply to them. */
+export type Matches = ReadonlyMap<TableStrategy, (person: Person) => Match | undefined>
+
+const MOST_USERS = 1000
+const NOT_CALLABLE: Verdict = {
+  verdict: 'no',
+  deniedColumns: [],
+  strategies: [],
+  reason: 'No role of the user is granted the function.',
+}
+
+/** People who stand alike are decided once, and so are functions with the same strategies. */
+export async function decisionsOf(
+  inquiry: Inquiry,
+  table: GovernedTable,
+  query: TraceQuery,
+  people: readonly Person[],
+  matches: Matches,
+): Promise<Decision[]> {
+  const { access, policy } = inquiry.compiled
+  const functions =
+    query.function === undefined ? Object.keys(policy.functions ?? {}) : [query.function]
+  const actions = query.action ? [query.action] : ACTIONS
+
+  const decisionsFor = (person: Person): Omit<Decision, 'users' | 'userCount'>[] => {
+    const verdictsOn = cached((name: string | undefined) => {
+      const strategies = strategiesOn(table, name)
+      const applied = new Map<TableStrategy, Match>()
+      for (const strategy of strategies) {
+        const match = matches.get(strategy)?.(person)
+        if (match !== undefined) applied.set(strategy, match)
+      }
+      const standing = {
+        table,
+        applied,
+        closed: closedActions(table, strategies),
+        hasRow: query.row !== undefined,
+      }
+      return actions.map((action) => ({ action, ...decide(standing, action) }))
+    })
+    const merged = new Map<
+      string,
+      Omit<Decision, 'users' | 'userCount'> & { functions: string[] }
+    >()
+    for (const name of functions) {
+      const mayCall = access.mayCall(person.roles, name)
+      if (!mayCall && query.function === undefined) continue
+      const verdicts = mayCall
+        ? verdictsOn(table.tied.has(name) ? name : undefined)
+        : actions.map((action) => ({ action, ...NOT_CALLABLE }))
+      for (const verdict of verdicts) {
+        if (verdict.verdict === 'no' && !query.user) continue
+        const key = `${verdict.action} ${verdict.reason} ${verdict.strategies.join()} ${verdict.deniedColumns.join()}`
+        if (!merged.get(key)?.functions.push(name))
+          merged.set(key, { functions: [name], ...verdict })
+      }
+    }
+    return [...merged.values()]
+  }
+
+  const decisions = new Map<string, Decision & { users: UserId[]; userCount: number }>()
+  const known = new Map<string, string[]>()
+  for (const person of people) {
+    const standing = JSON.stringify([
+      [...person.roles],
+      [...matches.values()].map((match) => match(person)),
+    ])
+    let keys = known.get(standing)
+    if (!keys) {
+      keys = decisionsFor(person).map((decision) => {
+        const key = JSON.stringify(decision)
+        if (!decisions.has(key)) decisions.set(key, { ...decision, users: [], userCount: 0 })
+        return key
+      })
+      known.set(standing, keys)
+    }
+    for (const decision of keys.flatMap((key) => decisions.get(key) ?? [])) {
+      const { id } = person.user
+      if (++decision.userCount <= MOST_USERS)
+        decision.users.push(typeof id === 'number' ? id : String(id))
+    }
+    await inquiry.breathe()
+  }
+  return [...decisions.values()].sort(
+    (one, other) => ACTIONS.indexOf(one.action) - ACTIONS.indexOf(other.action),
+  )
+}
