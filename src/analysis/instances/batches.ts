@@ -1,5 +1,7 @@
 import { isDate } from 'node:util/types'
+import type { Dialect } from '../../sql/dialect'
 import { join, sql, TRUE, value, type Slot, type Sql } from '../../sql/fragment'
+import { driverValue } from '../../strategies/bind'
 import { BoundCondition } from '../../strategies/bound-condition'
 import { formKey, formOf, parameterValue } from '../../strategies/parameters'
 import type { Column, Relation } from '../../strategies/schema'
@@ -79,7 +81,7 @@ export async function* batchesOf(
       await inquiry.breathe()
       const groups = distinct.slice(start, start + size)
       const valuesAt = (slot: GrantSlot): unknown[] =>
-        groups.map(([{ values }]) => slotValue(slot, values))
+        groups.map(([{ values }]) => slotValue(slot, values, dialect))
       const fields: Field[] = []
       let place = 0
       const conditions = rendered.map((condition) =>
@@ -114,9 +116,13 @@ function isGrantSlot(part: string | Slot): part is GrantSlot {
   return typeof part !== 'string' && 'grantValue' in part
 }
 
-function slotValue({ grantValue, item, asText }: GrantSlot, values: readonly unknown[]): unknown {
+function slotValue(
+  { grantValue, item, asText }: GrantSlot,
+  values: readonly unknown[],
+  dialect: Dialect,
+): unknown {
   const found = item === undefined ? values[grantValue] : (values[grantValue] as unknown[])[item]
-  return asText && typeof found !== 'object' ? String(found) : found
+  return driverValue(found, dialect, asText)
 }
 
 function keyOf(found: unknown): string {
