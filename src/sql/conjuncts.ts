@@ -8,7 +8,10 @@ const BINDS_LOOSER = words('OR XOR CASE := SELECT WITH VALUES TABLE UNION EXCEPT
 export function conjunctsOf(outline: Outline, condition: Span, found: Span[] = []): Span[] {
   const first = outline.tokens[condition.from] ?? END
   const isBracketed = first.key === '(' && first.link === condition.to - 1
-  const parts = split(outline, isBracketed ? { from: condition.from + 1, to: first.link } : condition)
+  const parts = split(
+    outline,
+    isBracketed ? { from: condition.from + 1, to: first.link } : condition,
+  )
   if (!parts || (parts.length === 1 && !isBracketed)) found.push(condition)
   else for (const part of parts) conjunctsOf(outline, part, found)
   return found

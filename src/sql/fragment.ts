@@ -1,7 +1,7 @@
 /** A place for a bound value in a piece of SQL. */
 export type Slot =
-  /** The application's own parameter, by its position in the original statement. */
-  | { readonly argument: number }
+  /** The application's own parameter, by its position in the original, or a value made of it. */
+  | { readonly argument: number; readonly derive?: (given: unknown) => unknown }
   /** A value of the user's grant, by its position in `Grant.values`. */
   | { readonly grantValue: number; readonly item?: number; readonly asText?: boolean }
   | { readonly value: unknown }

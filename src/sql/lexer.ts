@@ -25,7 +25,7 @@ export function tokenize(text: string, dialect: Dialect, options: LexerOptions =
   let previous: Token | undefined
   let nextArgument = 0
 
-  for (let at = 0; at < text.length; ) {
+  for (let at = 0; at < text.length;) {
     const code = text.charCodeAt(at)
     if (code === 0x20 || (code >= 0x09 && code <= 0x0d)) {
       at++

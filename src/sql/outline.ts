@@ -45,7 +45,8 @@ export interface TableUse {
   cte?: Cte
 }
 
-export type Clause = 'items' | 'condition' | 'where' | 'group' | 'order' | 'set' | 'returning' | 'other'
+export type Clause =
+  'items' | 'condition' | 'where' | 'group' | 'order' | 'set' | 'returning' | 'other'
 
 /** A name in an expression. It may also be a keyword, a type, an alias or a whole row. */
 export interface ColumnUse {

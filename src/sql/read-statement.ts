@@ -18,7 +18,11 @@ const ALTERNATIVES = new Map([
 ])
 
 /** Reads one statement's outline, or refuses it with `DATA_RBAC_UNSUPPORTED_SQL`. */
-export function readStatement(text: string, dialect: Dialect, tokens: readonly Token[] = tokenize(text, dialect)): Outline {
+export function readStatement(
+  text: string,
+  dialect: Dialect,
+  tokens: readonly Token[] = tokenize(text, dialect),
+): Outline {
   const cursor = new Cursor(text, tokens, dialect)
   const { key, kind } = cursor.token()
   if (DATA_STATEMENTS.has(key)) readQuery(cursor, undefined, true)

@@ -30,6 +30,11 @@ export class Splice {
     this.suffixes.set(index, [...(this.suffixes.get(index) ?? []), ...spaced(piece)])
   }
 
+  /** As `addAfter`, but ahead of what has been added there already. */
+  addRightAfter(index: number, piece: Sql | string): void {
+    this.suffixes.set(index, [...spaced(piece), ...(this.suffixes.get(index) ?? [])])
+  }
+
   changes({ from, to }: Span): boolean {
     for (let index = from; index < to; index++) if (this.replacements.has(index)) return true
     return false

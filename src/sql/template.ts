@@ -21,7 +21,7 @@ export function toTemplate(statement: Sql, dialect: Dialect): Template {
       slots.push(part)
       pieces.push(pending.join(''))
       pending = []
-    } else if ('argument' in part) {
+    } else if ('argument' in part && !part.derive) {
       // An argument keeps one number: GROUP BY matches expressions by it.
       if (!numbers.has(part.argument)) numbers.set(part.argument, slots.push(part))
       pending.push(`$${numbers.get(part.argument)}`)

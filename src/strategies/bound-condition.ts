@@ -31,7 +31,9 @@ export class BoundCondition {
     return this.condition.parameters.every((use) => {
       const [, { missing, length, wordy }] = this.lookup(use.name)
       if (missing || (wordy && this.comparedColumn(use)?.kind === 'number')) return false
-      return length === undefined || use.list !== undefined || this.catalog.dialect.name === 'postgres'
+      return (
+        length === undefined || use.list !== undefined || this.catalog.dialect.name === 'postgres'
+      )
     })
   }
 
@@ -40,7 +42,13 @@ export class BoundCondition {
     const { relation, catalog } = this
     const uses = this.condition.outline.columns
     if (uses.some((use) => this.isWholeRow(use))) return relation.columns
-    return uses.flatMap(({ name }) => (name === undefined ? [] : (catalog.column(relation, name) ?? [])))
+    return uses.flatMap(({ name }) =>
+      name === undefined ? [] : (catalog.column(relation, name) ?? []),
+    )
+  }
+
+  get hasSubquery(): boolean {
+    return this.condition.outline.tokens.some(({ key }) => key === 'SELECT' || key === 'TABLE')
   }
 
   /** Whether a subquery or a stored function may read the table itself. */
@@ -71,16 +79,25 @@ export class BoundCondition {
         splice.replace(use.span, sql`${quoted}.${splice.copy(use.span)}`)
       }
     }
-    for (const use of parameters) splice.replace(use.list ?? { from: use.at, to: use.at + 1 }, this.bind(use))
+    for (const use of parameters)
+      splice.replace(use.list ?? { from: use.at, to: use.at + 1 }, this.bind(use))
     return sql`(${splice.copy({ from: 0, to: outline.tokens.length })})`
   }
 
   private bind(use: ParameterUse): Sql {
     const { name: dialect } = this.catalog.dialect
-    const [grantValue, { length }] = this.lookup(use.name)
+    const [grantValue, { length, integral }] = this.lookup(use.name)
     // MySQL compares a text column with a number as numbers, so that 'ann' = 0.
-    const asText = dialect === 'mysql' && this.comparedUse(use) !== undefined && this.comparedColumn(use)?.kind !== 'number'
-    const whole: Sql = [{ grantValue, asText }]
+    const asText =
+      dialect === 'mysql' &&
+      this.comparedUse(use) !== undefined &&
+      this.comparedColumn(use)?.kind !== 'number'
+    // The plus sign takes away the affinity that CAST gives.
+    const slot = (item?: number): Sql => {
+      const bound: Sql = [{ grantValue, item, asText }]
+      return integral ? sql`(+CAST(${bound} AS INTEGER))` : bound
+    }
+    const whole = slot()
     if (!use.list) {
       const needsType = dialect === 'postgres' && use.name === 'now' && !this.comparedUse(use)
       return needsType ? sql`CAST(${whole} AS timestamptz)` : whole
@@ -89,8 +106,9 @@ export class BoundCondition {
     const operator = negated ? 'NOT IN' : 'IN'
     if (length === undefined) return sql`${operator} (${whole})`
     if (dialect === 'postgres') return sql`${negated ? '<> ALL' : '= ANY'} (${whole})`
-    if (length === 0 && dialect === 'mysql') return sql`${operator} (SELECT NULL FROM DUAL WHERE 1 = 0)`
-    const items = Array.from({ length }, (_, item): Sql => [{ grantValue, item, asText }])
+    if (length === 0 && dialect === 'mysql')
+      return sql`${operator} (SELECT NULL FROM DUAL WHERE 1 = 0)`
+    const items = Array.from({ length }, (_, item) => slot(item))
     return sql`${operator} (${join(items, ', ')})`
   }
 
@@ -99,7 +117,7 @@ export class BoundCondition {
   }
 
   /** The column that a parameter is compared with, in this table or in a subquery's. */
-  private comparedColumn(parameter: ParameterUse): Column | undefined {
+  comparedColumn(parameter: ParameterUse): Column | undefined {
     const { catalog, relation } = this
     const use = this.comparedUse(parameter)
     if (use?.name === undefined) return undefined

@@ -50,7 +50,8 @@ export class Catalog {
 
   /** The relation that a statement means by this name. */
   find(schema: string | undefined, name: string): Relation | undefined {
-    const same = (a: string, b: string): boolean => this.dialect.tableKey(a) === this.dialect.tableKey(b)
+    const same = (a: string, b: string): boolean =>
+      this.dialect.tableKey(a) === this.dialect.tableKey(b)
     const candidates = this.namesakes(name)
     for (const wanted of schema === undefined ? this.schema.searchPath : [schema]) {
       const found = candidates.find((each) => same(each.schema, wanted) && same(each.name, name))
@@ -63,8 +64,13 @@ export class Catalog {
   named(policyName: string): readonly Relation[] {
     if (policyName.endsWith('*')) {
       const prefix = this.dialect.tableKey(policyName.slice(0, -1))
-      return this.relations.filter(({ schema, name, kind, system }) =>
-        kind === 'table' && !system && [name, `${schema}.${name}`].some((each) => this.dialect.tableKey(each).startsWith(prefix)),
+      return this.relations.filter(
+        ({ schema, name, kind, system }) =>
+          kind === 'table' &&
+          !system &&
+          [name, `${schema}.${name}`].some((each) =>
+            this.dialect.tableKey(each).startsWith(prefix),
+          ),
       )
     }
     const dot = policyName.indexOf('.')
@@ -103,12 +109,16 @@ export class Catalog {
   /** The functions of a statement that may read tables which its text doesn't name. */
   readingCalls({ calls, columns, tables, tokens, text }: Outline): string[] {
     const { dialect } = this
-    const isBuiltIn = (name: string): boolean => dialect.readingFunctions.test(dialect.columnKey(name))
+    const isBuiltIn = (name: string): boolean =>
+      dialect.readingFunctions.test(dialect.columnKey(name))
     const names = calls
       .filter(({ name, bracketAt = -2 }) => {
         // A setting with a dot in its name is the application's own, and changes no lookup.
         const first = tokens[bracketAt + 1]
-        const setsOwn = name === 'set_config' && tokens[bracketAt + 2]?.key === ',' && /^'\w+\.\w+'$/.test(text.slice(first?.start, first?.end))
+        const setsOwn =
+          name === 'set_config' &&
+          tokens[bracketAt + 2]?.key === ',' &&
+          /^'\w+\.\w+'$/.test(text.slice(first?.start, first?.end))
         return !setsOwn && (isBuiltIn(name) || this.routine(name))
       })
       .map(({ name }) => name)

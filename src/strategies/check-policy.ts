@@ -38,13 +38,18 @@ export function checkSyntax(compiled: CompiledPolicy): PolicyProblem[] {
     for (const [keys, text] of sqlFields(name, right)) attempt(keys, () => compiled.condition(text))
   }
   for (const [name, set] of compiled.userSets) {
-    if ('sql' in set) attempt(['userSets', name, 'sql'], () => parseUserSet(set.sql, compiled.settings.dialect))
+    if ('sql' in set)
+      attempt(['userSets', name, 'sql'], () => parseUserSet(set.sql, compiled.settings.dialect))
   }
   return problems
 }
 
 /** Every problem of the policy against the live schema. It reads no row. */
-export async function checkPolicy(compiled: CompiledPolicy, catalog: Catalog, database: Session): Promise<PolicyProblem[]> {
+export async function checkPolicy(
+  compiled: CompiledPolicy,
+  catalog: Catalog,
+  database: Session,
+): Promise<PolicyProblem[]> {
   const problems = checkSyntax(compiled)
   const unreadable = new Set(problems.map(({ keys }) => JSON.stringify(keys)))
   const { protectedTables = [], rights = {} } = compiled.policy
@@ -57,14 +62,29 @@ export async function checkPolicy(compiled: CompiledPolicy, catalog: Catalog, da
     else trials.set(key, [{ keys, ...build() }])
   }
 
-  protectedTables.forEach((table, index) => findTables(table, ['protectedTables', index], catalog, problems))
+  protectedTables.forEach((table, index) =>
+    findTables(table, ['protectedTables', index], catalog, problems),
+  )
   for (const [name, right] of Object.entries(rights)) {
     for (const relation of findTables(right.table, ['rights', name, 'table'], catalog, problems)) {
       checkColumns(name, right, relation, catalog, problems)
       for (const [keys, text] of sqlFields(name, right)) {
         const isMask = keys.includes('mask')
-        const identity = [relation.schema, relation.name, text, isMask && [right.columns, right.rows !== undefined]]
-        plan(identity, keys, () => conditionTrial(compiled, compiled.condition(text), relation, catalog, isMask ? right : undefined))
+        const identity = [
+          relation.schema,
+          relation.name,
+          text,
+          isMask && [right.columns, right.rows !== undefined],
+        ]
+        plan(identity, keys, () =>
+          conditionTrial(
+            compiled,
+            compiled.condition(text),
+            relation,
+            catalog,
+            isMask ? right : undefined,
+          ),
+        )
       }
     }
   }
@@ -72,7 +92,10 @@ export async function checkPolicy(compiled: CompiledPolicy, catalog: Catalog, da
     if (!('sql' in set)) continue
     plan(set.sql, ['userSets', name, 'sql'], () => {
       const { select, outline } = parseUserSet(set.sql, catalog.dialect)
-      return { statement: membersQuery([{ select }], catalog.dialect, 0), names: () => namesNear({ outline }, catalog) }
+      return {
+        statement: membersQuery([{ select }], catalog.dialect, 0),
+        names: () => namesNear({ outline }, catalog),
+      }
     })
   }
 
@@ -86,17 +109,27 @@ export async function checkPolicy(compiled: CompiledPolicy, catalog: Catalog, da
 function sqlFields(name: string, { rows, mask }: Right): [Keys, string][] {
   const fields: [Keys, string][] = []
   if (rows !== undefined) fields.push([['rights', name, 'rows'], rows])
-  if (typeof mask === 'object' && 'sql' in mask) fields.push([['rights', name, 'mask', 'sql'], mask.sql])
+  if (typeof mask === 'object' && 'sql' in mask)
+    fields.push([['rights', name, 'mask', 'sql'], mask.sql])
   return fields
 }
 
-function findTables(name: string, keys: Keys, catalog: Catalog, problems: PolicyProblem[]): readonly Relation[] {
+function findTables(
+  name: string,
+  keys: Keys,
+  catalog: Catalog,
+  problems: PolicyProblem[],
+): readonly Relation[] {
   const found = catalog.named(name)
   const isPattern = name.endsWith('*')
   if (name.toLowerCase().startsWith(OWN_TABLE_PREFIX)) {
-    problems.push(problemAt(keys, `Tables that start with "${OWN_TABLE_PREFIX}" are data-rbac's own.`))
+    problems.push(
+      problemAt(keys, `Tables that start with "${OWN_TABLE_PREFIX}" are data-rbac's own.`),
+    )
   } else if (found.length === 0 && !isPattern) {
-    const names = catalog.relations.filter(({ system }) => !system).map((each) => catalog.policyName(each))
+    const names = catalog.relations
+      .filter(({ system }) => !system)
+      .map((each) => catalog.policyName(each))
     problems.push(problemAt(keys, `There is no table "${name}".${nearMiss(name, names)}`))
   } else if (found.length > 1 && !isPattern) {
     const names = found.map(({ schema }) => `"${schema}.${name}"`).join(' or ')
@@ -105,10 +138,19 @@ function findTables(name: string, keys: Keys, catalog: Catalog, problems: Policy
   return []
 }
 
-function checkColumns(name: string, right: Right, relation: Relation, catalog: Catalog, problems: PolicyProblem[]): void {
+function checkColumns(
+  name: string,
+  right: Right,
+  relation: Relation,
+  catalog: Catalog,
+  problems: PolicyProblem[],
+): void {
   right.columns?.forEach((column, index) => {
     if (catalog.column(relation, column)) return
-    const hint = nearMiss(column, relation.columns.map((each) => each.name))
+    const hint = nearMiss(
+      column,
+      relation.columns.map((each) => each.name),
+    )
     const message = `The table "${relation.name}" has no column "${column}".${hint}`
     problems.push(problemAt(['rights', name, 'columns', index], message))
   })
@@ -121,12 +163,18 @@ function conditionTrial(
   catalog: Catalog,
   maskOf: Right | undefined,
 ): Omit<Trial, 'keys'> {
-  const bound = new BoundCondition(condition, relation, catalog, () => [0, { missing: false, wordy: false }])
+  const bound = new BoundCondition(condition, relation, catalog, () => [
+    0,
+    { missing: false, wordy: false },
+  ])
   const expression = bound
     .render({ alias: relation.name })
     .map((part) => (typeof part === 'string' ? part : { value: null }))
   const from = `FROM ${catalog.qualified(relation)} AS ${catalog.dialect.quote(relation.name)} WHERE 1 = 0`
-  const names = (): string[] => [...relation.columns.map(({ name }) => name), ...namesNear(condition, catalog)]
+  const names = (): string[] => [
+    ...relation.columns.map(({ name }) => name),
+    ...namesNear(condition, catalog),
+  ]
   if (!maskOf) return { statement: sql`SELECT 1 ${from} AND ${expression}`, names }
 
   // On some rows only, the mask must share a type with the column.
@@ -156,7 +204,10 @@ async function runTrials(groups: readonly Trial[][], database: Session): Promise
     const [only] = groups
     if (groups.length === 1 && only) return only.map((trial) => refusedBy(error, trial))
     const half = groups.length >> 1
-    return [...(await runTrials(groups.slice(0, half), database)), ...(await runTrials(groups.slice(half), database))]
+    return [
+      ...(await runTrials(groups.slice(0, half), database)),
+      ...(await runTrials(groups.slice(half), database)),
+    ]
   }
 }
 
@@ -165,6 +216,12 @@ const UNKNOWN_NAME = /(?:column|relation|Table|no such \w+:) ["']?(?:[^\s"']+\.)
 function refusedBy(error: unknown, { keys, names }: Trial): PolicyProblem {
   const reason = messageOf(error).replace(/\.$/, '')
   const unknown = UNKNOWN_NAME.exec(reason)?.[1]
-  const hint = unknown === undefined ? '' : nearMiss(unknown, names().filter((name) => name !== unknown))
+  const hint =
+    unknown === undefined
+      ? ''
+      : nearMiss(
+          unknown,
+          names().filter((name) => name !== unknown),
+        )
   return problemAt(keys, `The database refuses this SQL: ${reason}.${hint}`)
 }

@@ -43,7 +43,11 @@ export class CompiledPolicy {
   private cachedDigest?: string
 
   /** Takes a document that `parsePolicy` has passed. */
-  static async of(policy: Policy, revision: number, settings: PolicySettings): Promise<CompiledPolicy> {
+  static async of(
+    policy: Policy,
+    revision: number,
+    settings: PolicySettings,
+  ): Promise<CompiledPolicy> {
     return new CompiledPolicy(policy, revision, settings, await createAccess(policy))
   }
 
@@ -61,7 +65,9 @@ export class CompiledPolicy {
       if (!right) throw new Error(`The strategy "${name}" has no right.`)
       const when = strategy.when && compileWhen(strategy.when)
       const compiled = { name, effect, actions, userSet, right, message, when }
-      for (const tiedTo of functions.includes(ALL_FUNCTIONS) ? [ALL_FUNCTIONS] : new Set(functions)) {
+      for (const tiedTo of functions.includes(ALL_FUNCTIONS)
+        ? [ALL_FUNCTIONS]
+        : new Set(functions)) {
         if (!this.tied.get(tiedTo)?.push(compiled)) this.tied.set(tiedTo, [compiled])
       }
       return compiled
@@ -84,7 +90,11 @@ export class CompiledPolicy {
     if (!found) {
       const strategies = [...(this.tied.get(name) ?? []), ...(this.tied.get(ALL_FUNCTIONS) ?? [])]
       const sets = [...new Set(strategies.map(({ userSet }) => userSet))]
-      found = { name, strategies, sqlSets: sets.filter((set) => 'sql' in (this.userSets.get(set) ?? {})) }
+      found = {
+        name,
+        strategies,
+        sqlSets: sets.filter((set) => 'sql' in (this.userSets.get(set) ?? {})),
+      }
       if (this.hasFunction(name)) this.functions.set(name, found)
     }
     return found
@@ -92,7 +102,8 @@ export class CompiledPolicy {
 
   condition(text: string): Condition {
     let condition = this.conditions.get(text)
-    if (!condition) this.conditions.set(text, (condition = parseCondition(text, this.settings.dialect)))
+    if (!condition)
+      this.conditions.set(text, (condition = parseCondition(text, this.settings.dialect)))
     return condition
   }
 

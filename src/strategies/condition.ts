@@ -40,7 +40,10 @@ export function parseCondition(text: string, dialect: Dialect): Condition {
       parameters.push(describeUse(outline, written.slice(1), at))
       return
     }
-    const hint = nearMiss(written, [':now', ':user.id', written.replace(/^:\w+\./, ':user.')].filter((each) => each !== written))
+    const hint = nearMiss(
+      written,
+      [':now', ':user.id', written.replace(/^:\w+\./, ':user.')].filter((each) => each !== written),
+    )
     throw new Error(`"${written}" is no parameter: there are :now and :user.<attribute>.${hint}`)
   })
   return { outline, parameters }

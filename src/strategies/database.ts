@@ -14,8 +14,10 @@ export interface SessionOptions {
   readonly transaction?: boolean
   /** The database itself refuses writes. */
   readonly readOnly?: boolean
-  /** The server cancels a statement that takes longer. SQLite cannot. */
+  /** Limits the wait for a connection, and each statement. SQLite cannot cancel one. */
   readonly timeoutMs?: number
+  /** TypeORM's logger hears of the statements. Housekeeping stays out of the application's log. */
+  readonly logged?: boolean
 }
 
 /** The application's primary database, for the parts that don't know TypeORM. */

@@ -1,6 +1,6 @@
 import type { Catalog } from './catalog'
 import type { CompiledPolicy, CompiledStrategy } from './compiled-policy'
-import type { Right } from './policy'
+import type { Mask, Policy, Right } from './policy'
 import type { Column, Relation } from './schema'
 
 /** Our own tables start with this. */
@@ -13,13 +13,12 @@ export class Governance {
   readonly protectedRelations: ReadonlySet<Relation>
   /** The strategies on each governed relation, in whichever function. */
   readonly governed = new Map<Relation, CompiledStrategy[]>()
-  /** The bare names, in lower case, of the tables that the policy names and the database lacks. */
-  readonly absent = new Set<string>()
   private readonly byName = new Map<string, readonly Relation[]>()
 
   static of(policy: CompiledPolicy, catalog: Catalog): Governance {
     let governance = known.get(policy)
-    if (governance?.catalog !== catalog) known.set(policy, (governance = new Governance(policy, catalog)))
+    if (governance?.catalog !== catalog)
+      known.set(policy, (governance = new Governance(policy, catalog)))
     return governance
   }
 
@@ -34,17 +33,20 @@ export class Governance {
       for (const relation of this.relationsOf(table)) this.governed.set(relation, [])
     }
     for (const strategy of policy.strategies) {
-      for (const relation of this.relationsOf(strategy.right.table)) this.governed.get(relation)?.push(strategy)
+      for (const relation of this.relationsOf(strategy.right.table))
+        this.governed.get(relation)?.push(strategy)
     }
   }
 
   relationsOf(policyName: string): readonly Relation[] {
     let relations = this.byName.get(policyName)
-    if (!relations) {
-      this.byName.set(policyName, (relations = this.catalog.named(policyName)))
-      if (relations.length === 0) this.absent.add(policyName.replace(/^.*\./, '').toLowerCase())
-    }
+    if (!relations) this.byName.set(policyName, (relations = this.catalog.named(policyName)))
     return relations
+  }
+
+  /** The names and patterns that the policy has for tables, without their schemas. */
+  get tableNames(): string[] {
+    return [...new Set(tablesIn(this.policy.policy).map((name) => name.replace(/^.*\./, '')))]
   }
 
   covers({ columns }: Right, relation: Relation, column: Column): boolean {
@@ -52,12 +54,17 @@ export class Governance {
   }
 
   /** The masks that some user, in some function, may have read in place of the column. */
-  masksOf(relation: Relation, column: Column): NonNullable<Right['mask']>[] {
+  masksOf(relation: Relation, column: Column): Mask[] {
+    const fallback = column.kind === 'text' ? 'literal' : 'null'
     return (this.governed.get(relation) ?? []).flatMap(({ effect, actions, right }) => {
       if (effect === 'restrict' || !right.columns || !actions.includes('read')) return []
       const isCovered = this.covers(right, relation, column)
-      if (effect === 'deny') return isCovered ? [right.mask ?? 'literal'] : []
-      return isCovered || relation.primaryKey.includes(column.name) ? [] : ['literal' as const]
+      if (effect === 'deny') return isCovered ? [right.mask ?? fallback] : []
+      return isCovered || relation.primaryKey.includes(column.name) ? [] : [fallback]
     })
   }
+}
+
+export function tablesIn({ protectedTables = [], rights = {} }: Policy): string[] {
+  return [...new Set([...protectedTables, ...Object.values(rights).map(({ table }) => table)])]
 }

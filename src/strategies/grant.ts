@@ -2,8 +2,13 @@ import { createHash } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
 import type { User } from '../rbac/types'
 import type { ParameterLookup } from './bound-condition'
-import { sqlOf, type CompiledPolicy, type CompiledStrategy, type FunctionStrategies } from './compiled-policy'
-import { formKey, formOf, parameterValue, type ParameterForm } from './parameters'
+import {
+  sqlOf,
+  type CompiledPolicy,
+  type CompiledStrategy,
+  type FunctionStrategies,
+} from './compiled-policy'
+import { formKey, formOf, MISSING, parameterValue, type ParameterForm } from './parameters'
 
 /** Who asks, for what, from where and when. */
 export interface GrantRequest {
@@ -32,6 +37,8 @@ export interface Grant extends GrantRequest {
   readonly shape: GrantShape
   /** The values of the strategies' parameters. */
   readonly values: readonly unknown[]
+  /** A dangerous option let the request through, so its statements run as they are. */
+  readonly unchecked?: boolean
 }
 
 interface Selection {
@@ -42,8 +49,12 @@ interface Selection {
 
 const CACHED_STRATEGIES = 20_000
 const OVERHEAD_IN_STRATEGIES = 10
-const weigh = ({ applied }: Pick<Selection, 'applied'>): number => applied.length + OVERHEAD_IN_STRATEGIES
-const selections = new LRUCache<string, Selection>({ maxSize: CACHED_STRATEGIES, sizeCalculation: weigh })
+const weigh = ({ applied }: Pick<Selection, 'applied'>): number =>
+  applied.length + OVERHEAD_IN_STRATEGIES
+const selections = new LRUCache<string, Selection>({
+  maxSize: CACHED_STRATEGIES,
+  sizeCalculation: weigh,
+})
 const shapes = new WeakMap<CompiledPolicy, LRUCache<string, GrantShape>>()
 let nextShapeId = 0
 
@@ -84,9 +95,15 @@ export function isMember(
   return sqlSets.has(setName) || policy.usersOf(setName).has(String(user.id))
 }
 
-function select(policy: CompiledPolicy, tied: FunctionStrategies, positions: readonly number[]): Selection {
+function select(
+  policy: CompiledPolicy,
+  tied: FunctionStrategies,
+  positions: readonly number[],
+): Selection {
   const applied = positions.flatMap((position) => tied.strategies[position] ?? [])
-  const uses = applied.flatMap(({ right }) => sqlOf(right).flatMap((text) => policy.condition(text).parameters))
+  const uses = applied.flatMap(({ right }) =>
+    sqlOf(right).flatMap((text) => policy.condition(text).parameters),
+  )
   const names = [...new Set(uses.map(({ name }) => name))]
   return { applied, names, paths: names.map((name) => name.split('.')) }
 }
@@ -101,11 +118,21 @@ function shapeOf(
   const forms = values.map((each) => formOf(each, policy.settings.dialect))
   const key = `${forms.map(formKey).join()} ${selectionKey}`
   let cache = shapes.get(policy)
-  if (!cache) shapes.set(policy, (cache = new LRUCache({ maxSize: CACHED_STRATEGIES, sizeCalculation: weigh })))
+  if (!cache)
+    shapes.set(
+      policy,
+      (cache = new LRUCache<string, GrantShape>({
+        maxSize: CACHED_STRATEGIES,
+        sizeCalculation: weigh,
+      })),
+    )
   let shape = cache.get(key)
   if (!shape) {
     const parameter = lookupIn(names, forms)
-    cache.set(key, (shape = { id: nextShapeId++, policy, tied: tied.strategies, applied, parameter }))
+    cache.set(
+      key,
+      (shape = { id: nextShapeId++, policy, tied: tied.strategies, applied, parameter }),
+    )
   }
   return shape
 }
@@ -113,7 +140,7 @@ function shapeOf(
 function lookupIn(names: readonly string[], forms: readonly ParameterForm[]): ParameterLookup {
   return (name) => {
     const index = names.indexOf(name)
-    return [index, forms[index] ?? { missing: true, wordy: false }]
+    return [index, forms[index] ?? MISSING]
   }
 }
 
@@ -121,7 +148,11 @@ function lookupIn(names: readonly string[], forms: readonly ParameterForm[]): Pa
 export function fingerprintOf({ function: name, shape, values }: Grant): string {
   const parts = [shape.policy.digest, name, shape.applied.map((each) => each.name)]
   // What can't be bound counts as missing, and may not fit in JSON.
-  const bound = values.map((each) => (formOf(each, shape.policy.settings.dialect).missing ? null : each))
-  const text = JSON.stringify([parts, bound], (_, each: unknown) => (typeof each === 'bigint' ? `${each}n` : each))
+  const bound = values.map((each) =>
+    formOf(each, shape.policy.settings.dialect).missing ? null : each,
+  )
+  const text = JSON.stringify([parts, bound], (_, each: unknown) =>
+    typeof each === 'bigint' ? `${each}n` : each,
+  )
   return createHash('sha256').update(text).digest('hex')
 }

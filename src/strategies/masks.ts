@@ -22,7 +22,8 @@ export function revealed(mask: CellMask): number {
 }
 
 export function isTextual(column: Column, cases: readonly MaskedWhere[]): boolean {
-  const givesText = ({ mask }: MaskedWhere): boolean => mask === 'literal' || (typeof mask === 'object' && 'keepLast' in mask)
+  const givesText = ({ mask }: MaskedWhere): boolean =>
+    mask === 'literal' || (typeof mask === 'object' && 'keepLast' in mask)
   return column.kind === 'text' || cases.some(givesText)
 }
 
@@ -37,7 +38,8 @@ export function maskedCell(
   { dialect, maskLiteral }: { dialect: Dialect; maskLiteral: string },
 ): Sql {
   const isText = isTextual(column, cases)
-  const lacksCharacters = dialect.name === 'mysql' && !isAscii(maskLiteral) && !column.collation?.startsWith('utf8mb4')
+  const lacksCharacters =
+    dialect.name === 'mysql' && !isAscii(maskLiteral) && !column.collation?.startsWith('utf8mb4')
   const converts = isText && (column.kind !== 'text' || lacksCharacters)
   const value = converts ? dialect.asText(stored) : stored
   const maskSql = (mask: CellMask): Sql | string => {
@@ -50,8 +52,12 @@ export function maskedCell(
   const reachable = last < 0 ? cases : cases.slice(0, last + 1)
   const [only] = reachable
   // A mask's own SQL may give any type.
-  if (last === 0 && only && typeof only.mask === 'object' && 'sql' in only.mask) return only.mask.sql
-  const branches = join(reachable.map(({ when, mask }) => sql`WHEN ${when} THEN ${maskSql(mask)}`), ' ')
+  if (last === 0 && only && typeof only.mask === 'object' && 'sql' in only.mask)
+    return only.mask.sql
+  const branches = join(
+    reachable.map(({ when, mask }) => sql`WHEN ${when} THEN ${maskSql(mask)}`),
+    ' ',
+  )
   if (dialect.name !== 'sqlite') return sql`(CASE ${branches} ELSE ${value} END)`
 
   // In SQLite a CASE has no affinity and no collation, so `money = '5'` would turn false.
@@ -59,6 +65,7 @@ export function maskedCell(
     const collation = column.collation ? ` COLLATE ${dialect.quote(column.collation)}` : ''
     return sql`(CAST(CASE ${branches} ELSE ${value} END AS TEXT)${collation})`
   }
-  if (reachable.some(({ mask }) => mask !== 'null')) return sql`(CASE ${branches} ELSE ${value} END)`
+  if (reachable.some(({ mask }) => mask !== 'null'))
+    return sql`(CASE ${branches} ELSE ${value} END)`
   return sql`(SELECT ${stored} WHERE CASE ${branches} ELSE 1 END)`
 }

@@ -11,11 +11,14 @@ export interface ParameterForm {
   readonly length?: number
   /** It is text that is no number, which MySQL would still compare with one. */
   readonly wordy: boolean
+  /** It is whole numbers, which better-sqlite3 would bind as 1.0, unequal to the text '1'. */
+  readonly integral?: boolean
 }
 
-const MISSING: ParameterForm = { missing: true, wordy: false }
+export const MISSING: ParameterForm = { missing: true, wordy: false }
 const PLAIN: ParameterForm = { missing: false, wordy: false }
 const WORDY: ParameterForm = { missing: false, wordy: true }
+const INTEGRAL: ParameterForm = { missing: false, wordy: false, integral: true }
 const NUMERIC = /^[+-]?\d+(\.\d+)?$/
 
 export function parameterValue(path: readonly string[], user: User, now: Date): unknown {
@@ -26,15 +29,18 @@ export function parameterValue(path: readonly string[], user: User, now: Date): 
 }
 
 export function formOf(found: unknown, dialect: Dialect): ParameterForm {
+  const isSqlite = dialect.name === 'sqlite'
+  if (isSqlite && Number.isSafeInteger(found)) return INTEGRAL
   if (!Array.isArray(found)) return isBindable(found) ? (isWordy(found) ? WORDY : PLAIN) : MISSING
   // A null in a list would turn `not in` to NULL, where a deny does not apply.
   if (!found.every(isBindable)) return MISSING
   const length = dialect.name === 'postgres' ? Math.min(found.length, 1) : found.length
-  return { missing: false, length, wordy: found.some(isWordy) }
+  const integral = isSqlite && found.every(Number.isSafeInteger)
+  return { missing: false, length, wordy: found.some(isWordy), integral }
 }
 
-export function formKey({ missing, length, wordy }: ParameterForm): string {
-  return missing ? '-' : `${length ?? ''}${wordy ? 'w' : 'p'}`
+export function formKey({ missing, length, wordy, integral }: ParameterForm): string {
+  return missing ? '-' : `${length ?? ''}${wordy ? 'w' : integral ? 'i' : 'p'}`
 }
 
 function isWordy(found: unknown): boolean {

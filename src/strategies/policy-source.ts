@@ -26,9 +26,16 @@ export interface PolicySource {
 export type Compile = (input: unknown, revision: number) => Promise<CompiledPolicy>
 
 /** A policy given in code. Replacing it changes this process alone, until it ends. */
-export async function policyInMemory(input: unknown, compile: Compile, onChange: (revision: number, options: ReplaceOptions) => void): Promise<PolicySource> {
+export async function policyInMemory(
+  input: unknown,
+  compile: Compile,
+  onChange: (saved: ReplaceOptions) => void,
+): Promise<PolicySource> {
   let live = await compile(input, 1)
-  const snapshot = (): PolicyRevision => ({ policy: structuredClone(live.policy), revision: live.revision })
+  const snapshot = (): PolicyRevision => ({
+    policy: structuredClone(live.policy),
+    revision: live.revision,
+  })
   const refuseStale = (revision: number): void => {
     if (revision === live.revision) return
     const message = `The change was made on revision ${revision}, but the policy is at ${live.revision}.`
@@ -38,11 +45,14 @@ export async function policyInMemory(input: unknown, compile: Compile, onChange:
     current: () => live,
     get: () => Promise.resolve(snapshot()),
     async replace(next, options) {
+      if (!Number.isInteger(options?.revision)) {
+        throw new TypeError('"revision" must be the revision that policy.get() gave.')
+      }
       refuseStale(options.revision)
       const compiled = await compile(next, options.revision + 1)
       refuseStale(options.revision)
       live = compiled
-      onChange(live.revision, options)
+      onChange({ ...options, revision: live.revision })
       return snapshot()
     },
     close: () => Promise.resolve(),

@@ -6,9 +6,7 @@ export type Effect = 'allow' | 'restrict' | 'deny'
 export type Weekday = 'mon' | 'tue' | 'wed' | 'thu' | 'fri' | 'sat' | 'sun'
 
 export type UserSet = { description?: string } & (
-  | { role: string; reach?: Reach }
-  | { users: UserId[] }
-  | { sql: string }
+  { role: string; reach?: Reach } | { users: UserId[] } | { sql: string }
 )
 
 export type Mask = 'literal' | 'null' | { keepLast: number } | { sql: string }

@@ -41,6 +41,8 @@ export interface Relation {
   readonly partitioned?: boolean
   /** The storage engine can't undo a write. */
   readonly nonTransactional?: boolean
+  /** A SQLite table WITHOUT ROWID. */
+  readonly withoutRowId?: boolean
   /** A SQLite constraint says ON CONFLICT REPLACE. */
   readonly replacesOnConflict?: boolean
 }

@@ -1,10 +1,17 @@
 import { unsupportedSql } from '../errors'
-import { and, FALSE, notTrue, or, sql, TRUE, type Sql } from '../sql/fragment'
+import { and, FALSE, join, notTrue, or, sql, TRUE, type Sql } from '../sql/fragment'
 import { BoundCondition, type RowName } from './bound-condition'
 import type { CompiledStrategy } from './compiled-policy'
 import type { Governance } from './governance'
 import type { GrantShape } from './grant'
-import { defaultMask, maskedCell, revealed, type CellMask, type MaskedWhere } from './masks'
+import {
+  defaultMask,
+  isTextual,
+  maskedCell,
+  revealed,
+  type CellMask,
+  type MaskedWhere,
+} from './masks'
 import { ACTIONS, type Action, type Effect } from './policy'
 import type { Column, Relation } from './schema'
 
@@ -16,17 +23,26 @@ export interface Requirement {
   readonly failure: string
 }
 
-const known = new WeakMap<GrantShape, { governance: Governance; tables: Map<Relation, TableRules> }>()
+const known = new WeakMap<
+  GrantShape,
+  { governance: Governance; tables: Map<Relation, TableRules> }
+>()
 
 /** What one grant's strategies come to on one table. */
 export class TableRules {
   private readonly applied: readonly CompiledStrategy[]
   private readonly closed: ReadonlySet<Action>
   private readonly conditions = new Map<string, BoundCondition>()
+  // Every new statement asks for these.
+  private readonly open: Partial<Record<Action, boolean>> = {}
+  private readonly ownRows: Partial<Record<Action, Sql>> = {}
+  private masked?: readonly Column[]
+  private list?: Sql
 
   static of(shape: GrantShape, governance: Governance, relation: Relation): TableRules {
     let entry = known.get(shape)
-    if (entry?.governance !== governance) known.set(shape, (entry = { governance, tables: new Map() }))
+    if (entry?.governance !== governance)
+      known.set(shape, (entry = { governance, tables: new Map() }))
     let rules = entry.tables.get(relation)
     if (!rules) entry.tables.set(relation, (rules = new TableRules(shape, governance, relation)))
     return rules
@@ -37,11 +53,15 @@ export class TableRules {
     readonly governance: Governance,
     readonly relation: Relation,
   ) {
-    const isHere = ({ right }: CompiledStrategy): boolean => governance.relationsOf(right.table).includes(relation)
-    const closing = shape.tied.filter((each) => isHere(each) && (each.effect !== 'deny' || !each.right.columns))
+    const isHere = ({ right }: CompiledStrategy): boolean =>
+      governance.relationsOf(right.table).includes(relation)
+    const closing = shape.tied.filter(
+      (each) => isHere(each) && (each.effect !== 'deny' || !each.right.columns),
+    )
     const closed = new Set(closing.flatMap(({ actions }) => actions))
     // Rows that need an allow to be read need one to be written, too.
-    this.closed = closed.has('read') || governance.protectedRelations.has(relation) ? new Set(ACTIONS) : closed
+    this.closed =
+      closed.has('read') || governance.protectedRelations.has(relation) ? new Set(ACTIONS) : closed
     this.applied = shape.applied.filter(isHere)
     this.applied.forEach((strategy) => this.refuseLostColumns(strategy))
   }
@@ -57,13 +77,16 @@ export class TableRules {
 
   /** Whether the action is free on every row and every cell. */
   isOpen(action: Action): boolean {
-    if (this.rows(action) !== TRUE) return false
-    return action === 'delete' || this.relation.columns.every((column) => this.cellRequirements(action, column).length === 0)
+    const isFree = (column: Column): boolean => this.cellRequirements(action, column).length === 0
+    return (this.open[action] ??=
+      this.rows(action) === TRUE &&
+      (action === 'delete' || (!this.listsColumns(action) && this.relation.columns.every(isFree))))
   }
 
   /** The rows on which the action is permitted. */
-  rows(action: Action, row = this.ownName): Sql {
-    return and(this.rowRequirements(action, row).map(({ holds }) => holds))
+  rows(action: Action, row?: RowName): Sql {
+    if (row) return and(this.rowRequirements(action, row).map(({ holds }) => holds))
+    return (this.ownRows[action] ??= this.rows(action, this.ownName))
   }
 
   rowRequirements(action: Action, row = this.ownName): Requirement[] {
@@ -71,7 +94,11 @@ export class TableRules {
     const requirements: Requirement[] = [
       ...this.strategies(action, 'deny')
         .filter(({ right }) => !right.columns)
-        .map((deny) => ({ holds: notTrue(this.rowsOf(deny, row)), strategies: [deny], failure: 'the row is denied' })),
+        .map((deny) => ({
+          holds: notTrue(this.rowsOf(deny, row)),
+          strategies: [deny],
+          failure: 'the row is denied',
+        })),
       ...this.strategies(action, 'restrict').map((restrict) => ({
         holds: this.rowsOf(restrict, row),
         strategies: [restrict],
@@ -95,27 +122,54 @@ export class TableRules {
         strategies: [deny],
         failure: `the column "${column.name}" is denied`,
       })),
-      { holds: this.cellAllowed(action, column, row), strategies: allows, failure: `no allow covers the column "${column.name}"` },
+      {
+        holds: this.cellAllowed(action, column, row),
+        strategies: allows,
+        failure: `no allow covers the column "${column.name}"`,
+      },
     ]
     return requirements.filter(({ holds }) => holds !== TRUE)
   }
 
   /** The columns that read as a mask in some or all of the readable rows. */
-  get maskedColumns(): Column[] {
-    return this.relation.columns.filter((column) => this.cellRequirements('read', column).length > 0)
+  get maskedColumns(): readonly Column[] {
+    return (this.masked ??= this.relation.columns.filter(
+      (column) => this.cellRequirements('read', column).length > 0,
+    ))
+  }
+
+  /** What stands for `*`. Under a list of allowed columns it is never `*`, which would show a new one. */
+  get selectList(): Sql {
+    if (this.maskedColumns.length === 0 && !this.listsColumns('read')) return ['*']
+    const { dialect } = this.governance.catalog
+    const item = (column: Column): Sql => {
+      const cell = this.cell(column)
+      return cell ? sql`${cell} AS ${dialect.quote(column.name)}` : this.stored(column.name)
+    }
+    return (this.list ??= join(
+      this.relation.columns.filter(({ invisible }) => !invisible).map(item),
+      ', ',
+    ))
+  }
+
+  readsAsText(column: Column): boolean {
+    return isTextual(column, this.maskCases(column))
   }
 
   /** Where the column reads as which mask. `readable` is for rows that may not be. */
   maskCases(column: Column, row = this.ownName, readable = TRUE): MaskedWhere[] {
     const isKey = this.relation.primaryKey.includes(column.name)
-    const notAllowed = notTrue(and([isKey ? TRUE : readable, this.cellAllowed('read', column, row)]))
+    const notAllowed = notTrue(
+      and([isKey ? TRUE : readable, this.cellAllowed('read', column, row)]),
+    )
     const cases = this.cellDenies('read', column).map((deny) => ({
       when: this.rowsOf(deny, row),
       mask: this.maskOf(deny, column, row),
     }))
     // Adding a deny must never show more, so a partial mask needs an allow as well.
     cases.push({ when: notAllowed, mask: defaultMask(column) })
-    const rank = ({ when, mask }: MaskedWhere): number => (when === notAllowed && mask === defaultMask(column) ? -1.5 : revealed(mask))
+    const rank = ({ when, mask }: MaskedWhere): number =>
+      when === notAllowed && mask === defaultMask(column) ? -1.5 : revealed(mask)
     return cases.filter(({ when }) => when !== FALSE).sort((a, b) => rank(a) - rank(b))
   }
 
@@ -150,6 +204,14 @@ export class TableRules {
     return this.applied.filter((each) => each.effect === effect && each.actions.includes(action))
   }
 
+  /** Whether a column that the catalog doesn't know yet would be withheld somewhere. */
+  listsColumns(action: Action): boolean {
+    const allows = this.strategies(action, 'allow')
+    const isWhole = ({ right }: CompiledStrategy): boolean =>
+      right.rows === undefined && !right.columns
+    return allows.some(({ right }) => right.columns) && !allows.some(isWhole)
+  }
+
   private cellDenies(action: Action, column: Column): CompiledStrategy[] {
     return this.strategies(action, 'deny').filter(
       ({ right }) => right.columns && this.governance.covers(right, this.relation, column),
@@ -159,8 +221,12 @@ export class TableRules {
   private cellAllowed(action: Action, column: Column, row: RowName): Sql {
     if (this.relation.primaryKey.includes(column.name)) return TRUE
     const allows = this.strategies(action, 'allow')
-    const covering = allows.filter(({ right }) => this.governance.covers(right, this.relation, column))
-    return covering.length === allows.length ? TRUE : or(covering.map((allow) => this.rowsOf(allow, row)))
+    const covering = allows.filter(({ right }) =>
+      this.governance.covers(right, this.relation, column),
+    )
+    return covering.length === allows.length
+      ? TRUE
+      : or(covering.map((allow) => this.rowsOf(allow, row)))
   }
 
   private maskOf({ right: { mask } }: CompiledStrategy, column: Column, row: RowName): CellMask {
@@ -173,7 +239,12 @@ export class TableRules {
     let bound = this.conditions.get(text)
     if (!bound) {
       const { policy, parameter } = this.shape
-      bound = new BoundCondition(policy.condition(text), this.relation, this.governance.catalog, parameter)
+      bound = new BoundCondition(
+        policy.condition(text),
+        this.relation,
+        this.governance.catalog,
+        parameter,
+      )
       this.conditions.set(text, bound)
     }
     return bound
@@ -181,7 +252,9 @@ export class TableRules {
 
   /** A column that a migration renamed would otherwise lose its mask. */
   private refuseLostColumns({ name, effect, right }: CompiledStrategy): void {
-    const lost = right.columns?.find((column) => !this.governance.catalog.column(this.relation, column))
+    const lost = right.columns?.find(
+      (column) => !this.governance.catalog.column(this.relation, column),
+    )
     if (lost === undefined || effect !== 'deny') return
     throw unsupportedSql(
       `the table "${this.relation.name}": the strategy "${name}" denies its column "${lost}", which is gone`,

@@ -7,9 +7,11 @@ import { tokenize } from '../sql/lexer'
 import type { Outline } from '../sql/outline'
 import { readStatement } from '../sql/read-statement'
 import { words } from '../sql/token'
+import type { Catalog } from './catalog'
 import type { CompiledPolicy } from './compiled-policy'
 import { inAdministratorsWords } from './condition'
 import type { Row } from './database'
+import { mentionsOf } from './mentions'
 
 const QUERY_STARTS = words('SELECT WITH VALUES TABLE (')
 
@@ -19,7 +21,8 @@ export function parseUserSet(text: string, dialect: Dialect): { select: string; 
   const notOneSelect = new Error('It must be one read-only SELECT of user ids.')
   if (!QUERY_STARTS.has(tokens[0]?.key ?? '')) throw notOneSelect
   const outline = inAdministratorsWords(() => readStatement(text, dialect, tokens))
-  if (outline.writes.length > 0 || outline.tables.some(({ scope }) => scope.lock)) throw notOneSelect
+  if (outline.writes.length > 0 || outline.tables.some(({ scope }) => scope.lock))
+    throw notOneSelect
   if (tokens.some(({ kind }) => kind === 'parameter' || kind === 'variable')) {
     throw new Error('A user set is the same for all users, so it takes no parameters.')
   }
@@ -51,12 +54,31 @@ export class SqlUserSets {
   })
   private readonly large = new Set<string>()
   private readonly selects = new Map<string, string>()
+  private sources?: { readonly catalog: Catalog; readonly mentions: RegExp }
 
   constructor(
     private readonly policy: CompiledPolicy,
     private readonly query: (statement: Sql) => Promise<Row[]>,
     private readonly cacheMs: number,
   ) {}
+
+  /** Whether the text names a table that one of the sets reads, itself or through a view. */
+  mayRead(text: string, catalog: Catalog): boolean {
+    if (this.sources?.catalog !== catalog) {
+      const names = [...this.policy.userSets.values()].flatMap((set) =>
+        'sql' in set ? parseUserSet(set.sql, catalog.dialect).outline.tables : [],
+      )
+      const reached = names.flatMap(({ schema, name }) => {
+        const relation = catalog.find(schema, name)
+        return relation ? [...catalog.reachOf(relation).relations] : []
+      })
+      this.sources = {
+        catalog,
+        mentions: mentionsOf([...names, ...reached].map(({ name }) => name)),
+      }
+    }
+    return this.sources.mentions.test(text)
+  }
 
   /** Ends the cached answers. */
   forget(): void {
@@ -89,7 +111,9 @@ export class SqlUserSets {
       const tooLarge = names.filter((_, index) => answers[index]?.ids === undefined)
       for (const name of tooLarge) this.large.add(name)
       if (tooLarge.length > 0) return this.of(userId, names)
-      return new Set(names.filter((_, index) => (answers[index]?.ids as ReadonlySet<string>).has(id)))
+      return new Set(
+        names.filter((_, index) => (answers[index]?.ids as ReadonlySet<string>).has(id)),
+      )
     }
     const pending = answers.flatMap(({ ids }) => (ids instanceof Promise ? [ids] : []))
     return pending.length > 0 ? Promise.all(pending).then(conclude) : conclude()
@@ -126,7 +150,11 @@ export class SqlUserSets {
 }
 
 /** Gives rows `{ n, id }`: the members of the nth set, as text. */
-export function membersQuery(questions: readonly Omit<Question, 'key'>[], dialect: Dialect, limit = WHOLE_SET_LIMIT + 1): Sql {
+export function membersQuery(
+  questions: readonly Omit<Question, 'key'>[],
+  dialect: Dialect,
+  limit = WHOLE_SET_LIMIT + 1,
+): Sql {
   const id = dialect.name === 'sqlite' ? 'id' : dialect.asText(['id'])
   const sets = questions.map(({ select }, n) => `data_rbac_set_${n} (id) AS (${select})`)
   const arms = questions.map(({ userId }, n) => {

@@ -42,10 +42,10 @@ function scan(text: string, at: number): Scanned | undefined {
 
 /** A string goes on, with the same escapes, if the next quote comes after a line break. */
 function endOfString(text: string, at: number, backslashEscapes: boolean): number {
-  for (let start = at; ; ) {
+  for (let start = at; ;) {
     const end = endOfQuoted(text, start, backslashEscapes)
     let brokeLine = false
-    for (start = end; start < text.length; ) {
+    for (start = end; start < text.length;) {
       const character = text.charAt(start)
       if (character === '\n' || character === '\r') brokeLine = true
       if (' \t\n\r\f\v'.includes(character)) start++

@@ -15,6 +15,8 @@ import {
 
 /** A function that the hook defines on the connection. It throws its argument. */
 export const SQLITE_RAISE = 'data_rbac_raise'
+/** Another. It stores its argument and gives the one before, to tell that an upsert updated. */
+export const SQLITE_UPDATED = 'data_rbac_updated'
 
 const NAMED_PARAMETER = /[:@$#][\w$\u0080-\uffff]+|\?\d+/y
 

@@ -67,7 +67,9 @@ export function opensQuery(cursor: Cursor, index: number): boolean {
   if (first.key === 'VALUES') {
     // In MySQL, `VALUES(column)` is also a function of upserts.
     const next = tokens[index + 2]?.key
-    return next === 'ROW' || (next === '(' && !(cursor.is('mysql') && atValuesCall(cursor, index + 1)))
+    return (
+      next === 'ROW' || (next === '(' && !(cursor.is('mysql') && atValuesCall(cursor, index + 1)))
+    )
   }
   if (first.key !== '(') return ['SELECT', 'WITH', 'TABLE'].includes(first.key)
   const known =

@@ -113,7 +113,8 @@ function readSymbol(cursor: Cursor, operand: Operand): void {
     return readLabel(cursor)
   }
   const isSign = key === '-' && cursor.token(1).kind === 'number' && !followsValue(cursor)
-  const isStar = key === '*' && (cursor.key(1) === ')' || cursor.key(1) === ',' || cursor.key(1) === 'FROM')
+  const isStar =
+    key === '*' && (cursor.key(1) === ')' || cursor.key(1) === ',' || cursor.key(1) === 'FROM')
   cursor.at++
   // In PostgreSQL, `(value).name` can call a function.
   if (key === '.' && cursor.isName()) cursor.outline.calls.push({ name: cursor.takeName() })
@@ -130,7 +131,7 @@ function followsValue(cursor: Cursor): boolean {
 function readNamed(cursor: Cursor, place: Place, operand: Operand): void {
   const from = cursor.at
   const key = cursor.key()
-    const isTimeLiteral =
+  const isTimeLiteral =
     (TIME_WORDS.has(key) && isConstant(cursor.token(1))) ||
     (TIME_UNITS.has(key) && isConstant(cursor.token(-1)))
   const qualifiers = cursor.takeDottedName()

@@ -28,7 +28,7 @@ export function readFromList(cursor: Cursor, scope: Scope): Span {
 
 function takeJoin(cursor: Cursor, scope: Scope): boolean {
   if (!atJoin(cursor)) return false
-  for (let word; (word = cursor.takeOneOf(JOIN_WORDS)); ) scope.joinWords.add(word)
+  for (let word; (word = cursor.takeOneOf(JOIN_WORDS));) scope.joinWords.add(word)
   cursor.at++
   return true
 }
@@ -101,7 +101,8 @@ function readOtherAlias(cursor: Cursor, place: Place, isSource: boolean): void {
 
 function takeAlias(cursor: Cursor): string | undefined {
   if (cursor.take('AS')) return cursor.takeName()
-  const isKeyword = atClause(cursor) || atJoin(cursor) || NEVER_ALIASES[cursor.dialect.name].has(cursor.key())
+  const isKeyword =
+    atClause(cursor) || atJoin(cursor) || NEVER_ALIASES[cursor.dialect.name].has(cursor.key())
   return cursor.isName() && !isKeyword ? cursor.takeName() : undefined
 }
 
@@ -118,7 +119,15 @@ export function readTableName(cursor: Cursor, scope: Scope, form: TableUse['form
 
   const name = parts.pop() ?? ''
   const schema = parts.pop()
-  const table: TableUse = { schema, name, form, scope, span: { from, to: cursor.at }, nameAt, alias: name }
+  const table: TableUse = {
+    schema,
+    name,
+    form,
+    scope,
+    span: { from, to: cursor.at },
+    nameAt,
+    alias: name,
+  }
   if (schema === undefined && form !== 'target') {
     const key = cursor.dialect.columnKey(name)
     table.cte = cursor.ctes.findLast((ctes) => ctes.has(key))?.get(key)

@@ -91,5 +91,9 @@ function readConflictTarget(cursor: Cursor, place: Place): void {
   if (cursor.take('ON', 'CONSTRAINT')) cursor.takeName()
   else if (cursor.key() === '(') readBracket(cursor, place)
   if (!cursor.take('WHERE')) return
-  readExpression(cursor, place, () => cursor.key() === 'DO' && ['UPDATE', 'NOTHING'].includes(cursor.key(1)))
+  readExpression(
+    cursor,
+    place,
+    () => cursor.key() === 'DO' && ['UPDATE', 'NOTHING'].includes(cursor.key(1)),
+  )
 }

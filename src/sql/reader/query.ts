@@ -29,7 +29,11 @@ export function readQuery(cursor: Cursor, parent: Scope | undefined, outermost: 
   return scopes
 }
 
-export function readBracketedQuery(cursor: Cursor, parent: Scope | undefined, outermost: boolean): Scope[] {
+export function readBracketedQuery(
+  cursor: Cursor,
+  parent: Scope | undefined,
+  outermost: boolean,
+): Scope[] {
   cursor.expect('(')
   const scopes = readQuery(cursor, parent, outermost)
   cursor.expect(')')
@@ -73,7 +77,10 @@ function skipCte(cursor: Cursor): CteHead {
 
 function skipSearchAndCycle(cursor: Cursor): void {
   const takeNames = (): unknown => cursor.takeList(() => cursor.takeName())
-  if (cursor.take('SEARCH', 'DEPTH', 'FIRST', 'BY') || cursor.take('SEARCH', 'BREADTH', 'FIRST', 'BY')) {
+  if (
+    cursor.take('SEARCH', 'DEPTH', 'FIRST', 'BY') ||
+    cursor.take('SEARCH', 'BREADTH', 'FIRST', 'BY')
+  ) {
     takeNames()
     cursor.expect('SET')
     cursor.takeName()
@@ -121,7 +128,8 @@ function readClauses(cursor: Cursor, scope: Scope): void {
     else if (cursor.take('GROUP', 'BY')) scope.groupBy = readExpressions(cursor, place('group'))
     else if (cursor.take('ORDER', 'BY')) readExpressions(cursor, place('order'))
     // A HAVING with no aggregate is run as a WHERE.
-    else if (cursor.takeOneOf(TAIL_CLAUSES)) readExpressions(cursor, place('other', key === 'HAVING' || undefined))
+    else if (cursor.takeOneOf(TAIL_CLAUSES))
+      readExpressions(cursor, place('other', key === 'HAVING' || undefined))
     else if (key === 'FOR' || key === 'LOCK') scope.lock = readLock(cursor)
     else return
   }

@@ -31,5 +31,7 @@ function isHarmless(cursor: Cursor): boolean {
   if (key === 'START') return cursor.key(1) === 'TRANSACTION'
   if (TRANSACTION_VERBS.has(key)) return cursor.key(1) !== 'NOT'
   if (cursor.is('postgres')) return key === 'SET' || POSTGRES_SIGNALS.has(key)
-  return key === 'SHOW' && MYSQL_SHOWN.has(cursor.key(MYSQL_SHOW_OPTIONS.has(cursor.key(1)) ? 2 : 1))
+  return (
+    key === 'SHOW' && MYSQL_SHOWN.has(cursor.key(MYSQL_SHOW_OPTIONS.has(cursor.key(1)) ? 2 : 1))
+  )
 }

@@ -44,14 +44,20 @@ export function readWrite(cursor: Cursor, parent: Scope | undefined, nested: boo
   if (!cursor.is('sqlite')) readOrder(cursor, write)
   write.returningAt = cursor.at
   if (cursor.dialect.hasReturning && cursor.take('RETURNING')) {
-    write.returning = readExpressions(cursor, { scope: write.scope, clause: 'returning', early: nested })
+    write.returning = readExpressions(cursor, {
+      scope: write.scope,
+      clause: 'returning',
+      early: nested,
+    })
     write.scope.items = write.returning
   }
   if (cursor.is('sqlite')) readOrder(cursor, write)
 }
 
 function readUpdateHead(cursor: Cursor, write: Write): void {
-  write.tableList = cursor.is('mysql') ? readFromList(cursor, write.scope) : readTarget(cursor, write)
+  write.tableList = cursor.is('mysql')
+    ? readFromList(cursor, write.scope)
+    : readTarget(cursor, write)
   cursor.expect('SET')
   write.assignments = readAssignments(cursor, write.scope)
   if (!cursor.is('mysql') && cursor.take('FROM')) write.sources = readFromList(cursor, write.scope)
@@ -75,7 +81,8 @@ function readDeleteHead(cursor: Cursor, write: Write): void {
   }
   if (!hasFrom) throw cursor.unexpected()
   write.tableList = readTarget(cursor, write)
-  if (cursor.is('postgres') && cursor.take('USING')) write.sources = readFromList(cursor, write.scope)
+  if (cursor.is('postgres') && cursor.take('USING'))
+    write.sources = readFromList(cursor, write.scope)
 }
 
 function readTarget(cursor: Cursor, write: Write): Span {
@@ -88,7 +95,8 @@ function readTarget(cursor: Cursor, write: Write): Span {
 function readWhere(cursor: Cursor, write: Write): void {
   write.whereAt = cursor.at
   if (!cursor.take('WHERE')) return
-  if (cursor.take('CURRENT', 'OF')) throw unsupportedSql('WHERE CURRENT OF', 'Name the row by its key.')
+  if (cursor.take('CURRENT', 'OF'))
+    throw unsupportedSql('WHERE CURRENT OF', 'Name the row by its key.')
   write.scope.where = readExpression(cursor, { scope: write.scope, clause: 'where', early: true })
 }
 

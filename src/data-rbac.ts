@@ -1,0 +1,146 @@
+import { analyze, type AnalyzeOptions } from './analysis/analyze'
+import { explain } from './analysis/explain'
+import type { Explanation } from './analysis/explain-types'
+import type { Finding } from './analysis/findings'
+import { trace, type TraceQuery } from './analysis/trace'
+import type { Trace } from './analysis/trace-types'
+import { DataRbacError } from './errors'
+import type { Listener } from './events'
+import { checkOptions, type DataRbacOptions } from './options'
+import { actorOf } from './orm/authorizer'
+import { Scope } from './orm/context'
+import { startEngine, type Engine } from './orm/engine'
+import type { RequestAccess } from './orm/request-access'
+import type { User } from './rbac/types'
+import type { Policy } from './strategies/policy'
+import type { PolicyRevision, ReplaceOptions } from './strategies/policy-source'
+
+export type { DataRbacOptions }
+
+/** Who asks, for which function, from where and when. */
+export interface Caller<AppUser extends User = User> {
+  readonly user: AppUser
+  readonly function: string
+  readonly ip?: string
+  /** The present by default. */
+  readonly now?: Date
+}
+
+export interface DataRbac {
+  /**
+   * Checks that the user may call the function, and guards the work's queries. For jobs and tests.
+   *
+   * @example await rbac.runAs({ user, function: 'list-orders' }, () => orders.find())
+   */
+  runAs<T, AppUser extends User>(
+    caller: Caller<AppUser>,
+    work: () => T | PromiseLike<T>,
+  ): Promise<T>
+  /**
+   * The only bypass. Each use is audited with its reason.
+   *
+   * @example await rbac.unrestricted('nightly export', () => orders.find())
+   */
+  unrestricted<T>(reason: string, work: () => T | PromiseLike<T>): Promise<T>
+  /** What `request.dataRbac` is, for code that has no request at hand. */
+  current(): RequestAccess
+  readonly policy: {
+    get(): Promise<PolicyRevision>
+    /**
+     * Validates and applies a new revision. One that was made on an older revision is refused.
+     *
+     * @example
+     * const { policy, revision } = await rbac.policy.get()
+     * await rbac.policy.replace({ ...policy, members }, { revision, author: 'sync job' })
+     */
+    replace(next: Policy, options: ReplaceOptions): Promise<PolicyRevision>
+  }
+  /** What the user gets on the function: the strategies that apply, why others don't, the SQL. */
+  explain<AppUser extends User>(caller: Caller<AppUser>): Promise<Explanation>
+  /** Finds conflicts and slips in the policy. `users` are tried for conflicts on real rows. */
+  analyze(options?: AnalyzeOptions): Promise<Finding[]>
+  /** Follows roles and strategies, narrowed by any of user, role, function, table, row, action. */
+  trace(query?: TraceQuery): Promise<Trace>
+  /** Hears the events of the audit log, with or without a store. Call the result to stop. */
+  subscribe(listener: Listener): () => void
+  /** Reads tables and columns anew, after a migration that another process ran. */
+  refreshSchema(): Promise<void>
+  /** Stops all timers. Queries that have a user stay guarded; others are no longer refused. */
+  close(): Promise<void>
+}
+
+const engines = new WeakMap<object, Engine>()
+
+export function engineOf(rbac: DataRbac): Engine {
+  const engine = engines.get(rbac)
+  if (!engine) throw new TypeError('"rbac" must be the result of createDataRbac().')
+  return engine
+}
+
+/**
+ * Validates the policy against the database, and guards the DataSource from here on.
+ *
+ * @example
+ * const rbac = await createDataRbac({ dataSource, policy })
+ */
+export async function createDataRbac(options: DataRbacOptions): Promise<DataRbac> {
+  checkOptions(options)
+  const engine = await startEngine(options)
+  const { context, database, events, policies } = engine
+  const subject = async (): Promise<Parameters<typeof analyze>[0]> => ({
+    database,
+    catalog: await engine.freshCatalog(),
+    compiled: policies.current(),
+  })
+
+  const rbac: DataRbac = {
+    async runAs(caller, work) {
+      checkWork('runAs', work)
+      if (typeof caller?.function !== 'string') {
+        throw new TypeError('runAs needs { user, function }, with the name of a function.')
+      }
+      const scope = new Scope(context.frame, false)
+      const { user, function: name, ip, now } = caller
+      const grant = engine.authorize({ user, function: name, ip, now })
+      scope.grant = grant instanceof Promise ? await grant : grant
+      return context.complete(scope, work)
+    },
+    async unrestricted(reason, work) {
+      if (typeof reason !== 'string' || reason.trim() === '') {
+        throw new TypeError('unrestricted needs a reason, for the audit log, before the work.')
+      }
+      checkWork('unrestricted', work)
+      events.emit({ type: 'unrestricted', reason, ...actorOf(context.frame?.scope?.grant) })
+      return context.complete(new Scope(context.frame, true), work)
+    },
+    current() {
+      const scope = context.frame?.scope
+      if (scope?.grant) return engine.requestAccess(scope)
+      const message = 'rbac.current() was called outside a guarded request or runAs.'
+      throw new DataRbacError('DATA_RBAC_NO_CONTEXT', message)
+    },
+    policy: {
+      get: () => policies.get(),
+      async replace(next, how) {
+        const { policy, revision } = await policies.replace(next, how)
+        return { policy, revision }
+      },
+    },
+    async explain(caller) {
+      const { catalog, compiled } = await subject()
+      return explain({ policy: compiled, catalog, database }, caller)
+    },
+    analyze: async (how) => analyze(await subject(), how),
+    trace: async (query) => trace(await subject(), query),
+    subscribe: (listener) => events.subscribe(listener),
+    refreshSchema: () => engine.refreshSchema(),
+    close: () => engine.close(),
+  }
+  engines.set(rbac, engine)
+  return rbac
+}
+
+function checkWork(caller: string, work: unknown): void {
+  if (typeof work === 'function') return
+  throw new TypeError(`${caller} needs the work as a function, such as () => orders.find().`)
+}

@@ -1,0 +1,63 @@
+import { comparesWithConstants, conjunctsOf } from '../sql/conjuncts'
+import { sql, type Sql } from '../sql/fragment'
+import type { TableUse } from '../sql/outline'
+import type { TableRules } from '../strategies/table-rules'
+import { sameName, type Rewrite } from './rewrite'
+
+// SQLite refuses a pattern of 50,000 bytes.
+const LONG_PATTERN = 10_000
+
+/** A LIKE fails on such a pattern, but only once it meets a row, or a row that nearly matches. */
+export function hasFragilePattern(given: unknown): boolean {
+  if (Array.isArray(given)) return given.some(hasFragilePattern)
+  return typeof given === 'string' && (given.endsWith('\\') || given.length > LONG_PATTERN)
+}
+
+export function hasFragileLike({
+  outline: { text, tokens, matchesPatterns },
+  viewer,
+}: Rewrite): boolean {
+  if (!matchesPatterns) return false
+  const isFragile = (literal: string): boolean =>
+    literal.length > LONG_PATTERN || literal.includes('\\')
+  return (
+    viewer.fenced ||
+    tokens.some(({ kind, start, end }) => kind === 'string' && isFragile(text.slice(start, end)))
+  )
+}
+
+/** Whether an error in one of the statement's own conditions could tell of a hidden row. */
+export function needsFence(rewrite: Rewrite): boolean {
+  const { outline, dialect } = rewrite
+  // In a write, MySQL turns conversion warnings into errors, and reads its target only through a copy.
+  if (dialect.name === 'mysql' && outline.writes.length > 0) return true
+  return outline.risks.length > 0 || hasFragileLike(rewrite)
+}
+
+/** The WHERE's plain comparisons on the table. Repeated behind a fence, they keep their indexes. */
+export function plainComparisons(rewrite: Rewrite, table: TableUse, rules: TableRules): Sql[] {
+  const { outline, splice, dialect, viewer, columnAt } = rewrite
+  const { where, tables, otherSources, joinWords } = table.scope
+  if (!where || table.form !== 'from' || table.columnAliases) return []
+  const isAlone = tables.length === 1 && otherSources.length === 0
+  // There a bare name, and in SQLite a qualified one too, can mean either side's column.
+  if (joinWords.has('FULL') && (joinWords.has('USING') || joinWords.has('NATURAL'))) return []
+  if (tables.filter(({ alias }) => sameName(rewrite, alias, table.alias)).length > 1) return []
+
+  return conjunctsOf(outline, where).flatMap(({ from, to }) => {
+    const use = columnAt.get(from)
+    if (use?.name === undefined || use.qualifiers.length > 1) return []
+    const [qualifier] = use.qualifiers
+    if (qualifier === undefined ? !isAlone : !sameName(rewrite, qualifier, table.alias)) return []
+    const column = viewer.catalog.column(rules.relation, use.name)
+    const comparison = { from: use.span.to, to }
+    if (
+      !column ||
+      rules.maskedColumns.includes(column) ||
+      !comparesWithConstants(outline, comparison)
+    )
+      return []
+    if (dialect.name === 'mysql' && outline.writes.length > 0 && column.kind !== 'number') return []
+    return [sql`(${rules.stored(column.name)} ${splice.copy(comparison)})`]
+  })
+}

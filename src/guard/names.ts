@@ -1,0 +1,67 @@
+import type { Scope, TableUse } from '../sql/outline'
+import { END, words, type Span } from '../sql/token'
+import { mayMean, onlyColumnIn, textOf, type Rewrite } from './rewrite'
+
+const ENDS_EXPRESSION = words('END NULL TRUE FALSE')
+const MYSQL_LABEL_LENGTH = 255
+
+/**
+ * A CTE with a table's name would stand in for that table inside a right. Renamed, it also can't
+ * hide a real table from the reader, should the database scope it differently.
+ */
+export function renameCtes({ outline, splice, dialect, viewer }: Rewrite): void {
+  const names = new Map(
+    outline.ctes
+      .filter(({ name }) => viewer.catalog.namesakes(name).length > 0)
+      .map((cte, index) => [cte, dialect.quote(`data_rbac_cte_${index}`)]),
+  )
+  for (const [{ nameAt }, name] of names) splice.replaceToken(nameAt, name)
+  for (const { cte, nameAt, form, aliasAt, alias } of names.size > 0 ? outline.tables : []) {
+    const name = cte && names.get(cte)
+    if (!name) continue
+    splice.replaceToken(
+      nameAt,
+      form === 'from' && aliasAt === undefined ? `${name} AS ${dialect.quote(alias)}` : name,
+    )
+  }
+}
+
+/** A derived table has no schema, so `public.orders.id` becomes `orders.id`. */
+export function dropSchemas(
+  rewrite: Rewrite,
+  replaced: readonly { readonly table: TableUse }[],
+): void {
+  for (const use of rewrite.outline.columns) {
+    if (use.qualifiers.length < 2 || !replaced.some(({ table }) => mayMean(rewrite, use, table)))
+      continue
+    rewrite.splice.replace({ from: use.span.from, to: use.span.to - 3 }, '')
+  }
+}
+
+/** MySQL and SQLite name an unlabelled column by its text, which would now show the rights. */
+export function keepLabels(rewrite: Rewrite): void {
+  const { outline, splice, dialect } = rewrite
+  if (dialect.name === 'postgres') return
+  const outermost = new Set<Scope>()
+  for (const table of outline.tables) {
+    for (let scope: Scope | undefined = table.scope; scope; scope = scope.parent)
+      if (scope.outermost) outermost.add(scope)
+  }
+  for (const item of [...outermost].flatMap(({ items }) => items)) {
+    if (!splice.changes(item) || !isUnlabelled(rewrite, item) || onlyColumnIn(rewrite, item))
+      continue
+    const text = textOf(outline, item)
+    splice.addAfter(
+      item.to - 1,
+      `AS ${dialect.quote(dialect.name === 'mysql' ? text.slice(0, MYSQL_LABEL_LENGTH) : text)}`,
+    )
+  }
+}
+
+/** Errs towards labelled, since a second label would be a syntax error. */
+function isUnlabelled({ outline: { tokens } }: Rewrite, { from, to }: Span): boolean {
+  const [last = END, before = END] = [tokens[to - 1], tokens[to - 2]]
+  if (to - from === 1 || last.key === '*' || before.key === 'AS') return false
+  if (last.kind === 'symbol' || last.kind === 'number' || ENDS_EXPRESSION.has(last.key)) return true
+  return before.kind === 'symbol' && before.key !== ')'
+}

@@ -1,0 +1,31 @@
+import type { CompiledPolicy } from '../strategies/compiled-policy'
+import { tablesIn } from '../strategies/governance'
+import type { GrantShape } from '../strategies/grant'
+import { ACTIONS } from '../strategies/policy'
+import type { Viewer } from './plan'
+
+const known = new WeakMap<GrantShape | CompiledPolicy, boolean>()
+
+/** Whether the viewer may do anything with every table. It asks no catalog, which may be stale. */
+export function isWhollyOpen({ shape, policy }: Viewer): boolean {
+  let isOpen = known.get(shape ?? policy)
+  if (isOpen === undefined) {
+    isOpen = shape ? allowsEverything(shape) : tablesIn(policy.policy).length === 0
+    known.set(shape ?? policy, isOpen)
+  }
+  return isOpen
+}
+
+function allowsEverything({ policy, tied, applied }: GrantShape): boolean {
+  if (applied.some(({ effect }) => effect !== 'allow')) return false
+  const whole = applied.filter(({ right }) => right.rows === undefined && !right.columns)
+  const allowed = new Set(
+    whole.flatMap(({ right, actions }) => actions.map((action) => `${action} ${right.table}`)),
+  )
+  const closing = tied.filter(({ effect, right }) => effect !== 'deny' || !right.columns)
+  const closed = [
+    ...(policy.policy.protectedTables ?? []),
+    ...closing.map(({ right }) => right.table),
+  ]
+  return closed.every((table) => ACTIONS.every((action) => allowed.has(`${action} ${table}`)))
+}

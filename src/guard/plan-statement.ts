@@ -1,0 +1,102 @@
+import { DataRbacError } from '../errors'
+import type { Outline } from '../sql/outline'
+import { readStatement } from '../sql/read-statement'
+import { Splice } from '../sql/splice'
+import { toTemplate } from '../sql/template'
+import { replaceTable } from './derived-table'
+import { needsFence } from './fence'
+import { completeGrouping } from './grouping'
+import { dropSchemas, keepLabels, renameCtes } from './names'
+import { countArguments, pastesElsewhere } from './placeholders'
+import type { GuardSettings, Plan, Viewer } from './plan'
+import type { Rewrite } from './rewrite'
+import { refuseSessionChange } from './session-changes'
+import { Sources } from './sources'
+import { admitUnread } from './unread-statements'
+import { maskReferences } from './writes/masked-references'
+import { observeWrite, planWrite } from './writes/plan-write'
+import { restrictedTargets, writtenTables } from './writes/targets'
+
+interface Circumstances {
+  readonly hasArguments: boolean
+  readonly isFresh: boolean
+}
+
+const UNCHANGED: Plan = { restricted: [] }
+const PASTE_FIRST: Plan = { restricted: [], pasteFirst: true }
+
+/** Works out how a statement runs for a viewer, or throws why it doesn't. */
+export function planStatement(
+  text: string,
+  viewer: Viewer,
+  settings: GuardSettings,
+  { hasArguments, isFresh }: Circumstances,
+): Plan {
+  const { dialect } = viewer.catalog
+  const pastes = hasArguments && dialect.name === 'mysql'
+  refuseSessionChange(text, dialect)
+  let outline: Outline
+  try {
+    outline = readStatement(text, dialect)
+  } catch (error) {
+    if (!(error instanceof DataRbacError)) throw error
+    if (pastes) return PASTE_FIRST
+    admitUnread(text, error, viewer, settings)
+    return UNCHANGED
+  }
+  if (pastes && pastesElsewhere(outline)) return PASTE_FIRST
+
+  const sources = new Sources(outline, viewer, settings)
+  const unknowns = isFresh ? undefined : sources.unknowns
+  if (unknowns) return { restricted: [], unknowns }
+  const columnAt = new Map(outline.columns.map((use) => [use.span.from, use]))
+  const rewrite = {
+    outline,
+    dialect,
+    splice: new Splice(outline),
+    sources,
+    viewer,
+    settings,
+    columnAt,
+  }
+  return { ...planOutline(rewrite), isPassing: sources.missing.length > 0 }
+}
+
+// The order matters: a later step copies the changes of the earlier ones.
+function planOutline(rewrite: Rewrite): Plan {
+  const { outline, dialect, splice, sources, viewer } = rewrite
+  const written = writtenTables(rewrite)
+  sources.refuseSideDoors(new Set(written.keys()))
+  const targets = restrictedTargets(rewrite, written)
+  const reads = outline.tables.flatMap((table) => {
+    const rules = written.has(table) ? undefined : sources.rulesOf(table)
+    return rules && !rules.isOpen('read') ? [{ table, rules }] : []
+  })
+  const restricted = [...new Set([...reads, ...targets].map(({ rules }) => rules.relation.name))]
+  renameCtes(rewrite)
+  if (restricted.length === 0 && splice.isEmpty) return UNCHANGED
+
+  const isFenced = needsFence(rewrite)
+  dropSchemas(rewrite, reads)
+  for (const target of targets) maskReferences(rewrite, target)
+  for (const { table, rules } of reads) {
+    replaceTable(rewrite, table, rules, isFenced)
+    if (dialect.name === 'postgres') completeGrouping(rewrite, table, rules.relation)
+  }
+  keepLabels(rewrite)
+  const write = targets.length > 0 ? planWrite(rewrite, targets) : undefined
+
+  const common = { restricted, argumentCount: countArguments(outline) }
+  if (viewer.purpose === 'observe') {
+    const observed =
+      write && observeWrite({ ...rewrite, splice: new Splice(outline) }, targets, write)
+    return { ...common, write: observed }
+  }
+  return {
+    ...common,
+    template: write?.template ?? toTemplate(splice.result(), dialect),
+    write,
+    writesMaskedTable: targets.some(({ rules }) => !rules.isOpen('read')),
+    fenceForPatterns: outline.matchesPatterns && !viewer.fenced,
+  }
+}

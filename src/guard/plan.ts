@@ -1,0 +1,129 @@
+import type { Sql } from '../sql/fragment'
+import type { Template } from '../sql/template'
+import type { Catalog } from '../strategies/catalog'
+import type { CompiledPolicy } from '../strategies/compiled-policy'
+import type { GrantShape } from '../strategies/grant'
+import type { RowKeys } from './writes/row-keys'
+import type { Verdict } from './writes/verdicts'
+
+/** What the server can do that bears on checking a write. */
+export interface Abilities {
+  readonly insertReturns: boolean
+  /** In MySQL, an assignment sees those before it. */
+  readonly assignsInOrder?: boolean
+  /** MySQL refuses a value that doesn't fit, instead of changing it. */
+  readonly strict?: boolean
+}
+
+export interface GuardSettings extends Abilities {
+  readonly trustedViews?: readonly string[]
+  readonly trustedFunctions?: readonly string[]
+  readonly cacheTable?: string
+}
+
+/** Everything besides its text that a statement's plan depends on. */
+export interface Viewer {
+  readonly policy: CompiledPolicy
+  /** Undefined where the statement runs for nobody. */
+  readonly shape: GrantShape | undefined
+  readonly catalog: Catalog
+  readonly checkedFunctions: ReadonlySet<string>
+  /** To `persist` is to deny a readable row that can't be changed. To `observe` changes nothing. */
+  readonly purpose: 'run' | 'persist' | 'observe'
+  /** A parameter could make a harmless condition fail. */
+  readonly fenced: boolean
+}
+
+/** Names that may be newer than the catalog. */
+export interface Unknowns {
+  readonly schemas: readonly string[]
+  readonly functions: readonly string[]
+}
+
+/** How one statement runs for all users of one shape. It holds no tokens, since it is cached. */
+export interface Plan {
+  /** The tables whose rows or cells it filters, masks or checks. */
+  readonly restricted: readonly string[]
+  /** Undefined where the statement runs as it is. */
+  readonly template?: Template
+  readonly argumentCount?: number
+  readonly write?: WritePlan
+  readonly writesMaskedTable?: boolean
+  /** Plan again, fenced, if a parameter is a pattern that can fail. */
+  readonly fenceForPatterns?: boolean
+  /** No plan yet: let the driver paste the parameters, and plan the result. */
+  readonly pasteFirst?: boolean
+  /** No plan yet: read the catalog anew. */
+  readonly unknowns?: Unknowns
+  /** It names a table that the catalog lacks, which may be anything by the next time. */
+  readonly isPassing?: boolean
+}
+
+/** The columns that the guard adds to RETURNING. */
+export const ADDED_PREFIX = 'data_rbac_'
+export const VERDICT = `${ADDED_PREFIX}verdict`
+export const UPDATED = `${ADDED_PREFIX}updated`
+export const INSERT_ID = `${ADDED_PREFIX}insert_id`
+
+/** A write that can be denied. */
+export interface WritePlan {
+  readonly template: Template
+  /** Why, by the number that a failed check raises or selects, from 1. */
+  readonly verdicts: readonly Verdict[]
+  /** What the guard added, and takes out of the result again. */
+  readonly added?: 'returning' | 'columns'
+  /** Undefined where the statement checks its own rows. */
+  readonly check?: AfterCheck
+}
+
+/** Finds the written rows again. A verdict is an expression on a row: 0, or the number of a denial. */
+export type AfterCheck = ReturnedKeys | LockedKeys | OfferedKeys | Census
+
+interface Check {
+  /** The table, under the name that verdicts and keys use. */
+  readonly table: string
+  readonly verdict: Sql
+}
+
+/** The write returns its rows' keys. */
+export interface ReturnedKeys extends Check {
+  readonly kind: 'returned'
+  readonly keys: RowKeys
+  /** For the rows that an upsert updated. */
+  readonly updateVerdict?: Sql
+}
+
+/** The rows are locked first, and the write, between `head` and `tail`, is held to their keys. */
+export interface LockedKeys extends Check {
+  readonly kind: 'locked'
+  readonly keys: RowKeys
+  readonly select: Sql
+  readonly head: Sql
+  readonly tail: Sql
+}
+
+/** An insert's keys stand in the statement, or follow from its first generated id. */
+export interface OfferedKeys extends Check {
+  readonly kind: 'offered'
+  readonly rowCount: number
+  readonly offer?: Offer
+  readonly generatedColumn?: string
+  /** What becomes of a row whose key is taken. */
+  readonly onDuplicate: 'fails' | 'ignored' | 'updated'
+  /** For rows that were there before. Undefined where they need no telling apart. */
+  readonly existingVerdict?: Sql
+  /** Whether a census may stand in where the parameters turn out to be no keys. */
+  readonly hasCensus: boolean
+}
+
+export interface Offer {
+  readonly keys: RowKeys
+  readonly filter: Sql
+  /** The parameters in the filter. Each must be a whole number, or a text up to this length. */
+  readonly parameters: readonly (readonly [argument: number, maxLength: number | undefined])[]
+}
+
+/** With no key to go by, the rows that break the rights are counted before and after. */
+export interface Census extends Check {
+  readonly kind: 'census'
+}

@@ -1,0 +1,51 @@
+import { LRUCache } from 'lru-cache'
+import type { Effect } from '../sql/effect'
+import { isWhollyOpen } from './openness'
+import type { GuardSettings, Plan, Viewer } from './plan'
+import { planStatement } from './plan-statement'
+import { isSessionStatement } from './session-changes'
+import { privateMentions } from './unread-statements'
+
+const CACHE_BYTES = 16 * 1024 * 1024
+const MAX_ENTRY_BYTES = 1024 * 1024
+const ENTRY_OVERHEAD_BYTES = 400
+const SLOT_BYTES = 64
+// A checked write holds its text up to three times more, in pieces.
+const WRITE_FACTOR = 4
+
+function bytesOf({ template, write }: Plan, key: string): number {
+  const text = (template?.text.length ?? 0) * (template?.pieces ? 2 : 1)
+  const own = 2 * text + SLOT_BYTES * (template?.slots.length ?? 0)
+  return ENTRY_OVERHEAD_BYTES + 2 * key.length + own * (write ? WRITE_FACTOR : 1)
+}
+
+/** Plans each statement once for all the users who have the same strategies. */
+export class Planner {
+  private readonly plans = new LRUCache<string, Plan>({
+    maxSize: CACHE_BYTES,
+    maxEntrySize: MAX_ENTRY_BYTES,
+    sizeCalculation: bytesOf,
+  })
+
+  constructor(private readonly settings: GuardSettings) {}
+
+  /** Where nothing is withheld, there is nothing to rewrite and next to nothing to refuse. */
+  needsNoGuard(viewer: Viewer, text: string, effect: Effect): boolean {
+    if (!isWhollyOpen(viewer) || text.includes('??')) return false
+    if (effect !== 'write' && isSessionStatement(text)) return false
+    return !privateMentions(viewer.catalog, this.settings).test(text)
+  }
+
+  /** `isFresh` says that the catalog has just been read, so that what it lacks doesn't exist. */
+  plan(viewer: Viewer, text: string, hasArguments: boolean, isFresh: boolean): Plan {
+    const { shape, policy, catalog, purpose, fenced } = viewer
+    const who = shape ? shape.id : -1 - policy.id
+    const key = `${who} ${catalog.id}${purpose.charAt(0)}${+fenced}${+hasArguments}${text}`
+    let plan = this.plans.get(key)
+    if (!plan) {
+      plan = planStatement(text, viewer, this.settings, { hasArguments, isFresh })
+      if (!plan.unknowns && !plan.isPassing) this.plans.set(key, plan)
+    }
+    return plan
+  }
+}

@@ -1,0 +1,80 @@
+import { DataRbacError } from '../errors'
+import { verbOf } from '../sql/effect'
+import type { Catalog } from '../strategies/catalog'
+import { Governance, OWN_TABLE_PREFIX } from '../strategies/governance'
+import { mentionsOf } from '../strategies/mentions'
+import type { Relation } from '../strategies/schema'
+import { isWhollyOpen } from './openness'
+import type { GuardSettings, Viewer } from './plan'
+
+// These can reach a table that the text doesn't name.
+const INDIRECT =
+  /\b(call|execute|prepare|handler|fetch|declare|use|ts_stat|set_config|vacuum\s+into|writable_schema|pg_stat\w*)\b|(^|;)\s*(do|set)\b|_to_xml|u&"|\/\*m?!/i
+const SWEEPING = /\b(drop|truncate)\b[^;]*\b(cascade|schema|database|owned)\b/i
+
+const privateIn = new WeakMap<Catalog, RegExp>()
+const sensitiveIn = new WeakMap<Governance, RegExp>()
+
+/** The policy store and the result cache hold what no user may read or change. */
+export function isPrivate(name: string, { cacheTable }: GuardSettings): boolean {
+  const lower = name.toLowerCase()
+  return lower.startsWith(OWN_TABLE_PREFIX) || lower === cacheTable?.toLowerCase()
+}
+
+function namesShowing(catalog: Catalog, test: (relation: Relation) => boolean): string[] {
+  const shows = (relation: Relation): boolean =>
+    test(relation) || [...catalog.reachOf(relation).relations].some(test)
+  return catalog.relations.filter(shows).map(({ name }) => name)
+}
+
+export function privateMentions(catalog: Catalog, settings: GuardSettings): RegExp {
+  let mentions = privateIn.get(catalog)
+  if (!mentions) {
+    const names = namesShowing(catalog, ({ name }) => isPrivate(name, settings))
+    privateIn.set(
+      catalog,
+      (mentions = mentionsOf(settings.cacheTable ? [...names, settings.cacheTable] : names)),
+    )
+  }
+  return mentions
+}
+
+function sensitiveMentions(governance: Governance): RegExp {
+  let mentions = sensitiveIn.get(governance)
+  if (!mentions) {
+    const { catalog, governed, tableNames } = governance
+    const showing = namesShowing(catalog, (relation) => {
+      const { unknown, routines } = catalog.reachOf(relation)
+      return governed.has(relation) || unknown || routines.size > 0
+    })
+    const routines = catalog.schema.routines.map(({ name }) => name)
+    sensitiveIn.set(governance, (mentions = mentionsOf([...tableNames, ...showing, ...routines])))
+  }
+  return mentions
+}
+
+export function noContext(what: string): DataRbacError {
+  return new DataRbacError(
+    'DATA_RBAC_NO_CONTEXT',
+    `${what} outside a guarded request. Run it inside rbac.runAs() or rbac.unrestricted().`,
+  )
+}
+
+/**
+ * A statement that the reader refused, such as DDL, still runs where it plainly can't reach
+ * anything withheld. Otherwise this throws.
+ */
+export function admitUnread(
+  text: string,
+  refusal: DataRbacError,
+  viewer: Viewer,
+  settings: GuardSettings,
+): void {
+  if (privateMentions(viewer.catalog, settings).test(text)) throw refusal
+  if (isWhollyOpen(viewer)) return
+  const [verb] = verbOf(text)
+  if (viewer.shape && (verb !== 'TRUNCATE' || /;\s*\S/.test(text))) throw refusal
+  const [mention] = sensitiveMentions(Governance.of(viewer.policy, viewer.catalog)).exec(text) ?? []
+  if (mention && !viewer.shape) throw noContext(`A statement named "${mention}"`)
+  if (mention || verb === 'DO' || INDIRECT.test(text) || SWEEPING.test(text)) throw refusal
+}

@@ -1,0 +1,166 @@
+import { unsupportedSql } from '../../errors'
+import { join, sql, TRUE, type Sql } from '../../sql/fragment'
+import type { ColumnUse, Scope } from '../../sql/outline'
+import type { RowName } from '../../strategies/bound-condition'
+import type { Column } from '../../strategies/schema'
+import { columnNamed, isWithin, onlyColumnIn, sameName, type Rewrite } from '../rewrite'
+import { expandStars, starsOf } from '../stars'
+import { areSame, canChangeRights, updatedColumns } from './demands'
+import type { Target } from './targets'
+
+/** A write's target can't be replaced by a derived table, so each use of a masked column is. */
+export function maskReferences(rewrite: Rewrite, target: Target): void {
+  const { outline, splice, dialect } = rewrite
+  const { write, table, rules } = target
+  const readable = returnsOnlyReadable(rewrite, target)
+    ? TRUE
+    : rules.rows('read', target.returnedRow)
+  if (rules.maskedColumns.length === 0 && readable === TRUE) return
+  refuseOtherNames(rewrite, target)
+
+  const cellIn = (column: Column, isReturned: boolean): Sql | undefined =>
+    isReturned ? rules.cell(column, target.returnedRow, readable) : rules.cell(column, target.row)
+  const listIn = (isReturned: boolean): Sql => {
+    const row = isReturned ? target.returnedRow : target.row
+    const columns = rules.relation.columns.filter(({ invisible }) => !invisible)
+    return join(
+      columns.map(
+        (each) =>
+          sql`${cellIn(each, isReturned) ?? rules.stored(each.name, row)} AS ${dialect.quote(each.name)}`,
+      ),
+      ', ',
+    )
+  }
+  const stars = new Set(starsOf(rewrite, table).map(({ from }) => from))
+  const items = new Map(write.returning?.map((item) => [onlyColumnIn(rewrite, item), item]))
+
+  for (const use of outline.columns) {
+    if (
+      !isWithin(use.scope, write.scope) ||
+      stars.has(use.span.from) ||
+      !namesTarget(rewrite, use, target)
+    )
+      continue
+    const isReturned =
+      write.returning !== undefined &&
+      use.span.from > write.returningAt &&
+      use.span.from < (write.returning.at(-1)?.to ?? 0)
+    const column =
+      use.name === undefined ? undefined : columnNamed(rewrite, rules.relation, use.name)
+    const isWholeRow =
+      use.name === undefined ||
+      (!column &&
+        dialect.name === 'postgres' &&
+        use.qualifiers.length === 0 &&
+        use.name === table.alias)
+    const cell = isWholeRow
+      ? sql`(SELECT data_rbac_row FROM (SELECT ${listIn(isReturned)}) data_rbac_row)`
+      : column && cellIn(column, isReturned)
+    if (!cell || belongsToSubquery(rewrite, use, target)) continue
+    refuseAmbiguous(rewrite, use, target, isReturned ? target.returnedRow : target.row)
+    splice.replace(use.span, cell)
+    const item = items.get(use)
+    if (item) splice.addAfter(item.to - 1, `AS ${dialect.quote(column?.name ?? table.alias)}`)
+  }
+  expandStars(rewrite, table, listIn(true))
+}
+
+/** A user may be allowed to write a row that they may not read. */
+function returnsOnlyReadable(rewrite: Rewrite, target: Target): boolean {
+  const { write, rules } = target
+  if (!write.returning || write.verb === 'delete') return true
+  const follows = (action: 'create' | 'update'): boolean =>
+    areSame(rules.rowRequirements(action), rules.rowRequirements('read'))
+  const updates = write.verb === 'update' || write.upserts.length > 0
+  if (
+    updates &&
+    !follows('update') &&
+    canChangeRights(rules, 'read', updatedColumns(rewrite, target))
+  )
+    return false
+  return write.verb === 'update' || follows('create')
+}
+
+function namesTarget(
+  rewrite: Rewrite,
+  { qualifiers }: ColumnUse,
+  { table, write }: Target,
+): boolean {
+  const qualifier = qualifiers.at(-1)
+  if (qualifier === undefined || sameName(rewrite, qualifier, table.alias)) return true
+  const isReturnedName = rewrite.dialect.name === 'sqlite' && write.returning !== undefined
+  return isReturnedName && sameName(rewrite, qualifier, table.name)
+}
+
+/** Only where every database looks in the subquery's own tables first, and finds the name there. */
+function belongsToSubquery(
+  rewrite: Rewrite,
+  { scope, clause, qualifiers, name }: ColumnUse,
+  { write, table: written }: Target,
+): boolean {
+  if (scope === write.scope || clause === 'condition' || clause === 'other') return false
+  const qualifier = qualifiers.at(-1)
+  return scope.tables.some((table) => {
+    const relation = rewrite.sources.relationOf(table)
+    if (qualifier !== undefined && !sameName(rewrite, qualifier, table.alias)) return false
+    if (qualifiers.length > 1 || table.columnAliases) return false
+    if (name === undefined || (name === written.alias && name === table.alias)) return true
+    return relation !== undefined && rewrite.viewer.catalog.column(relation, name) !== undefined
+  })
+}
+
+function refuseAmbiguous(
+  rewrite: Rewrite,
+  use: ColumnUse,
+  { write, table }: Target,
+  row: RowName,
+): void {
+  for (
+    let scope: Scope | undefined = use.scope;
+    scope && scope !== write.scope;
+    scope = scope.parent
+  ) {
+    const aliases = [...scope.tables.map(({ alias }) => alias), ...scope.otherSources]
+    const mayHaveName =
+      scope.otherSources.length > 0 ||
+      scope.tables.some((each) => {
+        const relation = rewrite.sources.relationOf(each)
+        return (
+          !relation || each.columnAliases || rewrite.viewer.catalog.column(relation, use.name ?? '')
+        )
+      })
+    if (
+      !(mayHaveName && use.qualifiers.length === 0) &&
+      !aliases.some((alias) => sameName(rewrite, alias, row.alias))
+    )
+      continue
+    throw unsupportedSql(
+      `"${use.name ?? '*'}" in a subquery, where it may mean a masked value of "${table.name}"`,
+      "Give the subquery's tables aliases of their own, and qualify the column.",
+    )
+  }
+}
+
+/** Ways to read a column that don't spell out its name and its table's. */
+function refuseOtherNames({ outline, dialect }: Rewrite, { write, table }: Target): void {
+  const { joinWords } = write.scope
+  if (dialect.name === 'mysql' && (joinWords.has('USING') || joinWords.has('NATURAL'))) {
+    throw unsupportedSql(
+      `USING or NATURAL in a write to "${table.name}", which has masks`,
+      'Join with ON.',
+    )
+  }
+  if (dialect.name !== 'postgres' || !write.returning) return
+  const usesVersions = outline.columns.some(({ qualifiers, name, span }) => {
+    const first = qualifiers[0] ?? name
+    return (
+      span.from > write.returningAt && (first === 'old' || first === 'new') && first !== table.alias
+    )
+  })
+  if (usesVersions || outline.tokens[write.returningAt + 1]?.key === 'WITH') {
+    throw unsupportedSql(
+      `OLD or NEW in the RETURNING of "${table.name}"`,
+      "Qualify its columns by the table's name.",
+    )
+  }
+}

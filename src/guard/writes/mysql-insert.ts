@@ -1,0 +1,209 @@
+import { unsupportedSql } from '../../errors'
+import { join, sql, type Sql } from '../../sql/fragment'
+import type { Upsert } from '../../sql/outline'
+import { END } from '../../sql/token'
+import type { Column } from '../../strategies/schema'
+import { INSERT_ID, VERDICT, type Offer } from '../plan'
+import { textOf, type Rewrite } from '../rewrite'
+import {
+  areSame,
+  canChangeRights,
+  cellDemands,
+  createDemands,
+  insertedColumns,
+  isDefault,
+  readableDemand,
+  rowDemands,
+  updateDemands,
+  updatedColumns,
+} from './demands'
+import {
+  canCheckInline,
+  checkingAssignment,
+  refuseNonTransactional,
+  uniqueKeys,
+} from './mysql-update'
+import type { Checks } from './plan-write'
+import { addToReturning, readsOwnTable, tableOf } from './returning-checks'
+import { keysOf } from './row-keys'
+import type { Target } from './targets'
+import { PASSED, type Verdicts } from './verdicts'
+import { conflictDemands } from './where'
+
+/** MariaDB checks a plain insert in its RETURNING. Any other's rows are looked up afterwards. */
+export function checkMysqlInsert(rewrite: Rewrite, target: Target, verdicts: Verdicts): Checks {
+  const { write, rules, row } = target
+  const [upsert] = write.upserts
+  if (upsert) guardDuplicates(rewrite, target, upsert, verdicts)
+  const demands = createDemands(rewrite, target, row)
+  if (demands.length > 0 || verdicts.list.length > 0) refuseNonTransactional(rules)
+  if (demands.length === 0) return {}
+
+  const onDuplicate = upsert ? 'updated' : write.modifiers.has('IGNORE') ? 'ignored' : 'fails'
+  const readsItself = readsOwnTable(rules, ['create'])
+  const generated = rules.relation.columns.find(({ autoIncrement }) => autoIncrement)
+  const canReturn = rewrite.settings.insertReturns || write.returning !== undefined
+  // MariaDB lets no subquery of an insert read its target.
+  if (
+    canReturn &&
+    onDuplicate === 'fails' &&
+    !readsItself &&
+    rewrite.viewer.purpose !== 'observe'
+  ) {
+    const id =
+      generated && !write.returning
+        ? sql`, CAST(${rules.stored(generated.name, row)} AS CHAR) AS ${INSERT_ID}`
+        : ''
+    return {
+      added: addToReturning(rewrite, target, sql`${verdicts.raising(demands)} AS ${VERDICT}${id}`),
+    }
+  }
+
+  const changed = updatedColumns(rewrite, target)
+  const onUpdate = [...rowDemands(target, 'update', row), ...cellDemands(target, changed, row)]
+  const isUniform = areSame(demands, onUpdate)
+  // A count tells nothing if the statement can also bring another row within the rights.
+  const hasCensus =
+    !readsItself && (!upsert || isUniform || !canChangeRights(rules, 'create', changed))
+  const [table, verdict] = [tableOf(rules, row), verdicts.numbered(demands)]
+  const offer = offeredKey(rewrite, target)
+  const isGenerated =
+    generated && onDuplicate === 'fails' && leavesToDatabase(rewrite, target, generated)
+  if (!write.rows || (!offer && !isGenerated)) {
+    if (hasCensus) return { check: { kind: 'census', table, verdict } }
+    throw keylessInsert(rules.relation.name)
+  }
+  const existingVerdict =
+    onDuplicate === 'ignored'
+      ? PASSED
+      : upsert && !isUniform
+        ? verdicts.numbered(onUpdate)
+        : undefined
+  const generatedColumn = isGenerated
+    ? `${rewrite.dialect.quote(row.alias)}.${rewrite.dialect.quote(generated.name)}`
+    : undefined
+  return {
+    check: {
+      kind: 'offered',
+      table,
+      verdict,
+      rowCount: write.rows.length,
+      offer,
+      generatedColumn,
+      onDuplicate,
+      existingVerdict,
+      hasCensus,
+    },
+  }
+}
+
+export function keylessInsert(table: string): Error {
+  return unsupportedSql(
+    `an insert into ${table} whose rows can't be found again for their check`,
+    'Give each row its key as a value.',
+  )
+}
+
+/** ON DUPLICATE KEY UPDATE has no WHERE, so its first and last assignments check the row. */
+function guardDuplicates(
+  rewrite: Rewrite,
+  target: Target,
+  upsert: Upsert,
+  verdicts: Verdicts,
+): void {
+  const { splice } = rewrite
+  const { rules, row } = target
+  const before = [...readableDemand(target), ...conflictDemands(rewrite, target, upsert)]
+  const after = updateDemands(rewrite, target, row)
+  if (before.length + after.length > 0 && !canCheckInline(rewrite, rules)) {
+    throw unsupportedSql(
+      `an upsert on "${rules.relation.name}", whose right reads that table or a generated column`,
+      'Use save(), or an insert and an update.',
+    )
+  }
+  if (before.length > 0)
+    splice.addAfter(
+      upsert.span.from - 1,
+      sql`${checkingAssignment(rewrite, target, verdicts.raising(before))},`,
+    )
+  if (after.length > 0)
+    splice.addAfter(
+      upsert.span.to - 1,
+      sql`, ${checkingAssignment(rewrite, target, verdicts.raising(after))}`,
+    )
+}
+
+function leavesToDatabase(rewrite: Rewrite, target: Target, column: Column): boolean {
+  const index = insertedColumns(rewrite, target).indexOf(column)
+  return target.write.rows?.every((values) => isDefault(rewrite, column, values[index])) ?? false
+}
+
+/** A unique key for which every row has a constant that will be stored just as it is written. */
+function offeredKey(rewrite: Rewrite, target: Target): Offer | undefined {
+  const { outline, splice, dialect, settings } = rewrite
+  const { write, rules, row } = target
+  if (write.upserts.length > 0 && !settings.strict) return undefined
+  const columns = insertedColumns(rewrite, target)
+
+  for (const key of uniqueKeys(rules)) {
+    const parameters: Offer['parameters'][number][] = []
+    const constant = (
+      values: NonNullable<typeof write.rows>[number],
+      column: Column,
+    ): Sql | undefined => {
+      const value = values[columns.indexOf(column)]
+      const token = (value && value.to === value.from + 1 && outline.tokens[value.from]) || END
+      const maxLength = maxLengthOf(column)
+      if (!value || (maxLength === undefined && !/int\b/.test(column.type))) return undefined
+      const written = textOf(outline, value)
+      if (token.kind === 'parameter') parameters.push([token.link, maxLength])
+      else if (
+        !isExactKey(
+          token.kind === 'string'
+            ? written.slice(1, -1)
+            : token.kind === 'number'
+              ? Number(written)
+              : null,
+          maxLength,
+        )
+      )
+        return undefined
+      return splice.copy(value)
+    }
+    const tuples: Sql[] = []
+    for (const values of write.rows ?? []) {
+      const parts = key.flatMap((column) =>
+        [constant(values, column) ?? []].filter((part) => part.length > 0),
+      )
+      if (parts.length < key.length) break
+      tuples.push(sql`(${join(parts, ', ')})`)
+    }
+    if (tuples.length === 0 || tuples.length < (write.rows?.length ?? 0)) continue
+    const stored = join(
+      key.map(({ name }) => rules.stored(name, row)),
+      ', ',
+    )
+    return {
+      keys: keysOf(rules.relation, row.alias, dialect, key),
+      filter: sql`((${stored}) IN (${join(tuples, ', ')}))`,
+      parameters,
+    }
+  }
+  return undefined
+}
+
+function maxLengthOf({ type }: Column): number | undefined {
+  const [, length] = /^(?:var)?char\((\d+)\)/.exec(type) ?? []
+  return type === 'uuid' ? 36 : length === undefined ? undefined : Number(length)
+}
+
+/** A zero asks for a generated id, a fraction is rounded, and a long text is cut. */
+export function isExactKey(given: unknown, maxLength: number | undefined): boolean {
+  if (maxLength !== undefined)
+    return typeof given === 'string' && given.length <= maxLength && !given.endsWith(' ')
+  const isWhole =
+    typeof given === 'number'
+      ? Number.isSafeInteger(given)
+      : typeof given === 'string' || typeof given === 'bigint'
+  return isWhole && /^-?[1-9]\d*$/.test(String(given))
+}

@@ -1,0 +1,74 @@
+import type { Dialect } from '../../sql/dialect'
+import type { Row } from '../../strategies/database'
+import type { Column, Relation } from '../../strategies/schema'
+import { ADDED_PREFIX } from '../plan'
+
+/**
+ * What finds a row again within one transaction. The database spells each key as a literal itself,
+ * so that no value passes through the driver's conversions.
+ */
+export interface RowKeys {
+  readonly parts: readonly { readonly stored: string; readonly literal: string }[]
+  /** Each part is compared with a list of its own, since the last alone tells the row. */
+  readonly separately?: boolean
+}
+
+export function keysOf(
+  relation: Relation,
+  alias: string,
+  dialect: Dialect,
+  columns: readonly Column[],
+): RowKeys {
+  const of = (name: string): string => `${dialect.quote(alias)}.${dialect.quote(name)}`
+  if (dialect.name === 'mysql')
+    return {
+      parts: columns.map((column) => ({
+        stored: of(column.name),
+        literal: mysqlLiteral(of(column.name), column),
+      })),
+    }
+  if (dialect.name === 'sqlite') {
+    const rowId = [...dialect.systemColumns].find(
+      (name) => !relation.columns.some((column) => dialect.columnKey(column.name) === name),
+    )
+    const names = relation.withoutRowId || !rowId ? relation.primaryKey : [rowId]
+    return { parts: names.map((name) => ({ stored: of(name), literal: `quote(${of(name)})` })) }
+  }
+  const inPartition = `(CAST(${of('tableoid')} AS text) || CAST(${of('ctid')} AS text))`
+  const stored = relation.sharesRowsWith?.length ? [of('ctid'), inPartition] : [of('ctid')]
+  return {
+    parts: stored.map((each) => ({ stored: each, literal: `quote_literal(${each})` })),
+    separately: true,
+  }
+}
+
+function mysqlLiteral(stored: string, { kind, type }: Column): string {
+  if (kind === 'number') return `CAST(${stored} AS CHAR)`
+  const text =
+    kind === 'text' || /char|binary|blob/.test(type) ? stored : `CONVERT(${stored} USING utf8mb4)`
+  return `CONCAT('_', CHARSET(${text}), ' X''', HEX(${text}), '''')`
+}
+
+const label = (index: number): string => `${ADDED_PREFIX}key_${index}`
+
+/** The select list that gives `keyFilter` its rows. */
+export function keyList({ parts }: RowKeys): string {
+  return parts.map(({ literal }, index) => `${literal} AS ${label(index)}`).join(', ')
+}
+
+export function keyFilter(
+  { parts, separately }: RowKeys,
+  rows: readonly Row[],
+): { text: string; count: number } {
+  const literals = (row: Row): string[] => parts.map((_, index) => String(row[label(index)]))
+  const tuple = (items: readonly string[]): string =>
+    items.length === 1 ? (items[0] ?? '') : `(${items.join(', ')})`
+  const keys = new Set(rows.map((row) => tuple(literals(row))))
+  const conditions = separately
+    ? parts.map(
+        ({ stored }, index) =>
+          `${stored} IN (${rows.map((row) => String(row[label(index)])).join(', ')})`,
+      )
+    : [`${tuple(parts.map(({ stored }) => stored))} IN (${[...keys].join(', ')})`]
+  return { text: keys.size === 0 ? '1 = 0' : conditions.join(' AND '), count: keys.size }
+}

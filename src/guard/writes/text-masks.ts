@@ -1,0 +1,64 @@
+import type { Dialect } from '../../sql/dialect'
+import { or, sql, type Sql } from '../../sql/fragment'
+import type { Column } from '../../strategies/schema'
+import type { TableRules } from '../../strategies/table-rules'
+
+export function isNull(given: unknown): number {
+  return Number(given === null || given === undefined)
+}
+
+/** Tells the texts that some user, in some function, reads in place of a column. */
+export class TextMasks {
+  static readonly same = (given: unknown): unknown => given
+
+  static of({ governance, relation, shape }: TableRules, column: Column): TextMasks | undefined {
+    const masks = governance.masksOf(relation, column)
+    const counts = masks.flatMap((mask) =>
+      typeof mask === 'object' && 'keepLast' in mask ? mask.keepLast : [],
+    )
+    // A text column falls back on the literal wherever its own mask can't be used.
+    const hasLiteral = masks.includes('literal') || (masks.length > 0 && column.kind === 'text')
+    if (!hasLiteral && counts.length === 0) return undefined
+    return new TextMasks(shape.policy.settings.maskLiteral, [...new Set(counts)])
+  }
+
+  private constructor(
+    private readonly literal: string,
+    private readonly counts: readonly number[],
+  ) {}
+
+  readonly flag = (given: unknown): number => Number(this.includes(given))
+
+  readonly unlessMask = (given: unknown): unknown => (this.includes(given) ? null : given)
+
+  /** For a constant as it is written in SQL. */
+  isLiteral(written: string, dialect: Dialect): boolean {
+    return (
+      written === dialect.literal(this.literal) ||
+      (/^['"]/.test(written) && this.includes(written.slice(1, -1)))
+    )
+  }
+
+  /** The same test in SQL. A partial mask is what masking leaves as it is. */
+  test(value: Sql, dialect: Dialect): Sql {
+    const text = dialect.asText(value)
+    return or([
+      sql`(${text} = ${dialect.literal(this.literal)})`,
+      ...this.counts.map(
+        (count) => sql`(${text} <> '' AND ${text} = ${dialect.keepLast(text, count)})`,
+      ),
+    ])
+  }
+
+  private includes(given: unknown): boolean {
+    if (typeof given !== 'string' || given === '') return false
+    if (given === this.literal) return true
+    if (!given.startsWith('*')) return false
+    const characters = [...given]
+    return this.counts.some((count) =>
+      characters
+        .slice(0, characters.length > count ? characters.length - count : undefined)
+        .every((each) => each === '*'),
+    )
+  }
+}

@@ -1,0 +1,12 @@
+export { createDataRbac, type DataRbac, type DataRbacOptions } from './data-rbac'
+export { DataRbacError } from './errors'
+export { readPolicyFile } from './strategies/policy-file'
+
+export type { UserDirectory } from './admin/types'
+export type { Explanation } from './analysis/explain-types'
+export type { Finding } from './analysis/findings'
+export type { Trace } from './analysis/trace-types'
+export type { DataRbacEvent } from './events'
+export type { RequestAccess } from './orm/request-access'
+export type { User } from './rbac/types'
+export type { Policy } from './strategies/policy'

@@ -1,0 +1,102 @@
+import type { DataSource } from 'typeorm'
+import type { Logger } from './logger'
+import { nearMiss } from './strategies/near-miss'
+import type { Policy } from './strategies/policy'
+
+export interface DataRbacOptions {
+  /** An initialized DataSource. It is guarded from here on. */
+  dataSource: DataSource
+  /** Alone, a fixed policy. With `store`, what an empty store starts with. */
+  policy?: Policy
+  /** Keeps the policy, its history and the audit log in the database. */
+  store?: 'database'
+  /** What a masked text reads: `no access` by default. */
+  maskLiteral?: string
+  /** The Fastify app's logger by default, or else the console. */
+  logger?: Logger
+  /** Views and partitions that may be used although they show a restricted table unguarded. */
+  trustedViews?: readonly string[]
+  /** Stored functions that may be called although the tables they read are not guarded. */
+  trustedFunctions?: readonly string[]
+  /** Functions that never fail for a row's values, so conditions with them keep their indexes. */
+  leakproofFunctions?: readonly string[]
+  /** How long a SQL user set's members are remembered: 1,000 ms by default. */
+  userSetCacheMs?: number
+  /** How long a SQL user set may take: 5,000 ms by default. */
+  userSetTimeoutMs?: number
+  /** How often the store is asked for a new revision: every 250 ms by default. */
+  storePollMs?: number
+  /** How long the last good policy serves while the store is out of reach: 60,000 ms by default. */
+  storeMaxStaleMs?: number
+  /** 90 by default. */
+  auditRetentionDays?: number
+  /** For each kind of entry: 100,000 by default. */
+  auditMaxEntries?: number
+  /** Enforces nothing, and records what would have been denied, refused or filtered. */
+  dangerouslyReportOnly?: boolean
+  /** Routes that belong to no function run for anyone, unguarded. */
+  dangerouslyAllowUnlistedRoutes?: boolean
+}
+
+type Rule = readonly [expected: string, test: (given: unknown) => boolean]
+
+const LONGEST_TIMER = 2 ** 31 - 1
+const has = (given: unknown, key: string): unknown =>
+  (given as Record<string, unknown> | null)?.[key]
+
+const wholeNumber = (least: number): Rule => [
+  `a whole number from ${least} to ${LONGEST_TIMER}`,
+  (given) => Number.isInteger(given) && Number(given) >= least && Number(given) <= LONGEST_TIMER,
+]
+const flag: Rule = ['true or false', (given) => typeof given === 'boolean']
+const names: Rule = [
+  'a list of names',
+  (given) => Array.isArray(given) && given.every((name) => typeof name === 'string'),
+]
+
+const RULES: Record<keyof DataRbacOptions, Rule> = {
+  dataSource: [
+    'an initialized TypeORM DataSource: await dataSource.initialize() first',
+    (given) => has(given, 'isInitialized') === true,
+  ],
+  // parsePolicy names the bad fields.
+  policy: ['a policy', () => true],
+  store: ['"database"', (given) => given === 'database'],
+  maskLiteral: [
+    'a text that is not empty',
+    (given) => typeof given === 'string' && given !== '' && !given.includes('\0'),
+  ],
+  logger: [
+    'an object with the methods info, warn and error',
+    (given) => ['info', 'warn', 'error'].every((level) => typeof has(given, level) === 'function'),
+  ],
+  trustedViews: names,
+  trustedFunctions: names,
+  leakproofFunctions: names,
+  userSetCacheMs: wholeNumber(0),
+  userSetTimeoutMs: wholeNumber(1),
+  storePollMs: wholeNumber(1),
+  storeMaxStaleMs: wholeNumber(1),
+  auditRetentionDays: wholeNumber(1),
+  auditMaxEntries: wholeNumber(1),
+  dangerouslyReportOnly: flag,
+  dangerouslyAllowUnlistedRoutes: flag,
+}
+
+export function checkOptions(options: DataRbacOptions): void {
+  for (const [name, given] of Object.entries<unknown>({
+    ...options,
+    dataSource: options?.dataSource ?? null,
+  })) {
+    if (!Object.hasOwn(RULES, name)) {
+      throw new TypeError(`There is no option "${name}".${nearMiss(name, Object.keys(RULES))}`)
+    }
+    const [expected, test] = RULES[name as keyof DataRbacOptions]
+    if (given !== undefined && !test(given)) {
+      throw new TypeError(`The option "${name}" must be ${expected}.`)
+    }
+  }
+  if (options.policy === undefined && options.store === undefined) {
+    throw new TypeError(`createDataRbac needs the option "policy", or store: 'database'.`)
+  }
+}

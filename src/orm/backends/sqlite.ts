@@ -1,0 +1,68 @@
+import type { DataSource } from 'typeorm'
+import { sqlite, SQLITE_RAISE, SQLITE_UPDATED } from '../../sql/dialects/sqlite'
+import type { Row } from '../../strategies/database'
+import type { Backend } from './backend'
+import { loadSqliteSchema } from './sqlite-schema'
+
+interface Statement {
+  readonly reader: boolean
+  all(parameters: unknown[]): Row[]
+  run(parameters: unknown[]): unknown
+}
+
+interface Connection {
+  readonly inTransaction: boolean
+  prepare(text: string): Statement
+  function(name: string, body: (argument: never) => unknown): unknown
+}
+
+export function openSqlite({ driver }: DataSource): Backend {
+  const lastRowId = new WeakMap<Connection, Statement>()
+
+  // The DataSource gets a new connection each time that it is initialized.
+  function connectionOf(): Connection {
+    const connection = (driver as unknown as { databaseConnection: Connection }).databaseConnection
+    if (!lastRowId.has(connection)) {
+      defineFunctions(connection)
+      lastRowId.set(connection, connection.prepare('SELECT last_insert_rowid() AS id'))
+    }
+    return connection
+  }
+  connectionOf()
+
+  return {
+    dialect: sqlite,
+    abilities: { insertReturns: true },
+    // A transaction that reads first could not wait for another process's lock.
+    begin: 'BEGIN IMMEDIATE',
+    beginReadOnly: 'BEGIN',
+    send: (connection, { text, parameters }) =>
+      new Promise((resolve) => {
+        const statement = (connection as Connection).prepare(text)
+        if (!statement.reader) statement.run(parameters)
+        resolve(statement.reader ? statement.all(parameters) : [])
+      }),
+    loadSchema: loadSqliteSchema,
+    connectionOf,
+    inTransaction: (connection) => (connection as Connection).inTransaction,
+    // There is no other connection to go on with.
+    destroy: () => undefined,
+    withoutReturning(outcome, connection) {
+      const raw = lastRowId.get(connection as Connection)?.all([])[0]?.id
+      return Object.assign(outcome, { raw, affected: outcome.records.length, records: [] })
+    },
+    missesName: ({ message = '' }) => /no such (column|table)|has no column named/.test(message),
+  }
+}
+
+function defineFunctions(connection: Connection): void {
+  let updated = 0
+  connection.function(SQLITE_RAISE, (marker: string) => {
+    throw new Error(marker)
+  })
+  connection.function(SQLITE_UPDATED, (next: number) => {
+    const last = updated
+    updated = next
+    return last
+  })
+}

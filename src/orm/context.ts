@@ -1,0 +1,65 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
+import type { DataRbacError } from '../errors'
+import type { Grant } from '../strategies/grant'
+
+/** A stretch of work, and the work that it is part of. */
+export interface Frame {
+  /** Whose rights apply. */
+  readonly scope: Scope | undefined
+  parent: Frame | undefined
+  /** It is one `save()` or `remove()`, which must not skip a row in silence. */
+  readonly persists?: boolean
+}
+
+/** One request, one `runAs` or one stretch of unguarded work. */
+export class Scope implements Frame {
+  readonly scope = this
+  grant: Grant | undefined = undefined
+  /** Sees each refusal before the application does. */
+  onRefusal: ((error: DataRbacError) => void) | undefined
+
+  constructor(
+    public parent: Frame | undefined,
+    readonly unguarded: boolean,
+    /** Finds the grant for a query that comes before the request's check. */
+    readonly authorizeEarly?: () => Promise<Grant | undefined>,
+  ) {
+    this.onRefusal = parent?.scope?.onRefusal
+  }
+}
+
+export class Context {
+  private readonly storage = new AsyncLocalStorage<Frame | undefined>()
+
+  get frame(): Frame | undefined {
+    return this.storage.getStore()
+  }
+
+  /** A request's scope. It has no parent: a connection may carry over another request's. */
+  open(authorizeEarly?: Scope['authorizeEarly']): Scope {
+    return new Scope(undefined, false, authorizeEarly)
+  }
+
+  run<T>(frame: Frame | undefined, work: () => T): T {
+    return this.storage.run(frame, work)
+  }
+
+  unguarded<T>(work: () => T): T {
+    return this.run(new Scope(this.frame, true), work)
+  }
+
+  /** For timers and sockets, which outlive the request that happens to make them. */
+  outside<T>(work: () => T): T {
+    return this.run(undefined, work)
+  }
+
+  /** Awaits inside the frame, because a lazy relation starts its query only then. */
+  async complete<T>(frame: Frame, work: () => T | PromiseLike<T>): Promise<T> {
+    try {
+      return await this.run(frame, async () => work())
+    } finally {
+      // A job that schedules itself would otherwise chain its frames for ever.
+      frame.parent = undefined
+    }
+  }
+}

@@ -1,0 +1,129 @@
+import { DataRbacError, unsupportedSql } from '../errors'
+import { hasFragilePattern } from '../guard/fence'
+import type { Plan, Unknowns, Viewer } from '../guard/plan'
+import type { Effect } from '../sql/effect'
+import type { Grant } from '../strategies/grant'
+import { givenOf, pasted, type Given } from './arguments'
+import type { Frame } from './context'
+import type { Line, Parts } from './statements'
+
+export interface Request {
+  readonly line: Line
+  readonly frame: Frame | undefined
+  readonly text: string
+  readonly parameters: unknown
+  readonly effect: Effect
+}
+
+export interface Prepared {
+  readonly plan: Plan
+  readonly given: Given
+  readonly grant: Grant | undefined
+}
+
+type InTurn = (line: Line, frame: Frame | undefined, work: () => Promise<void>) => Promise<void>
+
+const NOTHING: Unknowns = { schemas: [], functions: [] }
+const UNCHANGED: Plan = { restricted: [] }
+const PLAIN_CONTROL = /^[\w ]{5,60}$/
+
+/** Finds a statement's plan. It makes no promise unless the catalog or the user must be looked up. */
+export class Preparer {
+  constructor(
+    private readonly parts: Parts,
+    private readonly inTurn: InTurn,
+  ) {}
+
+  prepare(request: Request): Prepared | Promise<Prepared> {
+    const { frame, text, parameters, effect } = request
+    const given = givenOf(this.parts.connections.backend, text, parameters)
+    const grant = frame?.scope?.grant
+    // A transaction must be able to end whatever state the catalog and the store are in.
+    const isControl = effect === 'begin' || effect === 'end' || effect === 'savepoint'
+    if (isControl && PLAIN_CONTROL.test(text)) return { plan: UNCHANGED, given, grant }
+    const authorizeEarly = grant ? undefined : frame?.scope?.authorizeEarly
+    return authorizeEarly
+      ? this.prepareEarly(request, given, authorizeEarly)
+      : this.prepareFor(request, given, grant)
+  }
+
+  /** Before a request's check, only a statement that needs a user has the check run for it. */
+  private async prepareEarly(
+    request: Request,
+    given: Given,
+    authorize: () => Promise<Grant | undefined>,
+  ): Promise<Prepared> {
+    try {
+      return await this.prepareFor(request, given, undefined)
+    } catch (error) {
+      const needsUser = error instanceof DataRbacError && error.code === 'DATA_RBAC_NO_CONTEXT'
+      const grant = needsUser ? await authorize() : undefined
+      if (!grant) throw error
+      return grant.unchecked
+        ? { plan: UNCHANGED, given, grant }
+        : this.prepareFor(request, given, grant)
+    }
+  }
+
+  private prepareFor(
+    request: Request,
+    given: Given,
+    grant: Grant | undefined,
+    isFresh = false,
+  ): Prepared | Promise<Prepared> {
+    const { catalog, planner, policies, connections, recorder } = this.parts
+    const viewer: Viewer = {
+      policy: grant?.shape.policy ?? policies.current(),
+      shape: grant?.shape,
+      catalog: catalog.current,
+      checkedFunctions: catalog.checkedFunctions,
+      purpose: recorder.reportsOnly
+        ? 'observe'
+        : request.effect === 'write' && request.frame?.persists
+          ? 'persist'
+          : 'run',
+      fenced: false,
+    }
+    if (planner.needsNoGuard(viewer, given.text, request.effect))
+      return { plan: UNCHANGED, given, grant }
+    const afterLearning = async (unknowns: Unknowns): Promise<Prepared> => {
+      await this.learn(request, unknowns)
+      return this.prepareFor(request, given, grant, true)
+    }
+    if (catalog.isStale && !isFresh) return afterLearning(NOTHING)
+    catalog.refreshIfOld()
+
+    let plan = planner.plan(viewer, given.text, given.values.length > 0, isFresh)
+    if (plan.pasteFirst)
+      return this.prepareFor(
+        request,
+        pasted(connections.backend, given.text, given.parameters),
+        grant,
+        isFresh,
+      )
+    if (plan.unknowns) return afterLearning(plan.unknowns)
+    if (plan.fenceForPatterns && given.values.some(hasFragilePattern)) {
+      plan = planner.plan({ ...viewer, fenced: true }, given.text, true, true)
+    }
+    if (plan.template && (plan.argumentCount ?? 0) > given.values.length) {
+      throw unsupportedSql(
+        'a statement with more placeholders than parameters',
+        'Pass one for each.',
+      )
+    }
+    return { plan, given, grant }
+  }
+
+  private async learn({ line, frame }: Request, unknowns: Unknowns): Promise<void> {
+    const { catalog, connections } = this.parts
+    const { runner } = line
+    const { replication } = connections.dataSource.options as { replication?: unknown }
+    if (replication && runner.getReplicationMode() === 'slave') return catalog.learn(unknowns)
+    // The runner's own query gives the error for this.
+    if (runner.isReleased) return
+    return this.inTurn(line, frame, async () => {
+      const session = connections.sessionOn((await runner.connect()) as object)
+      if (catalog.isStale || unknowns !== NOTHING) await catalog.learn(unknowns, session)
+    })
+  }
+}

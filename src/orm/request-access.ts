@@ -1,0 +1,143 @@
+import type { DataSource, EntityMetadata, EntityTarget, ObjectLiteral } from 'typeorm'
+import { permittedRows } from '../guard/permitted-rows'
+import type { User } from '../rbac/types'
+import { withValues } from '../strategies/bind'
+import type { Catalog } from '../strategies/catalog'
+import { Governance } from '../strategies/governance'
+import type { Grant } from '../strategies/grant'
+import { nearMiss } from '../strategies/near-miss'
+import { ACTIONS, type Action } from '../strategies/policy'
+import type { Relation } from '../strategies/schema'
+import { TableRules } from '../strategies/table-rules'
+import { isUser } from './authorizer'
+import type { Scope } from './context'
+import type { Engine } from './engine'
+import { relationOf } from './entities'
+
+/** An entity, or a table's name. */
+type Target = EntityTarget<ObjectLiteral>
+
+/** A primary key's value, or an object with the values of its columns. */
+export type RowId = string | number | bigint | object
+
+/** What the request's user may do, so that a page can show it. It enforces nothing. */
+export interface RequestAccess {
+  /** Undefined on a public route. */
+  readonly user: User | undefined
+  readonly function: string | undefined
+  /** With the inherited ones. */
+  readonly roles: readonly string[]
+  /** The strategies that apply. */
+  readonly strategies: readonly string[]
+  /** Every function that the user may call. */
+  readonly functions: readonly string[]
+  /** The properties of an entity, or the columns of a table, that are masked in some rows or all. */
+  maskedColumns(target: Target): string[]
+  /**
+   * Those of the ids whose rows the user may read, update or delete in this function. One query.
+   *
+   * @example const editable = await request.dataRbac.can('update', Order, [1, 2, 3])
+   */
+  can<Id extends RowId>(action: Action, target: Target, ids: readonly Id[]): Promise<Id[]>
+}
+
+export function createRequestAccess(
+  engine: Engine,
+  scope: Scope,
+  reportsOnly: boolean,
+): RequestAccess {
+  const rulesOn = (grant: Grant, relation: Relation, catalog: Catalog): TableRules =>
+    TableRules.of(grant.shape, Governance.of(grant.shape.policy, catalog), relation)
+  const isEnforced = (grant: Grant): boolean => !grant.unchecked && !reportsOnly
+
+  return {
+    get user() {
+      return isUser(scope.grant?.user) ? scope.grant.user : undefined
+    },
+    get function() {
+      return scope.grant?.unchecked ? undefined : scope.grant?.function
+    },
+    get roles() {
+      return scope.grant?.shape.policy.access.withInherited(scope.grant.roles) ?? []
+    },
+    get strategies() {
+      return scope.grant?.unchecked
+        ? []
+        : (scope.grant?.shape.applied.map(({ name }) => name) ?? [])
+    },
+    get functions() {
+      const { grant } = scope
+      if (!grant || !isUser(grant.user)) return []
+      const { access, policy } = grant.shape.policy
+      return Object.keys(policy.functions ?? {}).filter((name) => access.mayCall(grant.roles, name))
+    },
+
+    maskedColumns(target) {
+      const catalog = engine.catalog()
+      const { relation, entity } = resolve(engine.dataSource, catalog, target)
+      if (!scope.grant || !isEnforced(scope.grant)) return []
+      return rulesOn(scope.grant, relation, catalog).maskedColumns.flatMap(({ name }) =>
+        entity ? (entity.findColumnWithDatabaseName(name)?.propertyPath ?? []) : name,
+      )
+    },
+
+    async can(action, target, ids) {
+      if (!ACTIONS.includes(action))
+        throw new TypeError(`"${action}" is none of ${ACTIONS.join(', ')}.`)
+      if (!Array.isArray(ids)) throw new TypeError('can() needs a list of ids.')
+      const { grant } = scope
+      const catalog = await engine.freshCatalog()
+      const { relation, entity } = resolve(engine.dataSource, catalog, target)
+      if (!grant || ids.length === 0) return []
+      const given = ids as readonly (typeof ids)[number][]
+      if (!isEnforced(grant)) return [...given]
+
+      const keys = given.map((id: RowId) => keyOf(id, relation, entity))
+      const question = permittedRows(rulesOn(grant, relation, catalog), action, keys)
+      const rows = await engine.database.session({ logged: true }, (session) =>
+        session.query(withValues(question.statement, grant)),
+      )
+      const isPermitted = question.matcher(rows)
+      return given.filter((_, index) => isPermitted(keys[index] ?? []))
+    },
+  }
+}
+
+function resolve(
+  dataSource: DataSource,
+  catalog: Catalog,
+  target: Target,
+): { relation: Relation; entity?: EntityMetadata } {
+  const [table] = typeof target === 'string' ? catalog.named(target) : []
+  const isEntityName = dataSource.entityMetadatas.some(
+    ({ name, tableName }) => name === target && name !== tableName,
+  )
+  if (table && !isEntityName) return { relation: table }
+  const entity = dataSource.hasMetadata(target) ? dataSource.getMetadata(target) : undefined
+  const relation = entity && relationOf(entity, catalog)
+  if (relation) return { relation, entity }
+  const name =
+    typeof target === 'string' ? target : ((target as { name?: string } | undefined)?.name ?? '')
+  const hint = nearMiss(
+    name,
+    catalog.relations.map((each) => each.name),
+  )
+  throw new TypeError(`There is no entity or table "${name}".${hint}`)
+}
+
+function keyOf(
+  id: RowId,
+  { name, primaryKey }: Relation,
+  entity: EntityMetadata | undefined,
+): unknown[] {
+  if (primaryKey.length === 0) throw new TypeError(`The table "${name}" has no primary key.`)
+  const isPlain = typeof id !== 'object' || id === null || Buffer.isBuffer(id)
+  if (isPlain && primaryKey.length === 1) return [id]
+  return primaryKey.map((column) => {
+    const row = (isPlain ? {} : id) as ObjectLiteral
+    const found: unknown =
+      entity?.findColumnWithDatabaseName(column)?.getEntityValue(row, true) ?? row[column]
+    if (found !== undefined) return found
+    throw new TypeError(`An id of "${name}" must be an object with ${primaryKey.join(' and ')}.`)
+  })
+}
