@@ -32,12 +32,14 @@ export async function buildApp(options: AppOptions): Promise<FastifyInstance> {
   const dataSource = await openDatabase({ ...database, entities }, (manager) =>
     seed(manager, moreOrders),
   )
-  const rbac = await createDataRbac({ dataSource, policy: options.policy ?? policy }).catch(
-    async (error: unknown) => {
-      await dataSource.destroy()
-      throw error
-    },
-  )
+  const rbac = await createDataRbac({
+    dataSource,
+    policy: options.policy ?? policy,
+    store: 'database',
+  }).catch(async (error: unknown) => {
+    await dataSource.destroy()
+    throw error
+  })
 
   const app = await createServer({ pages: join(__dirname, 'public'), log })
   app.addHook('onClose', async () => {
@@ -50,6 +52,7 @@ export async function buildApp(options: AppOptions): Promise<FastifyInstance> {
   await app.register(fastifyDataRbac, {
     rbac,
     user: (request) => users.find(request.accountId),
+    admin: { prefix: '/admin', users },
   })
 
   for (const routes of [orderReadRoutes, orderExportRoutes, orderWriteRoutes, lookUpRoutes]) {
