@@ -1,5 +1,6 @@
 import { useId, type ReactNode } from 'react'
 import { useControlProps } from './field'
+import { Icon } from './icon'
 
 /** Each value with its label, in order. */
 export type Choices<T extends string> = Readonly<Partial<Record<T, string>>>
@@ -16,18 +17,21 @@ interface OneProps<T extends string> {
 
 export function Select<T extends string>(props: OneProps<T>): ReactNode {
   return (
-    <select
-      {...useControlProps()}
-      aria-label={props.label}
-      value={props.value}
-      onChange={(event) => props.onChange(event.target.value as T)}
-    >
-      {listed(props.choices).map(([value, label]) => (
-        <option key={value} value={value}>
-          {label}
-        </option>
-      ))}
-    </select>
+    <div className="select">
+      <select
+        {...useControlProps()}
+        aria-label={props.label}
+        value={props.value}
+        onChange={(event) => props.onChange(event.target.value as T)}
+      >
+        {listed(props.choices).map(([value, label]) => (
+          <option key={value} value={value}>
+            {label}
+          </option>
+        ))}
+      </select>
+      <Icon name="down" />
+    </div>
   )
 }
 

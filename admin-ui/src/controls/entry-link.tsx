@@ -8,7 +8,7 @@ import { useFirst } from './use-first'
 export function EntryLink({ tabIndex, ...entry }: EntryId & { tabIndex?: number }): ReactNode {
   return (
     entry.name && (
-      <a href={hrefOfEntry(entry)} tabIndex={tabIndex}>
+      <a className="entry" title={entry.name} href={hrefOfEntry(entry)} tabIndex={tabIndex}>
         {entry.name}
       </a>
     )

@@ -1,5 +1,5 @@
-import type { Policy } from '../api/types'
-import { same } from './records'
+import type { Policy, Right, Strategy } from '../api/types'
+import { own, same } from './records'
 import { PARTS, withPart, type EntryId, type Part } from './sections'
 
 /** One entry that was added (no `before`), removed (no `after`) or edited. */
@@ -49,4 +49,15 @@ export function applyChanges(onto: Policy, changes: readonly Change[]): Applied 
 
 export function withoutChange(policy: Policy, change: Change): Policy {
   return applyChanges(policy, [{ ...change, before: change.after, after: change.before }]).policy
+}
+
+/** The table of the first change that has one. */
+export function changedTable(policy: Policy, changes: readonly Change[]): string | undefined {
+  return changes
+    .map(({ section, name, before, after = before }) => {
+      if (section === 'strategies') return own(policy.rights, (after as Strategy).right)?.table
+      if (section === 'rights') return (after as Right).table
+      return section === 'protectedTables' ? name : undefined
+    })
+    .find(Boolean)
 }

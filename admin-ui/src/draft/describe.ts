@@ -1,5 +1,14 @@
 // The policy's entries in words.
-import type { Action, AttributeRule, Mask, Right, Strategy, UserSet, When } from '../api/types'
+import type {
+  Action,
+  AttributeRule,
+  Mask,
+  PolicyFunction,
+  Right,
+  Strategy,
+  UserSet,
+  When,
+} from '../api/types'
 import { capitalized, count, listOf, someOf } from '../shell/words'
 
 export const ACTIONS: readonly Action[] = ['read', 'create', 'update', 'delete']
@@ -20,6 +29,10 @@ export const functionLabel = (name: string): string => (name === '*' ? 'All func
 
 export function describeFunctions(names: readonly string[]): string {
   return names.includes('*') ? functionLabel('*') : someOf(names, 3)
+}
+
+export function describeCallers({ roles = [] }: PolicyFunction = {}): string {
+  return someOf(roles.map(roleLabel)) || 'Nobody'
 }
 
 export function describeActions(actions = ACTIONS): string {

@@ -1,15 +1,15 @@
 import type { ReactNode } from 'react'
 import { Field } from '../controls/field'
-import { Card, Muted, Page } from '../controls/layout'
+import { Card, Page } from '../controls/layout'
 import { MultiPicker } from '../controls/pickers'
-import { roleLabel } from '../draft/describe'
+import { describeCallers, roleLabel } from '../draft/describe'
 import { useDraft } from '../draft/draft'
 import { unlessEmpty } from '../draft/records'
 import { roleOptions } from '../draft/references'
 import { nameOfRoute, unlistedRoutes } from '../draft/routes'
 import { useAppInfo } from '../shell/app-info'
 import { useParams } from '../shell/router'
-import { someOf } from '../shell/words'
+
 import { EntryList } from './entry-list'
 import { EntryPage, type EditorProps } from './entry-page'
 import { NewEntry } from './new-entry'
@@ -40,7 +40,7 @@ function Form({ entry, errorsAt, change }: EditorProps<'functions'>): ReactNode 
         <MultiPicker
           free={!policy.roles}
           options={roleOptions(policy)}
-          labelOf={roleLabel}
+          labelOf={(describeCallers, roleLabel)}
           values={entry.roles}
           onChange={(roles) => change({ roles: unlessEmpty(roles) })}
         />
@@ -85,8 +85,7 @@ export function FunctionsPage(): ReactNode {
         advice="Group the routes by what they are for, such as listing or editing orders."
         columns={{
           Routes: (entry, name) => <FunctionRoutes name={name} entry={entry} />,
-          'Who may call it': ({ roles = [] }) =>
-            someOf(roles.map(roleLabel)) || <Muted>Nobody</Muted>,
+          'Who may call it': (entry) => describeCallers(entry),
         }}
       />
       <PublicRoutes />

@@ -33,8 +33,8 @@ export function RightTrial({ entry, errorsAt }: EditorProps<'rights'>): ReactNod
           <>
             {matching === null ? (
               <Notice tone="info">
-                This user has no {listOf(missingParameters)}. An allow would give them nothing, and
-                a deny would take everything.
+                This user has no value for {listOf(missingParameters.map((name) => `:${name}`))}. An
+                allow would give them nothing, and a deny would take everything.
               </Notice>
             ) : (
               <p className="figure">

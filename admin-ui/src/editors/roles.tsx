@@ -116,7 +116,7 @@ export function RolesPage(): ReactNode {
           Inherits: ({ inherits = [] }) => someOf(inherits) || <Muted>None</Muted>,
           Rule: ({ rule }) =>
             rule ? <span className="clamp">{describeRule(rule)}</span> : <Muted>None</Muted>,
-          Members: (_, name) => number(membersOf(policy, name).length),
+          'Named members': (_, name) => number(membersOf(policy, name).length),
         }}
       />
     </Page>

@@ -70,7 +70,7 @@ export function UnlistedRoutes(): ReactNode {
   if (shown.length === 0) return null
   return (
     <Card title="Routes in no function">
-      <Muted>Nobody can call these until they belong to a function.</Muted>
+      <Muted>By default, nobody can call a route until it belongs to a function.</Muted>
       <ul className="divided">
         {shown.map((route) => (
           <li key={nameOfRoute(route)} className="spread">

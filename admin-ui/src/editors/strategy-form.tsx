@@ -16,11 +16,12 @@ import { NewEntry } from './new-entry'
 import { WhenFields } from './when-fields'
 
 const EFFECTS: Record<Effect, string> = {
-  allow:
-    'They get these rows and columns. On these functions everyone else then needs an allow too.',
+  allow: 'They get these rows and columns.',
   restrict: 'Of the rows that an allow gives them, they keep only these. It grants nothing itself.',
   deny: 'They lose these rows, or see these columns masked, whatever allows them.',
 }
+
+const CLOSES = 'On these functions, everyone then needs an allow for this table’s rows.'
 
 export function StrategyForm({
   name,
@@ -29,6 +30,7 @@ export function StrategyForm({
   change,
 }: EditorProps<'strategies'>): ReactNode {
   const { policy } = useDraft()
+  const closesRows = entry.effect !== 'deny' || !own(policy.rights, entry.right)?.columns
   const pointAt = (field: 'userSet' | 'right') => (next: Policy, created: string) =>
     withEntry(next, 'strategies', name, { ...entry, [field]: created })
   return (
@@ -44,7 +46,12 @@ export function StrategyForm({
           <NewEntry section="userSets" also={pointAt('userSet')} />
         </div>
       </Field>
-      <Field label="Effect" group hint={EFFECTS[entry.effect]} errors={errorsAt('effect')}>
+      <Field
+        label="Effect"
+        group
+        hint={closesRows ? `${EFFECTS[entry.effect]} ${CLOSES}` : EFFECTS[entry.effect]}
+        errors={errorsAt('effect')}
+      >
         <Segments
           choices={{ allow: 'Allow', restrict: 'Restrict', deny: 'Deny' }}
           value={entry.effect}

@@ -97,7 +97,7 @@ export function FindingsPage(): ReactNode {
     instances && analysis.loading
       ? { label: 'Stop', run: () => setInstances(false) }
       : instances
-        ? { label: 'Try again', run: analysis.reload }
+        ? { label: 'Run again', run: analysis.reload }
         : { label: 'Try real users and rows too', run: () => setInstances(true) }
   return (
     <Page

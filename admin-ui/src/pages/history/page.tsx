@@ -14,7 +14,7 @@ import { ExportLinks, ImportButton } from './transfer'
 
 function describeSummary(summary: Revision['summary']): string {
   const parts = Object.entries(summary).filter(([, entries]) => entries > 0)
-  return parts.map(([kind, entries]) => `${number(entries)} ${kind}`).join(', ')
+  return parts.map(([kind, entries]) => `${number(entries)} ${kind}`).join(', ') || 'No changes'
 }
 
 function Revisions({ first }: { first: ListPage<Revision> }): ReactNode {

@@ -4,7 +4,7 @@ import { useAction } from '../../api/use-action'
 import { useApi } from '../../api/use-api'
 import { ChangeList } from '../../controls/change-list'
 import { Dialog } from '../../controls/dialog'
-import { Card, Muted } from '../../controls/layout'
+import { Card } from '../../controls/layout'
 import { Failure, Result } from '../../controls/result'
 import { moveOnto, useDraft } from '../../draft/draft'
 import { catchUp } from '../../draft/sync'
@@ -52,14 +52,12 @@ export function RevisionCard({ revision }: { revision: number }): ReactNode {
   const { live } = useDraft()
   const detail = useApi('GET /api/history/:revision', { revision })
   const [rollingBack, setRollingBack] = useState(false)
-  const actions = detail.data && (
+  const actions = detail.data && revision < live.revision && (
     <div className="row">
       <ExportLinks revision={revision} />
-      {revision < live.revision && (
-        <button type="button" className="small primary" onClick={() => setRollingBack(true)}>
-          Roll back to this
-        </button>
-      )}
+      <button type="button" className="small primary" onClick={() => setRollingBack(true)}>
+        Roll back to this
+      </button>
     </div>
   )
   return (
@@ -68,10 +66,10 @@ export function RevisionCard({ revision }: { revision: number }): ReactNode {
         {({ author, savedAt, comment, changes }) => (
           <>
             <p>
-              {comment}{' '}
-              <Muted>
+              {comment}
+              <small className="below">
                 Saved by {author} on {timeOf(savedAt)}
-              </Muted>
+              </small>
             </p>
             <ChangeList changes={changes} />
           </>

@@ -5,9 +5,9 @@ import { Icon } from '../../controls/icon'
 import { Muted, NoMatch, Scroller, Search } from '../../controls/layout'
 import { Picker } from '../../controls/pickers'
 import { useFirst } from '../../controls/use-first'
-import { ACTIONS, describeUserSet } from '../../draft/describe'
+import { ACTIONS, describeCallers, describeUserSet } from '../../draft/describe'
 import { useDraft } from '../../draft/draft'
-import { byName, namesOf, optionsOf } from '../../draft/records'
+import { byName, namesOf, optionsOf, own } from '../../draft/records'
 import { hrefOf, setParams, useParams } from '../../shell/router'
 import { matches } from '../../shell/words'
 import { lacksFunction, strategiesBySet } from './matrix-model'
@@ -36,6 +36,21 @@ function Line({ effect, right, actions = [...ACTIONS], when }: Strategy): ReactN
   )
 }
 
+/** Counted by effect, so that a deny is never out of sight. */
+function Rest({ strategies }: { strategies: readonly Strategy[] }): ReactNode {
+  return (
+    <span className="rest">
+      and
+      {[...Map.groupBy(strategies, ({ effect }) => effect)].map(([effect, { length }]) => (
+        <span key={effect} className={`grant ${effect}`} title={`${length} more: ${effect}`}>
+          <Icon name={EFFECT_ICONS[effect]} />
+          {length} <span className="unseen">more: {effect}</span>
+        </span>
+      ))}
+    </span>
+  )
+}
+
 function Cell({
   strategies,
   isClosed,
@@ -59,7 +74,7 @@ function Cell({
       {shown.slice(0, lines).map((strategy, index) => (
         <Line key={index} {...strategy} />
       ))}
-      {shown.length > lines && <Muted>{shown.length - lines} more</Muted>}
+      {shown.length > lines && <Rest strategies={shown.slice(lines)} />}
     </>
   )
 }
@@ -88,6 +103,7 @@ export function Matrix(): ReactNode {
     namesOf(policy.functions).filter((name) => matches(functionSearch, name)),
     20,
   )
+  const callers = (name: string): string => describeCallers(own(policy.functions, name))
   const tables = [...new Set(Object.values(policy.rights ?? {}).map(({ table }) => table))].sort(
     byName,
   )
@@ -126,6 +142,9 @@ export function Matrix(): ReactNode {
                 {functions.map((name) => (
                   <th key={name} scope="col">
                     <EntryLink section="functions" name={name} tabIndex={-1} />
+                    <small className="below" title={`May be called by: ${callers(name)}`}>
+                      {callers(name)}
+                    </small>
                   </th>
                 ))}
               </tr>

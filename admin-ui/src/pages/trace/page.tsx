@@ -65,7 +65,7 @@ export function TracePage(): ReactNode {
       title="Trace"
       intro="Who can see this row? Why can’t this user? Fill in what you know; each field narrows the answer."
     >
-      <div className="filters">
+      <div className="filters long">
         {picker(
           'Table',
           'table',

@@ -132,7 +132,7 @@ export function Comparison({
         <p>
           <strong>{user.label}</strong>{' '}
           <Muted>
-            {roles(live)}
+            · {roles(live)}
             {draft && roles(draft) !== roles(live) && `; in the draft ${roles(draft)}`}
           </Muted>
         </p>

@@ -6,23 +6,25 @@ import { Empty, Page } from '../../controls/layout'
 import { Picker } from '../../controls/pickers'
 import { Result, Waiting } from '../../controls/result'
 import { UserPicker } from '../../controls/user-picker'
+import { changedTable } from '../../draft/changes'
 import { useDraft } from '../../draft/draft'
 import { namesOf } from '../../draft/records'
 import { useUsableDraft } from '../../draft/usable-draft'
-import { useAppInfo } from '../../shell/app-info'
+import { useAppInfo, useTable } from '../../shell/app-info'
 import { setParams, useParams } from '../../shell/router'
 import { Comparison } from './comparison'
 import { Reasons } from './reasons'
 
 export function ViewAsPage(): ReactNode {
-  const { policy, live } = useDraft()
+  const { policy, live, changes } = useDraft()
   const { tables } = useAppInfo()
   const { draft, ready, notice } = useUsableDraft()
+  const changed = useTable(draft && changedTable(draft, changes))
   const circumstances = useCircumstances()
   const functions = namesOf({ ...live.policy.functions, ...policy.functions })
   const {
     user,
-    table,
+    table = changed?.name,
     function: target = functions.length === 1 ? functions[0] : undefined,
   } = useParams()
   const input =

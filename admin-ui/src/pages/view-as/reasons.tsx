@@ -19,7 +19,7 @@ function Outcome({ strategy }: { strategy: StrategyExplanation | undefined }): R
   return (
     <>
       <Badge tone="warning">Fails closed</Badge>
-      <small className="below">The user has no {listOf(strategy.missingParameters)}.</small>
+      <small className="below">No value for {listOf(strategy.missingParameters)}.</small>
     </>
   )
 }
@@ -31,7 +31,10 @@ const named = (explanation: Explanation | undefined): Map<string, StrategyExplan
 export function Reasons({ reply }: { reply: ViewAsReply }): ReactNode {
   const [tab, setTab] = useState<'applied' | 'others'>('applied')
   const [live, draft] = [named(reply.live), named(reply.draft)]
-  const all = [...new Map([...live, ...draft]).values()]
+  // Of many strategies, those on the table and the function in view are the ones to explain first.
+  const distance = ({ table, outcome }: StrategyExplanation): number =>
+    Number(table !== reply.preview?.table) + 2 * Number(outcome === 'other-function')
+  const all = [...new Map([...live, ...draft]).values()].sort((a, b) => distance(a) - distance(b))
   const { applied = [], others = [] } = Object.groupBy(all, ({ name }) =>
     live.get(name)?.applied || draft.get(name)?.applied ? 'applied' : 'others',
   )
