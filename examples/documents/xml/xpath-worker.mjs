@@ -1,6 +1,6 @@
 // XPath runs in a thread of its own, which can be stopped when an expression takes too long.
 import { parentPort } from 'node:worker_threads'
-import { XmlDocument, XmlDocumentNode, XmlElement, XmlText } from 'libxml2-wasm'
+import { XmlDocument, XmlElement, XmlText } from 'libxml2-wasm'
 
 const EXCERPT_LENGTH = 200
 
@@ -21,8 +21,9 @@ function evaluate(document, list, expression) {
   if (!Array.isArray(result)) return { value: result }
   // A node set is in document order, so each search goes on where the last one ended.
   let at = 0
+  const top = document.get('/')
   const matches = result.map((match) => {
-    const node = match instanceof XmlDocumentNode ? list[0].node : match
+    const node = match.isSameNode(top) ? list[0].node : match
     while (!list[at].node.isSameNode(node)) at++
     const text = node.content.slice(0, EXCERPT_LENGTH)
     return { index: list[at].index, isText: node instanceof XmlText, text }

@@ -11,7 +11,7 @@ const CLASSIFIED = {
 
 export function parse(xml) {
   const document = new DOMParser().parseFromString(xml, 'text/xml')
-  const indentation = xpath.select('//*[*]/text()[normalize-space() = ""]', document)
+  const indentation = xpath.select('//text()[../*][normalize-space() = ""]', document)
   for (const text of indentation) text.parentNode.removeChild(text)
   return document
 }
