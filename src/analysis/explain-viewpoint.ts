@@ -1,4 +1,5 @@
 import { FALSE, or, type Sql } from '../sql/fragment'
+import { withValues } from '../strategies/bind'
 import type { Catalog } from '../strategies/catalog'
 import { sqlOf, type CompiledPolicy, type CompiledStrategy } from '../strategies/compiled-policy'
 import { Governance } from '../strategies/governance'
@@ -54,28 +55,17 @@ export class Viewpoint {
   }
 
   readable(relation: Relation): Sql {
-    return this.allowed ? this.bind(this.rules(relation).rows('read')) : FALSE
+    return this.allowed ? withValues(this.rules(relation).rows('read'), this.grant) : FALSE
   }
 
   /** Where a readable row's cell is a mask. */
   masked(relation: Relation, column: Column): Sql {
     const cases = this.rules(relation).maskCases(column)
-    return this.bind(or(cases.map(({ when }) => when)))
+    return withValues(or(cases.map(({ when }) => when)), this.grant)
   }
 
   cell(relation: Relation, column: Column): Sql {
     const rules = this.rules(relation)
-    return this.bind(rules.cell(column) ?? rules.stored(column.name))
-  }
-
-  /** Gives back a piece with no slots as it is, since TRUE and FALSE are known by identity. */
-  bind(piece: Sql): Sql {
-    if (piece.every((part) => typeof part === 'string')) return piece
-    return piece.map((part) => {
-      if (typeof part === 'string' || !('grantValue' in part)) return part
-      const whole = this.grant.values[part.grantValue]
-      const found: unknown = part.item === undefined ? whole : (whole as unknown[])[part.item]
-      return { value: part.asText && typeof found === 'number' ? String(found) : found }
-    })
+    return withValues(rules.cell(column) ?? rules.stored(column.name), this.grant)
   }
 }

@@ -1,5 +1,5 @@
-import { FALSE, join, sql, type Sql } from '../sql/fragment'
-import { toTemplate } from '../sql/template'
+import { FALSE, sql, TRUE, type Sql } from '../sql/fragment'
+import { toDriver, withValues } from '../strategies/bind'
 import type { Catalog } from '../strategies/catalog'
 import type { CompiledPolicy } from '../strategies/compiled-policy'
 import type { Session } from '../strategies/database'
@@ -59,16 +59,14 @@ function explainTable(viewpoint: Viewpoint, relation: Relation): TableExplanatio
     if (requirements.some(({ holds }) => holds === FALSE)) return [action, 'none']
     return [action, requirements.length === 0 ? 'all' : 'some']
   })
-  const { text, slots } = toTemplate(
-    viewpoint.bind(selectAll(viewpoint, relation)),
-    catalog.dialect,
-  )
+  const select = withValues(selectAll(viewpoint, relation), viewpoint.grant)
+  const { text, parameters } = toDriver(select, catalog.dialect)
   return {
     table: catalog.policyName(relation),
     rows: Object.fromEntries(reach) as TableExplanation['rows'],
     maskedColumns: rules.maskedColumns.map(({ name }) => name),
     sql: text,
-    parameters: slots.map((slot) => ('value' in slot ? slot.value : null)),
+    parameters,
   }
 }
 
@@ -77,10 +75,8 @@ function selectAll(viewpoint: Viewpoint, relation: Relation): Sql {
   const { dialect } = viewpoint.catalog
   const table = viewpoint.catalog.qualified(relation)
   if (rules.isOpen('read')) return sql`SELECT * FROM ${table}`
-  const cells = relation.columns.map((column) => {
-    const cell = rules.cell(column)
-    return cell ? sql`${cell} AS ${dialect.quote(column.name)}` : dialect.quote(column.name)
-  })
   const alias = dialect.quote(relation.name)
-  return sql`SELECT * FROM (SELECT ${join(cells, ', ')} FROM ${table} AS ${alias} WHERE ${rules.rows('read')}) ${alias}`
+  const rows = rules.rows('read')
+  const where = rows === TRUE ? '' : sql` WHERE ${rows}`
+  return sql`SELECT * FROM (SELECT ${rules.selectList} FROM ${table} AS ${alias}${where}) AS ${alias}`
 }

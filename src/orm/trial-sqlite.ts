@@ -3,7 +3,7 @@ import type { DataSource } from 'typeorm'
 import type { Dialect } from '../sql/dialect'
 import type { Sql } from '../sql/fragment'
 import type { Row } from '../strategies/database'
-import { toDriver } from './BIND'
+import { toDriver } from '../strategies/bind'
 import { TRIAL_CHILD } from './trial-child'
 
 /** The part of better-sqlite3's connection that a trial needs. */

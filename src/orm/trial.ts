@@ -1,6 +1,6 @@
 import { messageOf } from '../errors'
 import type { Sql } from '../sql/fragment'
-import type { Database, Row } from '../strategies/database'
+import type { Database, Row, Session } from '../strategies/database'
 import type { Engine } from './engine'
 import { openSqliteReader, TrialTimeout } from './trial-sqlite'
 
@@ -12,8 +12,6 @@ export type RunTrial = <T>(work: (database: Database) => Promise<T>) => Promise<
 
 // However fast administrators type, the app keeps the rest of its pool.
 const STATEMENTS_AT_ONCE = 2
-// PostgreSQL's query_canceled, MariaDB's ER_STATEMENT_TIMEOUT and MySQL's ER_QUERY_TIMEOUT.
-const TIMEOUTS: readonly unknown[] = ['57014', 1969, 3024]
 
 export function createTrials({ database, dataSource }: Engine, timeoutMs: number): RunTrial {
   const { dialect } = database
@@ -23,14 +21,17 @@ export function createTrials({ database, dataSource }: Engine, timeoutMs: number
     const reader = dialect.name === 'sqlite' ? openSqliteReader(dataSource, dialect) : undefined
     const run = (statement: Sql | string): Promise<Row[]> =>
       reader?.query(statement, timeoutMs) ??
-      database.session({ readOnly: true, timeoutMs }, (session) => session.query(statement))
+      database.session({ readOnly: true, timeoutMs }, (session) =>
+        timed(session, statement, timeoutMs),
+      )
     const trial: Database = {
       dialect,
       query: (statement) =>
         inTurn(() => run(statement)).catch((cause: unknown) => {
-          const message = isTimeout(cause)
-            ? `The SQL was stopped at the time limit of ${timeoutMs} ms.`
-            : `The database refuses this SQL: ${messageOf(cause)}`
+          const message =
+            cause instanceof TrialTimeout
+              ? `The SQL was stopped at the time limit of ${timeoutMs} ms.`
+              : `The database refuses this SQL: ${messageOf(cause)}`
           throw new TrialError(message, { cause })
         }),
       session: (_options, inside) => inside(trial),
@@ -43,9 +44,12 @@ export function createTrials({ database, dataSource }: Engine, timeoutMs: number
   }
 }
 
-function isTimeout(error: unknown): boolean {
-  const { code, errno } = error as { code?: unknown; errno?: unknown }
-  return error instanceof TrialTimeout || TIMEOUTS.includes(code) || TIMEOUTS.includes(errno)
+// Each server has its own error for the time limit, and the driver may give up before it comes.
+async function timed(session: Session, statement: Sql | string, timeoutMs: number): Promise<Row[]> {
+  const start = performance.now()
+  return session.query(statement).catch((error: unknown) => {
+    throw performance.now() - start >= timeoutMs ? new TrialTimeout() : error
+  })
 }
 
 function limitConcurrency(limit: number): <T>(work: () => Promise<T>) => Promise<T> {

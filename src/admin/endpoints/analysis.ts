@@ -46,7 +46,7 @@ export const analysisEndpoints = {
 
   async 'POST /api/trace'(call, { body: { policy, userId, now, ...query } }) {
     const compiled = await draftOrLive(call, policy)
-    const catalog = await call.engine.catalog()
+    const catalog = await call.engine.freshCatalog()
     const whom =
       userId === undefined
         ? { users: await call.users.all(compiled) }
@@ -69,7 +69,7 @@ async function findingsOf(
   compiled: CompiledPolicy,
   options?: AnalyzeOptions,
 ): Promise<Finding[]> {
-  const catalog = await call.engine.catalog()
+  const catalog = await call.engine.freshCatalog()
   return call.trial((database) => analyze({ database, catalog, compiled }, options))
 }
 

@@ -29,7 +29,7 @@ export const appEndpoints = {
 
   async 'GET /api/schema'({ engine }, { query }) {
     if (query.refresh) await engine.refreshSchema()
-    const catalog = await engine.catalog()
+    const catalog = await engine.freshCatalog()
     const tables = appRelations(catalog).map((relation) => ({
       name: catalog.policyName(relation),
       kind: relation.kind,

@@ -17,7 +17,7 @@ export const rightEndpoints = {
     const { engine, admin, limits } = call
     const user = body.userId === undefined ? admin : await call.users.get(body.userId)
     const policy = await allowOnly(engine, body.right)
-    const catalog = await engine.catalog()
+    const catalog = await engine.freshCatalog()
     const [relation] = catalog.named(body.right.table)
     if (!relation)
       return {

@@ -61,9 +61,9 @@ async function selected({ engine, trial, limits }: Call, text: string): Promise<
   const { select } = parseUserSet(text, engine.database.dialect)
   const rows = await trial((session) =>
     session.query(
-      sql`WITH data_rbac_set (id) AS (${select})
-        SELECT id, count(*) OVER () AS total FROM data_rbac_set WHERE id IS NOT NULL
-        GROUP BY id ORDER BY id LIMIT ${String(limits.rows)}`,
+      sql`SELECT id, count(*) OVER () AS total
+        FROM (WITH data_rbac_set (id) AS (${select}) SELECT id FROM data_rbac_set) members
+        WHERE id IS NOT NULL GROUP BY id ORDER BY id LIMIT ${String(limits.rows)}`,
     ),
   )
   return { ids: rows.map(({ id }) => String(id)), count: Number(rows[0]?.total ?? 0) }

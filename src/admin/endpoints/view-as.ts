@@ -14,7 +14,7 @@ export const viewAsEndpoints = {
     const user = await users.get(body.userId)
     const livePolicy = engine.policies.current()
     const draftPolicy = body.draft && (await engine.compile(body.draft, 0))
-    const catalog = await engine.catalog()
+    const catalog = await engine.freshCatalog()
     const chosen = body.table === undefined ? undefined : findRelation(catalog, body.table)
     const request = {
       user,

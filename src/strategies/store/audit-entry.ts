@@ -40,6 +40,17 @@ function describe(event: DataRbacEvent): Description {
       const details = { code, route, ip, strategies: strategies?.length ? strategies : undefined }
       return { user: event.userId, function: event.function, summary: denialOf(event), details }
     }
+    case 'report': {
+      const { outcome, code, route, ip, strategies, tables } = event
+      const target = event.function ?? route
+      const summary = `Would have been ${outcome}${target === undefined ? '' : ` in "${target}"`}.`
+      return {
+        user: event.userId,
+        function: event.function,
+        summary,
+        details: { code, route, ip, strategies, tables },
+      }
+    }
     case 'unrestricted': {
       const { reason } = event
       const summary = `Ran unrestricted: ${reason}`

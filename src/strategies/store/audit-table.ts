@@ -2,6 +2,7 @@ import { and, join, sql, value, type Sql } from '../../sql/fragment'
 import type { Row, Session } from '../database'
 import { readPage } from './page'
 import { escapeToAscii, storable } from './stored-text'
+import { tableOf } from './tables'
 import { AUDIT_KINDS } from './types'
 import type { AuditEntry, AuditFilter, AuditKind, Page, PageRequest } from './types'
 
@@ -30,7 +31,9 @@ export async function insertEntries(session: Session, entries: readonly NewEntry
   })
   const insert = (encode: (cell: unknown) => unknown): Promise<unknown> => {
     const tuples = rows.map((row) => sql`(${join(row.map(encode).map(value), ', ')})`)
-    return session.query(sql`INSERT INTO data_rbac_audit (${COLUMNS}) VALUES ${join(tuples, ', ')}`)
+    return session.query(
+      sql`INSERT INTO ${tableOf(session, 'audit')} (${COLUMNS}) VALUES ${join(tuples, ', ')}`,
+    )
   }
   try {
     await insert((cell) => cell)
@@ -47,7 +50,7 @@ export function listEntries(
 ): Promise<Page<AuditEntry>> {
   const read = async (limit: string): Promise<AuditEntry[]> => {
     const rows = await session.query(
-      sql`SELECT id, ${COLUMNS} FROM data_rbac_audit
+      sql`SELECT id, ${COLUMNS} FROM ${tableOf(session, 'audit')}
         WHERE ${conditionOf(request)} ORDER BY id DESC LIMIT ${limit}`,
     )
     return rows.map(entryOf)
@@ -58,12 +61,12 @@ export function listEntries(
 export async function pruneEntries(session: Session, retention: Retention): Promise<void> {
   const oldest = value(new Date(Math.max(0, Date.now() - retention.days * DAY_MS)).toISOString())
   // Looking first spares SQLite a write lock when there is nothing to do.
-  const expired = sql`FROM data_rbac_audit WHERE happened_at < ${oldest}`
+  const expired = sql`FROM ${tableOf(session, 'audit')} WHERE happened_at < ${oldest}`
   if ((await session.query(sql`SELECT 1 ${expired} LIMIT 1`)).length > 0) {
     await session.query(sql`DELETE ${expired}`)
   }
   for (const kind of AUDIT_KINDS) {
-    const ofKind = sql`FROM data_rbac_audit WHERE kind = ${value(kind)}`
+    const ofKind = sql`FROM ${tableOf(session, 'audit')} WHERE kind = ${value(kind)}`
     const [surplus] = await session.query(
       sql`SELECT id ${ofKind} ORDER BY id DESC LIMIT 1 OFFSET ${String(retention.maxEntries)}`,
     )

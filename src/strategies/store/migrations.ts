@@ -1,6 +1,7 @@
 import type { Dialect } from '../../sql/dialect'
 import { sql, value } from '../../sql/fragment'
 import type { Database, Session } from '../database'
+import { tableOf, type StoreSession } from './tables'
 
 type Migration = Readonly<Record<Dialect['name'], readonly string[]>>
 
@@ -53,19 +54,14 @@ const migrations: readonly Migration[] = [
   },
 ]
 
-const findsLedger: Readonly<Record<Dialect['name'], string>> = {
-  postgres: `SELECT 1 FROM pg_catalog.pg_class
-    WHERE relname = 'data_rbac_migrations' AND pg_catalog.pg_table_is_visible(oid)`,
-  mysql: `SELECT 1 FROM information_schema.tables
-    WHERE table_schema = DATABASE() AND table_name = 'data_rbac_migrations'`,
-  sqlite: `SELECT 1 FROM sqlite_master WHERE name = 'data_rbac_migrations'`,
-}
-
 /** Sends no DDL to an up-to-date store, so the app's account needs no right to create tables. */
-export async function migrate(database: Database): Promise<void> {
+export async function migrate(database: Database & StoreSession): Promise<void> {
   if ((await versionOf(database)) >= migrations.length) return
   await withLock(database, async (session) => {
     const { name } = session.dialect
+    if (name === 'postgres' && database.ownSchema) {
+      await session.query(`SET LOCAL search_path = ${session.dialect.quote(database.ownSchema)}`)
+    }
     await session.query(`CREATE TABLE IF NOT EXISTS data_rbac_migrations (
       version integer NOT NULL PRIMARY KEY, applied_at varchar(24) NOT NULL)`)
     const applied = await versionOf(session)
@@ -80,9 +76,25 @@ export async function migrate(database: Database): Promise<void> {
   })
 }
 
-async function versionOf(session: Session): Promise<number> {
-  if ((await session.query(findsLedger[session.dialect.name])).length === 0) return 0
-  const [row] = await session.query('SELECT max(version) AS version FROM data_rbac_migrations')
+export async function hasStore(session: StoreSession): Promise<boolean> {
+  return (await versionOf(session)) > 0
+}
+
+async function versionOf(session: StoreSession): Promise<number> {
+  const ledger = tableOf(session, 'migrations')
+  const { ownSchema } = session
+  const finds = {
+    // Not to_regclass, whose cache may miss what the lock's last holder made.
+    postgres: sql`SELECT 1 FROM pg_catalog.pg_class c
+      JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
+      WHERE relname = 'data_rbac_migrations'
+      AND nspname = ${ownSchema ? value(ownSchema) : 'ANY (current_schemas(false))'}`,
+    mysql: `SELECT 1 FROM information_schema.tables
+      WHERE table_schema = DATABASE() AND table_name = 'data_rbac_migrations'`,
+    sqlite: `SELECT 1 FROM sqlite_master WHERE name = 'data_rbac_migrations'`,
+  }
+  if ((await session.query(finds[session.dialect.name])).length === 0) return 0
+  const [row] = await session.query(`SELECT max(version) AS version FROM ${ledger}`)
   return Number(row?.version ?? 0)
 }
 

@@ -4,6 +4,7 @@ import type { Row, Session } from '../database'
 import type { Policy } from '../policy'
 import { readPage } from './page'
 import { asciiJson } from './stored-text'
+import { tableOf } from './tables'
 import type { Page, PageRequest, Revision } from './types'
 
 /** How a document is encoded. Every later release must go on reading format 1. */
@@ -22,7 +23,7 @@ const COLUMNS = 'revision, saved_at, author, comment, added, changed, removed'
 
 export async function readHead(session: Session): Promise<Head | undefined> {
   const [row] = await session.query(
-    'SELECT revision, saved_at FROM data_rbac_policies ORDER BY revision DESC LIMIT 1',
+    `SELECT revision, saved_at FROM ${tableOf(session, 'policies')} ORDER BY revision DESC LIMIT 1`,
   )
   return row && { revision: Number(row.revision), savedAt: String(row.saved_at) }
 }
@@ -32,7 +33,7 @@ export async function readRevision(
   revision: number,
 ): Promise<StoredRevision | undefined> {
   const [row] = await session.query(
-    sql`SELECT ${COLUMNS}, format, document FROM data_rbac_policies
+    sql`SELECT ${COLUMNS}, format, document FROM ${tableOf(session, 'policies')}
       WHERE revision = ${value(revision)}`,
   )
   return row && { ...revisionOf(row), policy: decode(row) }
@@ -42,7 +43,7 @@ export function listRevisions(session: Session, page: PageRequest): Promise<Page
   const older = page.before === undefined ? TRUE : sql`revision < ${value(page.before)}`
   const read = async (limit: string): Promise<Revision[]> => {
     const rows = await session.query(
-      sql`SELECT ${COLUMNS} FROM data_rbac_policies
+      sql`SELECT ${COLUMNS} FROM ${tableOf(session, 'policies')}
         WHERE ${older} ORDER BY revision DESC LIMIT ${limit}`,
     )
     return rows.map(revisionOf)
@@ -65,7 +66,7 @@ export async function insertRevision(
   const values = [revision, savedAt, author, comment, added, changed, removed, FORMAT, document]
   try {
     await session.query(
-      sql`INSERT INTO data_rbac_policies (${COLUMNS}, format, document)
+      sql`INSERT INTO ${tableOf(session, 'policies')} (${COLUMNS}, format, document)
         VALUES (${join(values.map(value), ', ')})`,
     )
     return true

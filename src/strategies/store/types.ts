@@ -26,6 +26,7 @@ export const AUDIT_KINDS = [
   'denial',
   'unrestricted',
   'view-as',
+  'report',
   'dropped',
 ] as const
 export type AuditKind = (typeof AUDIT_KINDS)[number]
@@ -34,7 +35,7 @@ export interface AuditEntry {
   readonly id: number
   /** ISO 8601, in UTC. */
   readonly at: string
-  /** `dropped` counts the events that a flood pushed out. */
+  /** `report` is what report-only mode let happen. `dropped` counts the events that a flood pushed out. */
   readonly kind: AuditKind
   /** Who acted: the denied user, the author, or the administrator who previewed. */
   readonly user: string | null

@@ -22,7 +22,7 @@ const MAX_OPEN_POLLS = 3
 
 export function watchStore({ poll, pollMs, maxStaleMs, logger }: WatchOptions): Watch {
   const open = new Set<Promise<void>>()
-  let lastStart = 0
+  let latest: { readonly attempt: Promise<void>; readonly start: number } | undefined
   // Counted from the first poll that got no answer, so a process that was suspended isn't stale.
   let unansweredSince: number | undefined
   let failure: unknown
@@ -54,18 +54,18 @@ export function watchStore({ poll, pollMs, maxStaleMs, logger }: WatchOptions): 
 
   function tick(): void {
     const now = performance.now()
-    if (open.size > 0) {
+    if (latest && open.has(latest.attempt)) {
       if (unansweredSince !== undefined && now - unansweredSince > PATIENCE_MS) {
         report(failure ?? new Error('it does not answer'))
       }
-      if (now - lastStart < PATIENCE_MS || open.size >= MAX_OPEN_POLLS) return
+      if (now - latest.start < PATIENCE_MS || open.size >= MAX_OPEN_POLLS) return
     }
-    lastStart = now
     unansweredSince ??= now
     const attempt = poll()
       .then(confirm, report)
       .finally(() => open.delete(attempt))
     open.add(attempt)
+    latest = { attempt, start: now }
   }
 
   const timer = setInterval(tick, pollMs).unref()
