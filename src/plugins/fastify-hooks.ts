@@ -1,4 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import { DataRbacError } from '../errors'
 import type { Scope } from '../orm/context'
 import type { Engine } from '../orm/engine'
 import type { Route } from '../rbac/routes'
@@ -65,8 +66,8 @@ export function addHooks(
     warnedAbout.add(route)
     engine.logger.warn(
       { route },
-      `${route} was registered before fastifyDataRbac, so it is checked before its own ` +
-        'preHandler hooks. Write "await app.register(fastifyDataRbac, ...)" above the routes.',
+      `${route} was registered before fastifyDataRbac, so its preHandler hooks run after ` +
+        'the check. If they sign the user in, put "await app.register(fastifyDataRbac)" first.',
     )
   }
 
@@ -98,11 +99,13 @@ export function addHooks(
     context.run(stateOf(request).scope, done)
   })
 
-  app.addHook('preHandler', (request, reply, done) => {
+  app.addHook('preHandler', (request, _reply, done) => {
     const { scope, target, predatesPlugin } = stateOf(request)
     if (!target || !predatesPlugin) return context.run(scope, done)
-    warnOfOrder(target.route)
-    verifyDataRbac(request, reply, done)
+    checker.check(request, target, scope, (error) => {
+      if (error instanceof DataRbacError && error.statusCode === 401) warnOfOrder(target.route)
+      done(error)
+    })
   })
 
   app.addHook('onSend', (request, _reply, payload, done) => {

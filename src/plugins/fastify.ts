@@ -2,10 +2,13 @@ import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest 
 import fastifyPlugin from 'fastify-plugin'
 import { createDataRbac, engineOf, type DataRbac, type DataRbacOptions } from '../data-rbac'
 import type { RequestAccess } from '../orm/request-access'
+import { mountAdmin, type FastifyAdminOptions } from './fastify-admin'
 import { addHooks } from './fastify-hooks'
 import { createRouteTable, warnAboutRoutes } from './fastify-routes'
 import { checkRbac, checkUserCallback, type RbacSource, type UserCallback } from './options'
 import { createRequestCheck } from './request-check'
+
+export type { FastifyAdminOptions }
 
 export type FastifyDataRbacOptions = RbacSource & {
   user: UserCallback<FastifyRequest>
@@ -16,6 +19,8 @@ export type FastifyDataRbacOptions = RbacSource & {
    * @example ['GET /health', '/assets/*']
    */
   publicRoutes?: readonly string[]
+  /** Serves the admin UI and its API. `{}` is `/admin`, for the role `admin`. */
+  admin?: FastifyAdminOptions
 }
 
 declare module 'fastify' {
@@ -45,7 +50,7 @@ const NAME = 'fastifyDataRbac'
 const FASTIFY_OWN_OPTIONS = ['prefix', 'logLevel', 'logSerializers']
 
 async function register(app: FastifyInstance, options: FastifyDataRbacOptions): Promise<void> {
-  const { user, publicRoutes, rbac: given, ...rest } = options
+  const { user, publicRoutes, admin, rbac: given, ...rest } = options
   checkUserCallback(NAME, user)
   const routes = createRouteTable(publicRoutes)
   const rbac = await obtainRbac(app, given, rest)
@@ -54,6 +59,7 @@ async function register(app: FastifyInstance, options: FastifyDataRbacOptions): 
 
   app.decorate('dataRbac', rbac)
   addHooks(app, engine, createRequestCheck(engine, user), routes)
+  if (admin) mountAdmin(app, engine, admin, user, routes)
   app.addHook('onReady', (done) => {
     warnAboutRoutes(app, routes.list(), engine.policies.current().access.routes, engine.logger)
     done()

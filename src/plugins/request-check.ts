@@ -1,3 +1,5 @@
+import { messageOf } from '../errors'
+import type { AccessRequest } from '../orm/authorizer'
 import type { Scope } from '../orm/context'
 import type { Engine } from '../orm/engine'
 import type { User } from '../rbac/types'
@@ -5,9 +7,7 @@ import type { Grant } from '../strategies/grant'
 import { isPromiseLike, type UserCallback } from './options'
 
 /** What a request wants to use: a function by its name, or by one of its routes. */
-export type Target =
-  | { readonly function: string }
-  | { readonly route: { readonly method: string; readonly pattern: string } }
+export type Target = Pick<AccessRequest, 'function' | 'route'>
 
 export type Done = (error?: Error) => void
 
@@ -28,12 +28,32 @@ export function createRequestCheck<Request extends Addressed>(
   user: UserCallback<Request>,
 ): RequestCheck<Request> {
   const { context } = engine
+  let hasWarned = false
+
+  const isLetThrough = ({ function: name, route }: Target): boolean =>
+    engine.allowsUnlistedRoutes &&
+    name === undefined &&
+    !(route && engine.policies.current().access.functionOfRoute(route.method, route.pattern))
+
+  // Where nothing is enforced, a callback that fails must not fail the request.
+  function excuse(failure: unknown, target: Target): undefined {
+    if (!engine.reportsOnly && !isLetThrough(target)) throw asError(failure)
+    if (hasWarned) return
+    hasWarned = true
+    const message = `The "user" callback failed, and the request went on: ${messageOf(failure)}`
+    engine.logger.warn({ err: failure }, message)
+  }
 
   // A lazy thenable, such as a query builder, starts its work in `then`: call that unguarded too.
-  const findUser = (request: Request): ReturnType<UserCallback<Request>> =>
+  const findUser = (request: Request, target: Target): ReturnType<UserCallback<Request>> =>
     context.unguarded(() => {
-      const found = user(request)
-      return isPromiseLike(found) ? Promise.resolve(found) : found
+      try {
+        const found = user(request)
+        if (!isPromiseLike(found)) return found
+        return Promise.resolve(found).catch((failure: unknown) => excuse(failure, target))
+      } catch (failure) {
+        return excuse(failure, target)
+      }
     })
 
   const authorize = (
@@ -43,7 +63,7 @@ export function createRequestCheck<Request extends Addressed>(
   ): Grant | Promise<Grant> => engine.authorize({ user: found, ip: request.ip, ...target })
 
   function grantFor(request: Request, target: Target): Grant | PromiseLike<Grant> {
-    const found = findUser(request)
+    const found = findUser(request, target)
     return isPromiseLike(found)
       ? found.then((resolved) => authorize(request, target, resolved))
       : authorize(request, target, found)
@@ -52,8 +72,8 @@ export function createRequestCheck<Request extends Addressed>(
   return {
     open: (request, target) =>
       context.open(async () => {
-        const found = await findUser(request)
-        return found ? authorize(request, target, found) : undefined
+        const found = await findUser(request, target)
+        return found || isLetThrough(target) ? authorize(request, target, found) : undefined
       }),
 
     check(request, target, scope, done) {

@@ -22,10 +22,12 @@ export interface PolicyFile {
 
 /**
  * Reads JSON or YAML, in UTF-8 or UTF-16. With no format, a file that starts with `{` is JSON.
- * Throws DATA_RBAC_INVALID_POLICY, with the line.
+ * Throws DATA_RBAC_INVALID_POLICY, with the line. The fields are validated where the policy is used.
+ *
+ * @example await createDataRbac({ dataSource, policy: readPolicyFile(readFileSync('policy.yaml')) })
  */
-export function readPolicyFile(bytes: Uint8Array, format?: PolicyFormat): unknown {
-  return openPolicyFile(bytes, format).content
+export function readPolicyFile(bytes: Uint8Array, format?: PolicyFormat): Policy {
+  return openPolicyFile(bytes, format).content as Policy
 }
 
 export function openPolicyFile(bytes: Uint8Array, format?: PolicyFormat): PolicyFile {

@@ -1,0 +1,85 @@
+import { isIP } from 'node:net'
+import type { Explanation, TableExplanation } from '../../analysis/explain-types'
+import { nearMiss } from '../../strategies/near-miss'
+import { ACTIONS } from '../../strategies/policy'
+import { EXIT, Failure, jsonOption, printable, printJson, type Command } from '../command'
+import { withPolicy } from '../policy-sources'
+import { parseUser } from '../users'
+
+export const explain: Command = {
+  summary: 'Show what one user gets on one function, and why',
+  file: { help: 'The policy, in JSON or YAML. The stored one by default' },
+  options: {
+    user: {
+      value: 'id|json',
+      required: true,
+      help: 'An id, or \'{"id": 7, "roles": ["manager"]}\'',
+    },
+    function: { value: 'name', required: true, help: 'A function of the policy' },
+    ip: { value: 'address', help: 'The client\'s address, for strategies with a "when"' },
+    now: { value: 'time', help: 'Such as 2030-01-31T08:00Z. The present by default' },
+    json: jsonOption,
+  },
+
+  run(invocation) {
+    const request = {
+      user: parseUser(invocation.option('user') ?? ''),
+      function: invocation.option('function') ?? '',
+      ip: readAddress(invocation.option('ip')),
+      now: readTime(invocation.option('now')),
+    }
+    return withPolicy(invocation, async (rbac) => {
+      const functions = Object.keys((await rbac.policy.get()).policy.functions ?? {})
+      if (!functions.includes(request.function)) {
+        const hint = nearMiss(request.function, functions)
+        throw new Failure(`The policy has no function "${request.function}".${hint}`)
+      }
+      const explanation = await rbac.explain(request)
+      if (invocation.flag('json')) printJson(invocation, explanation)
+      else invocation.out(printable(`${linesOf(explanation).join('\n')}\n`))
+      return EXIT.ok
+    })
+  },
+}
+
+function readAddress(text: string | undefined): string | undefined {
+  if (text === undefined || isIP(text)) return text
+  throw new Failure(`--ip must be an IP address, not "${text}".`)
+}
+
+function readTime(text: string | undefined): Date | undefined {
+  if (text === undefined) return undefined
+  const [, day] = /^(\d{4}-\d\d-\d\d)T[\d:.]+(Z|[+-]\d\d:\d\d)$/.exec(text) ?? []
+  // Date would take February 30 for a day in March.
+  const isRealDay = day !== undefined && new Date(day).toJSON()?.startsWith(day)
+  if (isRealDay && !Number.isNaN(Date.parse(text))) return new Date(text)
+  throw new Failure(`--now must be a time with its zone, such as 2030-01-31T08:00Z, not "${text}".`)
+}
+
+function linesOf({ reason, roles, allowed, strategies, tables }: Explanation): string[] {
+  const heading = [reason, `Roles: ${roles.join(', ') || 'none'}`]
+  if (!allowed) return heading
+  const tied = strategies.filter(({ outcome }) => outcome !== 'other-function')
+  const strategyLines = tied.flatMap(({ applied, name, effect, right, ...why }) => [
+    `  ${applied ? '+' : '-'} ${name} (${effect} ${right}): ${why.reason}`,
+    ...why.missingParameters.map((each) => `      The user lacks ${each}, so it fails closed.`),
+  ])
+  return [
+    ...heading,
+    '',
+    tied.length > 0 ? 'Strategies (+ applies, - does not)' : 'No strategy is tied to the function.',
+    ...strategyLines,
+    ...tables.flatMap(tableLines),
+  ]
+}
+
+function tableLines({ table, rows, maskedColumns, sql, parameters }: TableExplanation): string[] {
+  return [
+    '',
+    `Table ${table}`,
+    `  Rows: ${ACTIONS.map((action) => `${action} ${rows[action]}`).join(', ')}`,
+    ...(maskedColumns.length > 0 ? [`  Masked: ${maskedColumns.join(', ')}`] : []),
+    `  SQL: ${sql}`,
+    ...(parameters.length > 0 ? [`  Parameters: ${JSON.stringify(parameters)}`] : []),
+  ]
+}

@@ -1,0 +1,194 @@
+// Installs the package outside the checkout, as users do. It needs the npm registry.
+import assert from 'node:assert/strict'
+import { mkdtempSync, readdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { after, before, describe, test } from 'node:test'
+import { pathToFileURL } from 'node:url'
+import { createProject, run, snapshot, tool } from './project.mjs'
+import { root, samplesOf } from './samples.cjs'
+
+const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'data-rbac-package-')))
+const repository = join(scratch, 'repository')
+const NODE_TYPES = '@types/node@20'
+const SUITE_ON_OLD_TYPEORM = ['test/plugins', 'test/reads', 'test/writes', 'test/cli']
+let tarball
+
+const as = (user, body) => ({
+  method: body ? 'POST' : 'GET',
+  headers: { ...(user && { 'x-user': user }), ...(body && { 'content-type': 'application/json' }) },
+  body: JSON.stringify(body),
+})
+
+async function expectGuardedOrders(call) {
+  const refusal = async (reply) => [(await reply).status, (await (await reply).json()).code]
+  assert.ok((await call('/orders', as('ann', { id: 1, owner: 'ann' }))).ok)
+  assert.ok((await call('/orders', as('bob', { id: 2, owner: 'bob' }))).ok)
+  const foreign = call('/orders', as('ann', { id: 3, owner: 'bob' }))
+  assert.deepEqual(await refusal(foreign), [403, 'DATA_RBAC_WRITE_DENIED'])
+  assert.deepEqual(await (await call('/orders', as('bob'))).json(), [{ id: 2, owner: 'bob' }])
+  assert.deepEqual(await refusal(call('/orders', as('eve'))), [403, 'DATA_RBAC_FUNCTION_DENIED'])
+  assert.deepEqual(await refusal(call('/orders')), [401, 'DATA_RBAC_UNAUTHENTICATED'])
+  assert.deepEqual(await refusal(call('/forgotten', as('bob'))), [500, 'DATA_RBAC_NO_CONTEXT'])
+}
+
+async function expectAdminUi(call) {
+  assert.equal((await call('/admin/', as('ann'))).status, 403)
+  const page = await (await call('/admin', as('root'))).text()
+  const [, script] = /<script[^>]+src="\.\/([^"]+)"/.exec(page) ?? assert.fail(page)
+  const asset = await call(`/admin/${script}`, as('root'))
+  assert.match(asset.headers.get('content-type'), /javascript/)
+  assert.ok((await asset.text()).length > 10_000)
+  assert.equal((await (await call('/admin/api/policy', as('root'))).json()).revision, 1)
+}
+
+function compile(project, files, options) {
+  const compilerOptions = {
+    target: 'es2022',
+    strict: true,
+    types: ['node'],
+    experimentalDecorators: true,
+    emitDecoratorMetadata: true,
+    useDefineForClassFields: false,
+    esModuleInterop: true,
+    outDir: 'dist',
+    ...options,
+  }
+  project.copy(...files, 'data-source.ts', 'policy.ts')
+  project.write('tsconfig.json', JSON.stringify({ compilerOptions, files }))
+  project.run(tool('tsc'))
+}
+
+const OLD_RESOLUTION = { module: 'commonjs', moduleResolution: 'node10', ignoreDeprecations: '6.0' }
+
+describe('the package', () => {
+  before(() => {
+    snapshot(repository)
+    symlinkSync(join(root, 'node_modules'), join(repository, 'node_modules'), 'junction')
+    run(repository, 'npm', 'pack', '--pack-destination', scratch)
+    tarball = join(
+      scratch,
+      readdirSync(scratch).find((name) => name.endsWith('.tgz')),
+    )
+  })
+  after(() => rmSync(scratch, { recursive: true, force: true }))
+
+  test('publint and are-the-types-wrong find nothing', () => {
+    assert.match(run(scratch, tool('publint'), 'run', tarball, '--strict'), /All good|Suggestions/)
+    assert.match(run(scratch, tool('attw'), tarball), /No problems found/)
+  })
+
+  describe('from the tarball, in an ES module app on Fastify and TypeORM 1', () => {
+    let project
+    before(() => {
+      const packages = [tarball, 'fastify@5', 'typeorm@1', 'ts-node', 'typescript@5', NODE_TYPES]
+      project = createProject(join(scratch, 'fastify'), packages, { type: 'module' })
+      compile(project, ['fastify-app.ts'], { module: 'nodenext' })
+    })
+
+    test('brings no other framework or driver', () => {
+      assert.deepEqual(['express', '@types/express', 'pg', 'mysql2'].filter(project.has), [])
+    })
+
+    test('guards the routes and serves the admin UI', () =>
+      project.serve(['dist/fastify-app.js'], async (call) => {
+        await expectGuardedOrders(call)
+        await expectAdminUi(call)
+      }))
+
+    test('runs the CLI on a compiled or a TypeScript data source', () => {
+      project.run('npx', 'data-rbac', 'export', 'policy.yaml', '-d', 'dist/data-source.js')
+      const output = project.run(
+        'npx',
+        'data-rbac',
+        'import',
+        'policy.yaml',
+        '-d',
+        'data-source.ts',
+      )
+      assert.equal(output, 'No difference from revision 1.\n')
+    })
+
+    test('shares one context between import and require, and loads one SQL dialect', () => {
+      project.copy('both-module-systems.mjs')
+      project.run('node', 'both-module-systems.mjs')
+    })
+  })
+
+  describe('from a git URL, in a CommonJS app on Express 4 and TypeORM 0.3', () => {
+    let project
+    before(() => {
+      const url = `git+${pathToFileURL(repository)}`
+      const packages = [
+        url,
+        'express@4',
+        '@types/express@4',
+        'typeorm@0.3',
+        'ts-node',
+        'typescript@5',
+        NODE_TYPES,
+      ]
+      project = createProject(join(scratch, 'express'), packages)
+      compile(project, ['express-app.ts'], OLD_RESOLUTION)
+    })
+
+    test('brings no other framework or driver', () => {
+      assert.deepEqual(['fastify', 'pg', 'mysql2'].filter(project.has), [])
+    })
+
+    test('guards the routes and serves the admin UI', () =>
+      project.serve(['dist/express-app.js'], async (call) => {
+        await expectGuardedOrders(call)
+        await expectAdminUi(call)
+      }))
+
+    test('runs the CLI on a TypeScript data source', () => {
+      const output = project.run(
+        'npx',
+        'data-rbac',
+        'check',
+        '--fail-on',
+        'invalid',
+        '-d',
+        'data-source.ts',
+      )
+      assert.match(output, /revision 1 is valid/)
+    })
+  })
+
+  for (const [nest, typeorm, type] of [
+    ['11', '0.3', 'commonjs'],
+    ['12', '1', 'module'],
+  ]) {
+    describe(`with the recipe for NestJS, on NestJS ${nest} and TypeORM ${typeorm}`, () => {
+      let project
+      before(() => {
+        const parts = ['common', 'core', 'platform-express', 'platform-fastify', 'typeorm']
+        const packages = parts.map((part) => `@nestjs/${part}@${nest}`)
+        packages.push(tarball, `typeorm@${typeorm}`, 'rxjs', 'reflect-metadata', NODE_TYPES)
+        project = createProject(join(scratch, `nest-${nest}`), packages, { type })
+        const { code } = samplesOf('docs/frameworks.md').find(({ heading }) => heading === 'NestJS')
+        project.write('data-rbac.module.ts', code)
+        compile(project, ['nest-app.ts'], { module: 'nodenext', skipLibCheck: true })
+      })
+
+      for (const adapter of ['express', 'fastify']) {
+        test(`guards the routes on the adapter for ${adapter}`, () =>
+          project.serve(['dist/nest-app.js', adapter], expectGuardedOrders))
+      }
+    })
+  }
+
+  test('the tests of reads, writes, plugins and the CLI pass on TypeORM 0.3', () => {
+    const project = createProject(join(scratch, 'old-typeorm'), ['typeorm@0.3'])
+    for (const driver of ['pg', 'pg-query-stream', 'mysql2']) project.borrow(driver)
+    const config = createRequire(import.meta.url)('../../jest.config.js')
+    const moduleNameMapper = {
+      ...config.moduleNameMapper,
+      '^typeorm(/.*)?$': join(project.folder, 'node_modules/typeorm$1'),
+    }
+    project.write('jest.json', JSON.stringify({ ...config, rootDir: root, moduleNameMapper }))
+    run(root, tool('jest'), '--config', join(project.folder, 'jest.json'), ...SUITE_ON_OLD_TYPEORM)
+  })
+})
