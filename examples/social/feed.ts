@@ -66,7 +66,7 @@ export async function readFeed(
 
   // Only for drawing the buttons: the guard checks the write itself.
   const offered = (name: string): Promise<Post[]> =>
-    rbac.runAs({ user: access.user, function: name }, () =>
+    rbac.runAs({ user: access.user!, function: name }, () =>
       manager.find(Post, { select: { id: true }, where: { id: ids } }),
     )
   const commentable = await offered('offer-comment')
