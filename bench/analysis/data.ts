@@ -27,6 +27,10 @@ export async function createTables(
     from (select a.n * 1000 + b.n as id from counter a, counter b where a.n < ${rows / 1000}) ids
     order by id`)
   await dataSource.query(`update orders set status = 'frozen' where id = 99999`)
+  // Large orders exist, but belong to no user.
+  await dataSource.query(
+    'update orders set money = 9500, owner = -1, approver = -1, region = -1 where id % 1000 = 500',
+  )
   await dataSource.query('create index orders_owner on orders (owner)')
   await dataSource.query(`analyze ${dataSource.options.type === 'mariadb' ? 'table ' : ''}orders`)
 }

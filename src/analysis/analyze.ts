@@ -1,4 +1,3 @@
-import type { User } from '../rbac/types'
 import type { Relation } from '../strategies/schema'
 import { conflictsOf } from './checks/conflicts'
 import { missingAllowOf } from './checks/deny-without-allow'
@@ -11,7 +10,7 @@ import { unusedEntries } from './checks/unused'
 import type { Finding, FindingKind, Progress } from './findings'
 import { openInquiry, type InquiryOptions, type Subject } from './inquiry'
 import { instanceFinder, suspectsOf } from './instances/conflicts'
-import { populationOf } from './instances/population'
+import { populationOf, type AnyUser } from './instances/population'
 import { reasonOnRows } from './rows/row-logic'
 import { governedTable, neighboursOf, relationGroups } from './tables'
 
@@ -19,7 +18,7 @@ export type { Subject }
 
 export interface AnalyzeOptions extends InquiryOptions {
   /** Whom to try against real rows, each as the `user` callback would give them. */
-  readonly users?: readonly User[]
+  readonly users?: readonly AnyUser[]
   /**
    * Whether to try real users and rows. By default, only where `users` is given. Without them, it
    * tries the ids in the policy's members, lists and SQL sets, with no other attribute.
@@ -120,7 +119,7 @@ async function tryInstances(
     .filter(({ before }) => !before || before.kind === 'undecided')
 
   const advance = progressOf(shared, 'instances', suspects.length, options)
-  const findInstance = instanceFinder(await populationOf(shared, options.users))
+  const findInstance = instanceFinder(shared, await populationOf(shared, options.users))
   for (const { suspect, before } of suspects) {
     const found = await findInstance(suspect)
     if (found && before) findings.delete(before.id)

@@ -39,7 +39,24 @@ export function governedTable(
         (name) => catalog.column(relation, name)?.name ?? name,
       )
       const functions = declared.functions.includes('*') ? undefined : new Set(declared.functions)
-      return [{ ...strategy, position, declared, rows: strategy.right.rows, columns, functions }]
+      // Spelled out, since a spread gives each object a shape of its own, and they are read in pairs.
+      const { name, effect, actions, userSet, right, message, when } = strategy
+      return [
+        {
+          name,
+          effect,
+          actions,
+          userSet,
+          right,
+          message,
+          when,
+          position,
+          declared,
+          rows: right.rows,
+          columns,
+          functions,
+        },
+      ]
     },
   )
   const tied = new Map<string, TableStrategy[]>()
@@ -93,26 +110,35 @@ export function strategiesOn(
 /** The other strategies that share a function with this one. */
 export function neighboursOf(table: GovernedTable, strategy: TableStrategy): TableStrategy[] {
   const { functions } = strategy
-  const sharing = functions
-    ? new Set([
-        ...[...functions].flatMap((name) => table.tied.get(name) ?? []),
-        ...table.everywhere,
-      ])
-    : table.strategies
-  return [...sharing].filter((other) => other !== strategy)
+  const lists = functions
+    ? [...[...functions].map((name) => table.tied.get(name) ?? []), table.everywhere]
+    : [table.strategies]
+  const seen = new Uint8Array(table.strategies.length)
+  const neighbours: TableStrategy[] = []
+  seen[strategy.position] = 1
+  for (const list of lists) {
+    for (const other of list) {
+      if (!seen[other.position]) neighbours.push(other)
+      seen[other.position] = 1
+    }
+  }
+  return neighbours
 }
 
 export function closesRows({ effect, columns }: TableStrategy): boolean {
   return effect !== 'deny' || !columns
 }
 
+const ALL_ACTIONS: ReadonlySet<Action> = new Set(ACTIONS)
+
 /** The actions whose rows need an allow, on a function with these strategies. */
 export function closedActions(
   table: GovernedTable,
   strategies: readonly TableStrategy[],
 ): ReadonlySet<Action> {
-  const closed = new Set(strategies.filter(closesRows).flatMap(({ actions }) => actions))
-  return table.isProtected || closed.has('read') ? new Set(ACTIONS) : closed
+  const closes = (action: Action): boolean =>
+    strategies.some((each) => closesRows(each) && each.actions.includes(action))
+  return table.isProtected || closes('read') ? ALL_ACTIONS : new Set(ACTIONS.filter(closes))
 }
 
 /** An allow always covers the primary key. */

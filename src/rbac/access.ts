@@ -76,6 +76,11 @@ export async function createAccess(model: RoleModel): Promise<Access> {
   }
 }
 
+export function isUser(user: unknown): user is User {
+  const id = (user as { id?: unknown } | null | undefined)?.id
+  return typeof id === 'string' ? id !== '' : typeof id === 'bigint' || Number.isFinite(id)
+}
+
 /** The names in `user.roles`. It comes from the application's tokens and rows, so may be anything. */
 export function claimedRoles(user: User): string[] {
   const claimed = attributeAt(user, ['roles'])

@@ -1,7 +1,13 @@
 import { EVERYONE } from '../../rbac/access'
 import { ACTIONS, type Action } from '../../strategies/policy'
 import { cached } from '../collections'
-import { allowsColumn, closedActions, type TableStrategy } from '../tables'
+import {
+  allowsColumn,
+  closedActions,
+  strategiesOn,
+  type GovernedTable,
+  type TableStrategy,
+} from '../tables'
 import type { TableReview } from './review'
 
 /** The holders of one role; if a list or a SQL set is named, those of them who are in it. */
@@ -26,7 +32,8 @@ interface View {
 /** Everyone who may call a function that has strategies of its own on the table. */
 export function audiencesOf({ table, compiled, users, callableBy }: TableReview): Audience[] {
   const audiences = new Map<string, Audience>()
-  const add = (audience: Audience): unknown => audiences.set(JSON.stringify(audience), audience)
+  const add = (audience: Audience): unknown =>
+    audiences.set(`${audience.role}\0${audience.set}`, audience)
   for (const [name, strategies] of table.tied) {
     const callers = compiled.policy.functions?.[name]?.roles ?? []
     for (const role of callers) add({ role })
@@ -39,18 +46,47 @@ export function audiencesOf({ table, compiled, users, callableBy }: TableReview)
   return [...audiences.values()]
 }
 
-export function viewOf(
-  { table, users }: TableReview,
-  { role, set }: Audience,
-  strategies: readonly TableStrategy[],
-): View {
-  const closed = closedActions(table, strategies)
-  const applied = strategies.filter(
-    ({ userSet }) =>
-      users.holders(userSet).has(role) ||
-      users.holders(userSet).has(EVERYONE) ||
-      (set !== undefined && users.covers(userSet, set)),
+/** Gives what an audience gets on a function; with no name, on one that no strategy names. */
+export function viewer({
+  table,
+  users,
+}: TableReview): (audience: Audience, functionName?: string) => View {
+  const functionOf = cached((name: string | undefined) => {
+    const strategies = strategiesOn(table, name)
+    const closed = closedActions(table, strategies)
+    // Callers with no allow are kept out by the others' strategies, unless the table is protected.
+    const closer = table.isProtected
+      ? undefined
+      : strategies.find(({ effect }) => effect === 'allow')
+    return { strategies, closed, closer, views: new Map<string, View>() }
+  })
+  const setsOf = cached(({ role, set }: Audience) =>
+    cached((userSet: string) => {
+      const holders = users.holders(userSet)
+      return (
+        holders.has(role) ||
+        holders.has(EVERYONE) ||
+        (set !== undefined && users.covers(userSet, set))
+      )
+    }),
   )
+  return (audience, functionName) => {
+    const { strategies, closed, closer, views } = functionOf(functionName)
+    const isIn = setsOf(audience)
+    const applied = strategies.filter(({ userSet }) => isIn(userSet))
+    const key = applied.map(({ position }) => position).join()
+    const view = views.get(key) ?? viewOf(table, closed, applied, closer)
+    views.set(key, view)
+    return view
+  }
+}
+
+function viewOf(
+  table: GovernedTable,
+  closed: ReadonlySet<Action>,
+  applied: readonly TableStrategy[],
+  closer: TableStrategy | undefined,
+): View {
   const forAction = cached((action: Action) =>
     applied.filter(({ actions }) => actions.includes(action)),
   )
@@ -62,15 +98,8 @@ export function viewOf(
     const narrowing = forAction(action).find(({ effect, rows, columns }) =>
       effect === 'deny' ? !columns : effect === 'restrict' && rows !== undefined,
     )
-    const limit =
-      narrowing ??
-      (wholeAllow(action) ? undefined : forAction(action).find(({ effect }) => effect === 'allow'))
-    // Callers with no allow are kept out by the others' strategies.
-    const cause =
-      limit ??
-      (wholeAllow(action) || table.isProtected
-        ? undefined
-        : strategies.find(({ effect }) => effect === 'allow'))
+    const allow = forAction(action).find(({ effect }) => effect === 'allow')
+    const cause = narrowing ?? (wholeAllow(action) ? undefined : (allow ?? closer))
     if (cause) limits.set(action, cause)
   }
 

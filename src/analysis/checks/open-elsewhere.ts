@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto'
 import { EVERYONE } from '../../rbac/access'
 import { ACTIONS, type Action } from '../../strategies/policy'
 import type { Finding } from '../findings'
-import { strategiesOn, type TableStrategy } from '../tables'
+import { type TableStrategy } from '../tables'
 import { capitalized, inWords, quoted, theNamed } from '../wording'
-import { audiencesOf, viewOf, type Audience } from './audiences'
+import { audiencesOf, viewer, type Audience } from './audiences'
 import { about, finding, type TableReview } from './review'
 
 /** One way round a restriction, gathered over all audiences. */
@@ -20,6 +20,7 @@ interface Gap {
 /** Rows and columns that some users are kept from on one function, and get on another. */
 export async function openElsewhere(review: TableReview): Promise<Finding[]> {
   const { table } = review
+  const viewOf = viewer(review)
   const gaps = new Map<string, Gap>()
   for (const audience of audiencesOf(review)) {
     await review.breathe()
@@ -47,17 +48,17 @@ export async function openElsewhere(review: TableReview): Promise<Finding[]> {
       ...callable.filter((name) => table.tied.has(name)).map((name) => [name]),
       ...(unnamed.length > 0 ? [unnamed] : []),
     ]
-    const views = groups.map((functions) => ({
-      functions,
-      ...viewOf(review, audience, strategiesOn(table, functions[0])),
-    }))
-    const limits = new Map(views.flatMap((view) => [...view.limits]))
-    const masks = views.flatMap((view) => [...view.masks])
-    const causes = new Map(
-      masks.map(([column, cause]) => [`${cause.position} ${column}`, { column, cause }]),
-    )
+    const views = groups.map((functions) => ({ functions, view: viewOf(audience, functions[0]) }))
+    const limits = new Map<Action, TableStrategy>()
+    const causes = new Map<string, { column: string; cause: TableStrategy }>()
+    for (const { view } of views) {
+      for (const [action, limit] of view.limits) limits.set(action, limit)
+      for (const [column, cause] of view.masks)
+        causes.set(`${cause.position} ${column}`, { column, cause })
+    }
 
-    for (const { functions, open, allowsAll, readsRows, masks } of views) {
+    for (const { functions, view } of views) {
+      const { open, allowsAll, readsRows, masks } = view
       for (const action of open) {
         const limit = limits.get(action)
         if (limit) gap('unprotected', '', [limit], functions).actions.add(action)

@@ -49,7 +49,7 @@ export function finding(identity: readonly string[], details: Omit<Finding, 'id'
   }
 }
 
-const escaped = (name: string): string => name.replace(/[:\\]/g, '\\$&')
+const escaped = (name: string): string => (/[:"]/.test(name) ? JSON.stringify(name) : name)
 
 /** The fields of a finding that name its strategies and their table. */
 export function about(

@@ -26,11 +26,13 @@ type GrantSlot = Extract<Slot, { grantValue: number }>
 const MOST_VALUES = 30_000
 const MOST_FIELDS = 500
 
+/** `source` is the table, or a query of some of its rows. */
 export async function* batchesOf(
   inquiry: Inquiry,
   relation: Relation,
   texts: readonly (string | undefined)[],
   people: readonly Person[],
+  source: Sql = [inquiry.catalog.qualified(relation)],
 ): AsyncIterable<Batch> {
   const { compiled, catalog, now } = inquiry
   const { dialect } = catalog
@@ -39,7 +41,7 @@ export async function* batchesOf(
     ...new Set(parsed.flatMap((condition) => condition?.parameters.map(({ name }) => name) ?? [])),
   ]
   const paths = names.map((name) => name.split('.'))
-  const table = `${catalog.qualified(relation)} AS ${dialect.quote(relation.name)}`
+  const table = sql`${source} AS ${dialect.quote(relation.name)}`
   const entries = people.map((person) => ({
     person,
     values: paths.map((path) => parameterValue(path, person.user, now)),

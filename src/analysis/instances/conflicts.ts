@@ -4,11 +4,12 @@ import { about, finding, type TableReview } from '../checks/review'
 import { coversScope, meetingOf, type Meeting } from '../checks/scopes'
 import { cached } from '../collections'
 import type { Finding } from '../findings'
+import type { Inquiry } from '../inquiry'
 import { strategyPath, userToSet } from '../paths'
 import { neighboursOf, type TableStrategy } from '../tables'
 import { inWords, quoted } from '../wording'
 import type { Person, Population } from './population'
-import { findSharedRow, missingParameters, type SharedRow } from './set-queries'
+import { missingParameters, sharedRowFinder, type SharedRow } from './set-queries'
 
 /** An allow and a deny that conflict if a real user and a real row are in both. */
 export interface Suspect {
@@ -31,8 +32,16 @@ export function suspectsOf(review: TableReview, relations: readonly Relation[]):
 
 /** Gives a function that looks for a real user and a real row in both strategies of a suspect. */
 export function instanceFinder(
+  inquiry: Inquiry,
   population: Population,
 ): (suspect: Suspect) => Promise<Finding | undefined> {
+  const findSharedRow = sharedRowFinder(inquiry)
+  const lackingFor = cached(
+    (rows: string | undefined) =>
+      new Set(
+        population.everyone.filter(({ user }) => missingParameters(inquiry, rows, user).length > 0),
+      ),
+  )
   const answers = new Map<string, Promise<SharedRow | undefined>>()
 
   return async (suspect) => {
@@ -43,10 +52,10 @@ export function instanceFinder(
       : meeting.functions
     try {
       let people = await population.inBoth(allow.userSet, deny.userSet)
-      if (people.length === 0) return undefined
-      if (review.rows.areDisjoint(allow.rows, deny.rows)) {
+      if (people.length > 0 && review.rows.areDisjoint(allow.rows, deny.rows)) {
         // Logic took it that users have every parameter. Without one, a deny takes every row.
-        people = people.filter(({ user }) => missingParameters(review, deny.rows, user).length > 0)
+        const lacking = lackingFor(deny.rows)
+        people = lacking.size > 0 ? people.filter((person) => lacking.has(person)) : []
       }
       const opens = cached((role: string) => functions.some((name) => access.mayCall([role], name)))
       people = people.filter(({ roles }) => opens('*') || [...roles].some(opens))
@@ -63,7 +72,8 @@ export function instanceFinder(
           isPersonal && [allow.userSet, deny.userSet, meeting.functions],
         ])
         const answer =
-          answers.get(key) ?? findSharedRow(review, relation, allow.rows, deny.rows, people)
+          answers.get(key) ??
+          findSharedRow({ relation, allowRows: allow.rows, denyRows: deny.rows, people })
         answers.set(key, answer)
         const found = await answer
         const person = isPersonal ? found?.person : people[0]

@@ -1,8 +1,12 @@
+import { isUser } from '../../rbac/access'
 import type { User } from '../../rbac/types'
 import { isMember } from '../../strategies/grant'
 import { membersQuery, parseUserSet } from '../../strategies/user-sets'
 import { cached, cachedPairs } from '../collections'
 import type { Inquiry } from '../inquiry'
+
+/** The second form lets an object literal have attributes. */
+export type AnyUser = User | (User & Readonly<Record<string, unknown>>)
 
 export interface Person {
   readonly user: User
@@ -64,9 +68,4 @@ export async function populationOf(
       : [...second].filter((person) => first.has(person))
   })
   return { everyone, membersOf, inBoth }
-}
-
-function isUser(user: unknown): boolean {
-  const id = (user as Partial<User> | null | undefined)?.id
-  return typeof id === 'string' || typeof id === 'number' || typeof id === 'bigint'
 }

@@ -1,8 +1,10 @@
 import { isDate } from 'node:util/types'
 import type { User } from '../../rbac/types'
 import { and, join, sql, TRUE, type Sql } from '../../sql/fragment'
+import { BoundCondition } from '../../strategies/bound-condition'
 import { formOf, parameterValue } from '../../strategies/parameters'
 import type { Relation } from '../../strategies/schema'
+import { cachedPairs } from '../collections'
 import type { ExampleValue } from '../findings'
 import type { Inquiry } from '../inquiry'
 import { batchesOf } from './batches'
@@ -15,40 +17,82 @@ export interface SharedRow {
   readonly row: Record<string, ExampleValue>
 }
 
-/** A row that is in both an allow's and a deny's right for one of the people. */
-export async function findSharedRow(
+/** So many rows can be tried with every user, index or no index. */
+const FEW_ROWS = 2000
+
+export interface Search {
+  readonly relation: Relation
+  readonly allowRows: string | undefined
+  readonly denyRows: string | undefined
+  readonly people: readonly Person[]
+}
+
+/** Gives a function that finds a row in both an allow's and a deny's right, for one of the people. */
+export function sharedRowFinder(
+  inquiry: Inquiry,
+): (search: Search) => Promise<SharedRow | undefined> {
+  const { dialect } = inquiry.catalog
+  const fewRowsOf = cachedPairs((relation: Relation, rows: string | undefined) =>
+    fewRows(inquiry, relation, rows),
+  )
+
+  return async ({ relation, allowRows, denyRows, people }) => {
+    const keys = relation.primaryKey.map(
+      (name, at) => `${dialect.quote(relation.name)}.${dialect.quote(name)} AS key_${at}`,
+    )
+    const source = (await fewRowsOf(relation, denyRows)) ?? (await fewRowsOf(relation, allowRows))
+    for await (const { from, conditions, groups } of batchesOf(
+      inquiry,
+      relation,
+      [allowRows, denyRows],
+      people,
+      source,
+    )) {
+      const [allowed, denied = TRUE] = conditions
+      if (!allowed) continue
+      const matches = sql`SELECT ${join([NUMBER, ...keys], ', ')} FROM ${from} WHERE ${and([allowed, denied])}`
+      // Under a LIMIT, PostgreSQL bets on an early match, and may try each user on each row.
+      const [found] = await inquiry.query(
+        dialect.name === 'postgres'
+          ? sql`WITH data_rbac_matches AS MATERIALIZED (${matches}) SELECT * FROM data_rbac_matches LIMIT 1`
+          : sql`${matches} LIMIT 1`,
+      )
+      if (!found) continue
+      const row = Object.fromEntries(
+        relation.primaryKey.map((name, at) => [name, asJson(found[`key_${at}`])]),
+      )
+      return { person: groups[Number(found[NUMBER])]?.[0], row }
+    }
+    return undefined
+  }
+}
+
+/**
+ * A query of a condition's rows, if they are few and the same for everyone. MySQL and SQLite can't
+ * guess that they are few, and would go through the whole table user by user.
+ */
+async function fewRows(
   inquiry: Inquiry,
   relation: Relation,
-  allowRows: string | undefined,
-  denyRows: string | undefined,
-  people: readonly Person[],
-): Promise<SharedRow | undefined> {
-  const { dialect } = inquiry.catalog
-  const keys = relation.primaryKey.map(
-    (name, at) => `${dialect.quote(relation.name)}.${dialect.quote(name)} AS key_${at}`,
+  rows: string | undefined,
+): Promise<Sql | undefined> {
+  const { catalog, compiled } = inquiry
+  if (rows === undefined || catalog.dialect.name === 'postgres') return undefined
+  const condition = compiled.condition(rows)
+  // `*` would leave out an invisible column.
+  if (condition.parameters.length > 0 || relation.columns.some(({ invisible }) => invisible))
+    return undefined
+  const bound = new BoundCondition(condition, relation, catalog, () => [
+    0,
+    formOf(null, catalog.dialect),
+  ])
+  const from = sql`FROM ${catalog.qualified(relation)} AS ${catalog.dialect.quote(relation.name)} WHERE ${bound.render({ alias: relation.name })}`
+  const [counted] = await inquiry.query(
+    sql`SELECT count(*) AS n FROM (SELECT 1 ${from} LIMIT ${String(FEW_ROWS + 1)}) AS sample`,
   )
-  for await (const { from, conditions, groups } of batchesOf(
-    inquiry,
-    relation,
-    [allowRows, denyRows],
-    people,
-  )) {
-    const [allowed, denied = TRUE] = conditions
-    if (!allowed) continue
-    const matches = sql`SELECT ${join([NUMBER, ...keys], ', ')} FROM ${from} WHERE ${and([allowed, denied])}`
-    // Under a LIMIT, PostgreSQL bets on an early match, and may try each user on each row.
-    const [found] = await inquiry.query(
-      dialect.name === 'postgres'
-        ? sql`WITH data_rbac_matches AS MATERIALIZED (${matches}) SELECT * FROM data_rbac_matches LIMIT 1`
-        : sql`${matches} LIMIT 1`,
-    )
-    if (!found) continue
-    const row = Object.fromEntries(
-      relation.primaryKey.map((name, at) => [name, asJson(found[`key_${at}`])]),
-    )
-    return { person: groups[Number(found[NUMBER])]?.[0], row }
-  }
-  return undefined
+  return Number(counted?.n) > FEW_ROWS
+    ? undefined
+    : sql`(SELECT * ${from} ${catalog.dialect.fence})`
 }
 
 export interface RowMatch {

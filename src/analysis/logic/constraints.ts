@@ -8,7 +8,7 @@ import {
   type Variable,
   type Within,
 } from './formula'
-import { isKnownValue, NULL, type Values } from './scale'
+import { highestBit, NULL, type Values } from './scale'
 
 /** What one branch of the search has settled. */
 export interface Constraints {
@@ -56,14 +56,14 @@ export function propagate(known: Constraints): boolean {
 
 /** The values that can be less than, equal to or greater than one of these. */
 function related(values: Values, orders: number): Values {
-  const lowest = values & -values
-  const highest = 1n << BigInt(values.toString(2).length - 1)
-  // A gap holds many values, so it can be less or greater than itself.
-  const less = (isKnownValue(highest) ? highest : highest << 1n) - 1n
-  const greater = -(isKnownValue(lowest) ? lowest << 1n : lowest)
-  return (
-    (orders & LESS ? less : 0n) | (orders & EQUAL ? values : 0n) | (orders & GREATER ? greater : 0n)
-  )
+  // A gap, on an odd bit, holds many values: it can be less or greater than itself.
+  let found = orders & EQUAL ? values : 0n
+  if (orders & LESS) {
+    const highest = highestBit(values)
+    found |= (1n << BigInt(highest + (highest % 2))) - 1n
+  }
+  if (orders & GREATER) found |= -(1n << BigInt(highestBit(values & -values) | 1))
+  return found
 }
 
 function narrow(known: Constraints, variable: Variable, values: Values): boolean {

@@ -58,10 +58,12 @@ function agrees(
   chosen: Choices,
   known: Constraints,
 ): boolean {
-  return [...chosen].every(([other, { order: theirs }]) => {
+  if (known.orders.length === 0) return true
+  for (const [other, { order: theirs }] of chosen) {
     const outcome = order < theirs ? LESS : order > theirs ? GREATER : EQUAL
-    return (ordersBetween(known, variable, other) & outcome) !== 0
-  })
+    if ((ordersBetween(known, variable, other) & outcome) === 0) return false
+  }
+  return true
 }
 
 /** Gives nothing where one parameter would need two values. */
@@ -74,10 +76,17 @@ function assemble(known: Constraints, chosen: Choices): Example | undefined {
     else parameters.set(name, shown)
   }
 
-  const memberships = [...known.values].flatMap(([variable, values]) => {
+  const memberships: (Choice & { name: string; listed: boolean })[] = []
+  for (const [variable, values] of known.values) {
     const item = variable.kind === 'membership' && chosen.get(variable.item)
-    return item ? [{ ...item, name: variable.name, listed: values === YES }] : []
-  })
+    if (item)
+      memberships.push({
+        shown: item.shown,
+        order: item.order,
+        name: variable.name,
+        listed: values === YES,
+      })
+  }
   for (const name of new Set(memberships.map((membership) => membership.name))) {
     const items = memberships.filter((item) => item.name === name)
     const listed = items.filter((item) => item.listed && item.shown !== null)

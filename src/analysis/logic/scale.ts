@@ -1,3 +1,5 @@
+import { cached } from '../collections'
+
 /**
  * A set of values, one bit for each place on a scale. Bit 0 is NULL. The known values take the even
  * bits in order, and the odd bits stand for whatever lies below, between and above them.
@@ -32,8 +34,10 @@ export interface NumberScale extends Scale {
 const placeOfRank = (rank: number): Values => 1n << BigInt(2 * rank + 2)
 const allPlaces = (count: number): Values => placeOfRank(count) - 2n
 
-export function isKnownValue(place: Values): boolean {
-  return place > NULL && (place & (place - 1n)) === 0n && place.toString(2).length % 2 === 1
+/** The number of the highest bit in a set that isn't empty. */
+export function highestBit(values: Values): number {
+  const digits = values.toString(16)
+  return 4 * (digits.length - 1) + 31 - Math.clz32(parseInt(digits.charAt(0), 16))
 }
 
 /** Values of one rank are equal, as 'a' and 'A' may be. Samples come in the order of the map. */
@@ -60,13 +64,20 @@ export function numberScale(numbers: Iterable<number>): NumberScale {
   const ranks = new Map(points.map((point, rank) => [point, rank]))
   const lastBit = 2 * points.length + 1
   const zeroBit = 2 * (ranks.get(0) ?? 0) + 2
-  const masks = new Map<number, Values>()
 
   const numbersAt = (bit: number, decimals: number): number[] => {
     const below = points[(bit >> 1) - 1] ?? -Infinity
     if (bit % 2 === 0) return hasDecimals(below, decimals) ? [below] : []
     return stepsBetween(below, points[bit >> 1] ?? Infinity, decimals)
   }
+
+  const samplesAt = cached((bit: number): Sample[] => {
+    const found = new Set(bit % 2 === 0 ? numbersAt(bit, Infinity) : [])
+    for (let decimals = 0; decimals <= MOST_DECIMALS && found.size < SAMPLES_IN_A_GAP; decimals++) {
+      for (const value of numbersAt(bit, decimals)) found.add(value)
+    }
+    return [...found].map((value) => ({ value, order: value }))
+  })
 
   return {
     all: allPlaces(points.length),
@@ -75,29 +86,21 @@ export function numberScale(numbers: Iterable<number>): NumberScale {
       return rank === undefined ? undefined : placeOfRank(rank)
     },
     *samples(values) {
-      const has = bitsOf(values)
-      for (let step = 0; step < lastBit; step++) {
-        // From zero upwards, and then downwards.
-        const bit = zeroBit + step <= lastBit ? zeroBit + step : lastBit - step
-        if (!has(bit)) continue
-        const seen = new Set<number>()
-        for (let decimals = 0; decimals <= MOST_DECIMALS; decimals++) {
-          for (const value of numbersAt(bit, bit % 2 === 0 ? Infinity : decimals)) {
-            if (seen.size < seen.add(value).size) yield { value, order: value }
-          }
-          if (seen.size >= SAMPLES_IN_A_GAP) break
-        }
+      // From zero upwards, and then downwards.
+      for (let rest = (values >> BigInt(zeroBit)) << BigInt(zeroBit); rest; rest &= rest - 1n) {
+        yield* samplesAt(highestBit(rest & -rest))
+      }
+      for (let rest = values & ((1n << BigInt(zeroBit)) - 2n); rest;) {
+        const bit = highestBit(rest)
+        yield* samplesAt(bit)
+        rest ^= 1n << BigInt(bit)
       }
     },
-    withDecimals(decimals) {
-      let mask = masks.get(decimals)
-      if (mask === undefined) {
-        let bits = ''
-        for (let bit = lastBit; bit > 0; bit--) bits += numbersAt(bit, decimals).length > 0 ? 1 : 0
-        masks.set(decimals, (mask = BigInt(`0b${bits}0`)))
-      }
-      return mask
-    },
+    withDecimals: cached((decimals: number) => {
+      let bits = ''
+      for (let bit = lastBit; bit > 0; bit--) bits += numbersAt(bit, decimals).length > 0 ? 1 : 0
+      return BigInt(`0b${bits}0`)
+    }),
   }
 }
 
@@ -117,6 +120,9 @@ function stepsBetween(low: number, high: number, decimals: number): number[] {
 }
 
 function bitsOf(values: Values): (bit: number) => boolean {
-  const bits = values.toString(2)
-  return (bit) => bits[bits.length - 1 - bit] === '1'
+  const digits = values.toString(16)
+  return (bit) => {
+    const digit = digits[digits.length - 1 - (bit >> 2)] ?? '0'
+    return digit !== '0' && ((parseInt(digit, 16) >> (bit & 3)) & 1) === 1
+  }
 }

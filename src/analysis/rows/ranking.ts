@@ -47,14 +47,14 @@ function listOf(
   { sort }: Family,
   typed: string,
 ): Sql {
-  const { name, quote } = catalog.dialect
+  const { name } = catalog.dialect
   if (name === 'postgres') {
     // The array takes its type and collation from the column.
     const items = join([typed, ...values.map(value)], ', ')
     return sql`(SELECT v, at - 2 AS n FROM unnest(ARRAY[${items}]) WITH ORDINALITY AS items (v, at)) AS list`
   }
   if (name === 'sqlite') {
-    const collation = quote(column.collation ?? 'BINARY')
+    const collation = catalog.dialect.quote(column.collation ?? 'BINARY')
     return sql`(SELECT key AS n, value COLLATE ${collation} AS v FROM json_each(${value(JSON.stringify(values))}))`
   }
   const converted = (text: string): Sql =>

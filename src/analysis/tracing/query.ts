@@ -1,20 +1,20 @@
 import { messageOf } from '../../errors'
 import { EVERYONE } from '../../rbac/access'
-import type { User } from '../../rbac/types'
 import { and, sql, value, type Sql } from '../../sql/fragment'
 import { nearMiss } from '../../strategies/near-miss'
 import { ACTIONS, type Action } from '../../strategies/policy'
 import type { Relation } from '../../strategies/schema'
 import type { Inquiry, InquiryOptions } from '../inquiry'
+import type { AnyUser } from '../instances/population'
 
 /** Each field narrows the trace. */
 export interface TraceQuery extends InquiryOptions {
-  readonly user?: User
+  readonly user?: AnyUser
   /**
    * Whom to try where no `user` is given. By default the ids in the policy's members, lists and
    * SQL sets, with no other attribute.
    */
-  readonly users?: readonly User[]
+  readonly users?: readonly AnyUser[]
   readonly role?: string
   readonly function?: string
   readonly table?: string
