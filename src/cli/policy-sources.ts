@@ -2,6 +2,7 @@ import { createDataRbac, engineOf, type DataRbac, type DataRbacOptions } from '.
 import type { Logger } from '../logger'
 import type { Engine } from '../orm/engine'
 import type { Policy } from '../strategies/policy'
+import { hasStore } from '../strategies/store/migrations'
 import { readHead, readRevision, unreadable } from '../strategies/store/revisions'
 import { Failure, type Invocation } from './command'
 import { located, readSource, type Source } from './files'
@@ -33,11 +34,7 @@ export interface Stored {
 
 /** Reads past the store, which would create its tables and seed them. */
 export async function findStored(engine: Engine, wanted?: number): Promise<Stored | undefined> {
-  const { relations, searchPath } = engine.catalog().schema
-  const exists = relations.some(
-    ({ name, schema }) => name === 'data_rbac_policies' && searchPath.includes(schema),
-  )
-  const head = exists ? await readHead(engine.database) : undefined
+  const head = (await hasStore(engine.database)) ? await readHead(engine.database) : undefined
   if (!head) return undefined
   const stored = await readRevision(engine.database, wanted ?? head.revision)
   if (!stored) throw new Failure(`There is no revision ${wanted}. The latest is ${head.revision}.`)

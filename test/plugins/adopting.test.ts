@@ -1,9 +1,9 @@
 import request from 'supertest'
-import { describeEachDriver } from '../support/databases'
+import { describeEachDatabase } from '../support/databases'
 import { SALESMEN, useOrders } from './fixture'
 import { FRAMEWORKS, serve } from './frameworks'
 
-describeEachDriver((database) => {
+describeEachDatabase((database) => {
   const site = useOrders(database)
   const count = async () => [await site.orders().count()]
   const ALL = [2 * SALESMEN]

@@ -3,15 +3,20 @@ import { Writable } from 'node:stream'
 import auth from '@fastify/auth'
 import { fastifyDataRbac } from 'data-rbac/fastify'
 import Fastify from 'fastify'
+import supertest from 'supertest'
 import { describeEachDatabase } from '../support/databases'
 import { policyFor, SALESMEN, useOrders, userOf } from './fixture'
 
 const user = (request) => request.user
 const signIn = async (request) => void (request.user = userOf(request))
-const get = (app, url, id, method = 'GET') =>
-  app.inject({ method, url, headers: id ? { 'x-user': id } : {} })
-const bodyOf = async (...call) => (await get(...call)).json()
-const statusOf = async (...call) => (await get(...call)).statusCode
+async function get(app, url, id, method = 'GET') {
+  await app.ready()
+  return supertest(app.server)
+    [method.toLowerCase()](url)
+    .set(id ? { 'x-user': id } : {})
+}
+const bodyOf = async (...call) => (await get(...call)).body
+const statusOf = async (...call) => (await get(...call)).status
 
 describeEachDatabase((database) => {
   const site = useOrders(database)
@@ -65,8 +70,9 @@ describeEachDatabase((database) => {
     const onRequest = app.auth([signIn, app.verifyDataRbac], { relation: 'and' })
     app.post('/orders', { onRequest }, site.ids)
     const headers = { 'x-user': 'guest', 'content-type': 'application/json' }
-    const reply = await app.inject({ method: 'POST', url: '/orders', headers, body: '{' })
-    expect(reply.json().code).toBe('DATA_RBAC_FUNCTION_DENIED')
+    await app.ready()
+    const { body } = await supertest(app.server).post('/orders').set(headers).send('{')
+    expect(body.code).toBe('DATA_RBAC_FUNCTION_DENIED')
   })
 
   test('a hook that queries before the check is guarded, once there is a user', async () => {
@@ -100,7 +106,7 @@ describeEachDatabase((database) => {
     expect(await bodyOf(app, '/orders', 's1')).toEqual([10, 11])
   })
 
-  test('a request injected from an unrestricted job does not inherit the bypass', async () => {
+  test('a server that starts in an unrestricted job does not inherit the bypass', async () => {
     const { app, rbac } = await guarded()
     app.get('/open', { config: { dataRbac: 'public' } }, site.ids)
     const body = await rbac.unrestricted('test', () => bodyOf(app, '/open'))
@@ -142,6 +148,16 @@ describeEachDatabase((database) => {
       expect(await statusOf(app, url, 's1', 'HEAD')).toBe(200)
     }
     expect(site.messages('warn')).toEqual([])
+  })
+
+  test('a sign-in hook may query on an unlisted route, where those are allowed', async () => {
+    const rbac = await site.guard(policyFor(['GET /a']), { dangerouslyAllowUnlistedRoutes: true })
+    const app = createApp()
+    await app.register(fastifyDataRbac, { rbac, user })
+    app.addHook('onRequest', async () => void (await site.ids()))
+    app.get('/a', site.ids).get('/b', site.ids)
+    expect(await bodyOf(app, '/a')).toMatchObject({ code: 'DATA_RBAC_NO_CONTEXT' })
+    expect(await bodyOf(app, '/b')).toHaveLength(2 * SALESMEN)
   })
 
   test("publicRoutes opens another plugin's routes, by method where one is given", async () => {
