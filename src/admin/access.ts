@@ -1,9 +1,9 @@
 import { DataRbacError } from '../errors'
+import { isUser } from '../orm/authorizer'
 import type { Engine } from '../orm/engine'
 import { claimedRoles } from '../rbac/access'
 import { attributeAt } from '../rbac/attributes'
 import type { User } from '../rbac/types'
-import { isUser } from './directory'
 import type { AdminOptions, AdminRequest } from './types'
 
 /** Gives the signed-in administrator, or throws. It never consults the policy being edited. */

@@ -1,3 +1,4 @@
+import { isUser } from '../orm/authorizer'
 import { attributeAt } from '../rbac/attributes'
 import type { User, UserId } from '../rbac/types'
 import type { CompiledPolicy } from '../strategies/compiled-policy'
@@ -6,11 +7,6 @@ import { HttpError } from './http-error'
 import type { UserDirectory } from './types'
 
 const LABELS = ['name', 'displayName', 'username', 'email']
-
-export function isUser(candidate: unknown): candidate is User {
-  const id = attributeAt(candidate, ['id'])
-  return id !== '' && ['string', 'number', 'bigint'].includes(typeof id)
-}
 
 /** The app's users, for one administrator's request. Without the app's help, a user is an id. */
 export class Directory {

@@ -26,6 +26,14 @@ describeEachDatabase((name) => {
     )
   })
 
+  test('an analysis whose reader has left logs no failure, and the next one works', async () => {
+    const { open, call, logged } = await startAdmin(shop)
+    const request = { policy: denyLarge('leads'), instances: true }
+    ;(await open('POST /api/findings', request)).body.destroy()
+    expect((await call('POST /api/findings', request)).at(-1)).toHaveProperty('findings')
+    expect(logged).toEqual([])
+  })
+
   test('the live policy is analyzed by default, with advice on indexes', async () => {
     const { call } = await startAdmin(shop)
     const { findings } = (await call('POST /api/findings', {})).at(-1)

@@ -162,6 +162,16 @@ describeOn(['postgres', 'mariadb'], (name) => {
 describeOn(['sqlite'], (name) => {
   const shop = useShop(name)
 
+  test('a condition may read an attached database', async () => {
+    const attach = `attach '${shop.database.options.database}.more' as more;
+      create table more.picks (id integer); insert into more.picks values (3)`
+    const connection = { prepareDatabase: (database) => database.exec(attach) }
+    const { call } = await startAdmin(shop, {}, { connection })
+    expect(
+      await call('POST /api/try/right', orders('id in (select id from more.picks)')),
+    ).toMatchObject({ count: 1 })
+  })
+
   test.each([
     ['in memory', { database: ':memory:' }],
     ['in WAL mode', { enableWAL: true }],

@@ -96,6 +96,23 @@ describeEachDatabase((name) => {
     })
   })
 
+  test('a draft of 500 strategies is previewed', async () => {
+    const { call } = await startAdmin(shop, { trialTimeoutMs: 30_000 })
+    const draft = shopPolicy()
+    for (let index = 0; index < 500; index++) {
+      const isMask = index % 5 === 0
+      draft.rights[index] = isMask
+        ? phone('null', `money = ${index}`)
+        : { table: 'orders', rows: `money = ${index} + 1 and owner <> :user.id` }
+      draft.strategies[index] = tie('salesmen', String(index), isMask ? 'deny' : 'allow')
+    }
+    const { preview } = await call('POST /api/view-as', view({ draft }))
+    expect(preview.difference).toMatchObject({
+      gained: { count: 1, rows: [{ cells: [3, 'bob', 'Cask', 300, null] }] },
+      columns: [{ column: 'phone', hidden: 1 }],
+    })
+  })
+
   test('any table of the app can be chosen, each use is audited, and unknown names are told', async () => {
     const { call, send } = await startAdmin(shop)
     expect(await call('POST /api/view-as', view({ table: 'leads' }))).toMatchObject({

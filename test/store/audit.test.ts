@@ -1,6 +1,6 @@
 import { engineOf } from '../../src/data-rbac'
 import { createAuditQueue, MAX_WAITING } from '../../src/strategies/store/audit-queue'
-import { describeEachDatabase } from '../support/databases'
+import { describeEachDatabase, describeOn } from '../support/databases'
 import { ann, eventually, shopPolicy, useShop } from './shop'
 
 const total = (entries) => entries.reduce((sum, { count }) => sum + Number(count), 0)
@@ -139,6 +139,26 @@ describeEachDatabase((name) => {
     expect(total(ofKind('dropped'))).toBe(6_000 - MAX_WAITING)
     expect(ofKind('policy-change')).toHaveLength(1)
     expect(logged.filter(({ message }) => message.includes('audit log'))).toHaveLength(1)
+  })
+})
+
+describeOn(['postgres'], (name) => {
+  const shop = useShop(name)
+
+  test("a name that the database's encoding lacks does not stop the log", async () => {
+    const url = `${shop.database.options.url}_latin`
+    const database = new URL(url).pathname.slice(1)
+    await shop.bare.query(
+      `create database ${database} encoding 'LATIN1' locale 'C' template template0`,
+    )
+    try {
+      const { rbac, ids } = await shop.start({ connection: { url }, policy: { version: 1 } })
+      await expect(ids({ id: '经理' })).rejects.toMatchObject({ statusCode: 403 })
+      expect((await engineOf(rbac).audit.list()).items).toMatchObject([{ user: '\\u7ecf\\u7406' }])
+    } finally {
+      await shop.stopAll()
+      await shop.bare.query(`drop database ${database} (force)`)
+    }
   })
 })
 

@@ -85,6 +85,16 @@ describeEachDatabase((name) => {
     expect(await ids()).toEqual([1, 2])
   })
 
+  test('a policy past the size limit is refused, and the store goes on', async () => {
+    const { rbac } = await shop.start()
+    const entry = { description: 'x'.repeat(10_000) }
+    const roles = Object.fromEntries(Array.from({ length: 3_400 }, (_, index) => [index, entry]))
+    await expect(rbac.policy.replace({ version: 1, roles }, { revision: 1 })).rejects.toThrow(
+      'at most 33554432',
+    )
+    await rbac.policy.replace(shopPolicy(), { revision: 1 })
+  })
+
   test('of several saves on one revision, exactly one wins, and all instances follow it', async () => {
     const apps = [await shop.start(), await shop.start(), await shop.start()]
     const outcomes = await Promise.allSettled(
