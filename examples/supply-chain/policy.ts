@@ -10,6 +10,10 @@ const myRegionsStaff = `
 
 const myProducts = 'select id from products where supplier_id = :user.supplierId'
 
+// In a write, MariaDB locks each row that a subquery reads. This form reads one order, not all.
+const itsOrderHas = (condition: string): string =>
+  `exists (select 1 from orders where orders.id = order_items.order_id and ${condition})`
+
 /**
  * All of the demo's access rules. They seed the store on the first start; from then on the
  * admin UI edits them. The page shows the `description` of each strategy that applies.
@@ -67,14 +71,8 @@ export const policy: Policy = {
     client: { table: 'orders', columns: ['client'] },
 
     'all-items': { table: 'order_items' },
-    'own-items': {
-      table: 'order_items',
-      rows: 'order_items.order_id in (select id from orders where owner = :user.id)',
-    },
-    'region-items': {
-      table: 'order_items',
-      rows: `order_items.order_id in (select id from orders where owner in (${myRegionsStaff}))`,
-    },
+    'own-items': { table: 'order_items', rows: itsOrderHas('owner = :user.id') },
+    'region-items': { table: 'order_items', rows: itsOrderHas(`owner in (${myRegionsStaff})`) },
     'supplied-items': { table: 'order_items', rows: `order_items.product_id in (${myProducts})` },
 
     'all-clients': { table: 'clients' },

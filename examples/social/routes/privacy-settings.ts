@@ -51,6 +51,8 @@ export async function privacyRoutes(
   { dataSource }: RouteOptions,
 ): Promise<void> {
   const { manager } = dataSource
+  // At MariaDB's default level, members who save at once deadlock on the gaps between their rows.
+  const isolation = dataSource.options.type === 'better-sqlite3' ? 'SERIALIZABLE' : 'READ COMMITTED'
 
   app.get('/privacy', async () => {
     const [row] = await manager.find(RevisionRow)
@@ -64,7 +66,7 @@ export async function privacyRoutes(
     async ({ body, accountId: owner }) => {
       const privacy = checkedPrivacy(body)
       const next = { revision: body.revision + 1 }
-      await dataSource.transaction(async (manager) => {
+      await dataSource.transaction(isolation, async (manager) => {
         const { affected } = await manager.update(
           RevisionRow,
           { owner, revision: body.revision },

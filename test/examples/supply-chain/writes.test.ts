@@ -173,6 +173,19 @@ describeEachDriver((database) => {
     )
   })
 
+  it('a salesman and his lead edit many of his orders at once', async () => {
+    const paths = []
+    for (let count = 0; count < 8; count++) paths.push(await newOrder('ywy4'))
+    const edit = (path, index) =>
+      demo
+        .as(index % 2 ? 'lead' : 'ywy4')
+        .patch(path)
+        .send({ items: tomatoes(20) })
+        .expect(200)
+    await Promise.all(paths.map(edit))
+    for (const path of paths) expect(await stored(path)).toMatchObject({ crates: [20] })
+  })
+
   it.each([
     { items: [] },
     { items: tomatoes(0) },
