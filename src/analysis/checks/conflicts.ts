@@ -85,7 +85,7 @@ function describe(
       }
     : isWhole
       ? {
-          message: `The deny ${denyName} cancels the allow ${allowName} wholly: it takes back all ${meeting.columns ? 'of ' : ''}${cells} that the allow gives. ${whom}`,
+          message: `The deny ${denyName} cancels the allow ${allowName} wholly: it takes back ${meeting.columns ? `${cells} in every row` : `all ${cells}`} that the allow gives. ${whom}`,
           advice: `Narrow ${denyName}, or remove ${allowName}.`,
         }
       : {

@@ -3,7 +3,7 @@ import type { Dialect } from '../../sql/dialect'
 import { join, sql, TRUE, value, type Slot, type Sql } from '../../sql/fragment'
 import { driverValue } from '../../strategies/bind'
 import { BoundCondition } from '../../strategies/bound-condition'
-import { formKey, formOf, parameterValue } from '../../strategies/parameters'
+import { formKey, formOf, MISSING, parameterValue } from '../../strategies/parameters'
 import type { Column, Relation } from '../../strategies/schema'
 import { groupBy } from '../collections'
 import type { Inquiry } from '../inquiry'
@@ -57,7 +57,7 @@ export async function* batchesOf(
         condition &&
         new BoundCondition(condition, relation, catalog, (name) => {
           const index = names.indexOf(name)
-          return [index, forms[index] ?? { missing: true, wordy: false }]
+          return [index, forms[index] ?? MISSING]
         }),
     )
     const rendered = bound.map((each) =>

@@ -2,7 +2,7 @@ import { isDate } from 'node:util/types'
 import type { User } from '../../rbac/types'
 import { and, join, sql, TRUE, type Sql } from '../../sql/fragment'
 import { BoundCondition } from '../../strategies/bound-condition'
-import { formOf, parameterValue } from '../../strategies/parameters'
+import { formOf, MISSING, parameterValue } from '../../strategies/parameters'
 import type { Relation } from '../../strategies/schema'
 import { cachedPairs } from '../collections'
 import type { ExampleValue } from '../findings'
@@ -82,10 +82,7 @@ async function fewRows(
   // `*` would leave out an invisible column.
   if (condition.parameters.length > 0 || relation.columns.some(({ invisible }) => invisible))
     return undefined
-  const bound = new BoundCondition(condition, relation, catalog, () => [
-    0,
-    formOf(null, catalog.dialect),
-  ])
+  const bound = new BoundCondition(condition, relation, catalog, () => [0, MISSING])
   const from = sql`FROM ${catalog.qualified(relation)} AS ${catalog.dialect.quote(relation.name)} WHERE ${bound.render({ alias: relation.name })}`
   const [counted] = await inquiry.query(
     sql`SELECT count(*) AS n FROM (SELECT 1 ${from} LIMIT ${String(FEW_ROWS + 1)}) AS sample`,

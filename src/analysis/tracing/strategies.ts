@@ -55,6 +55,7 @@ export async function matchStrategies(
 
   for (const strategy of table.strategies.filter((each) => isAskedAbout(tracing, each))) {
     const { rows, userSet, effect, name } = strategy
+    await tracing.breathe()
     const members = await population.membersOf(userSet)
     const isPersonal =
       rows !== undefined && compiled.condition(rows).parameters.some((use) => use.name !== 'now')
