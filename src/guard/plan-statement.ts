@@ -13,6 +13,7 @@ import type { Rewrite } from './rewrite'
 import { refuseSessionChange } from './session-changes'
 import { Sources } from './sources'
 import { admitUnread } from './unread-statements'
+import { keepHiddenReferences } from './writes/hidden-references'
 import { maskReferences } from './writes/masked-references'
 import { observeWrite, planWrite } from './writes/plan-write'
 import { restrictedTargets, writtenTables } from './writes/targets'
@@ -74,6 +75,8 @@ function planOutline(rewrite: Rewrite): Plan {
   })
   const restricted = [...new Set([...reads, ...targets].map(({ rules }) => rules.relation.name))]
   renameCtes(rewrite)
+  if (viewer.purpose === 'persist')
+    for (const [table, write] of written) keepHiddenReferences(rewrite, table, write)
   if (restricted.length === 0 && splice.isEmpty) return UNCHANGED
 
   const isFenced = needsFence(rewrite)

@@ -91,7 +91,7 @@ export class Sources {
     )
   }
 
-  private rulesOn(relation: Relation): TableRules | undefined {
+  rulesOn(relation: Relation): TableRules | undefined {
     const { shape } = this.viewer
     return shape && this.governance.governed.has(relation)
       ? TableRules.of(shape, this.governance, relation)

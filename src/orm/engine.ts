@@ -7,7 +7,7 @@ import type { DataRbacOptions } from '../options'
 import type { Catalog } from '../strategies/catalog'
 import { checkPolicy, checkSyntax } from '../strategies/check-policy'
 import { CompiledPolicy } from '../strategies/compiled-policy'
-import type { Database } from '../strategies/database'
+import type { Database, Session } from '../strategies/database'
 import type { Grant } from '../strategies/grant'
 import { parsePolicy } from '../strategies/parse-policy'
 import type { Policy } from '../strategies/policy'
@@ -37,6 +37,7 @@ export interface Engine {
   adoptLogger(logger: Logger): void
   readonly maskLiteral: string
   readonly allowsUnlistedRoutes: boolean
+  readonly reportsOnly: boolean
   /** The policy given in code. */
   readonly seed: Policy | undefined
   readonly policies: PolicySource
@@ -58,6 +59,8 @@ export interface Engine {
   requestAccess(scope: Scope): RequestAccess
   close(): Promise<void>
 }
+
+const CHECK_TIMEOUT_MS = 10_000
 
 export async function startEngine(options: DataRbacOptions): Promise<Engine> {
   const release = claim(options.dataSource)
@@ -84,13 +87,21 @@ async function assemble(options: DataRbacOptions, release: () => void): Promise<
   const database = createDatabase(connections)
   const catalog = await LiveCatalog.open(connections, database, logger)
 
+  // MariaDB may run a stored function of a statement that can return no row.
+  const readOnly: Session = {
+    dialect: backend.dialect,
+    query: (statement) =>
+      database.session({ readOnly: true, timeoutMs: CHECK_TIMEOUT_MS }, (session) =>
+        session.query(statement),
+      ),
+  }
   const compile: Engine['compile'] = async (input, revision, { lenient } = {}) => {
     const settings = { dialect: backend.dialect, maskLiteral }
     const compiled = await CompiledPolicy.of(parsePolicy(input), revision, settings)
     const current = await catalog.covering(compiled.policy)
     const problems = lenient
       ? checkSyntax(compiled)
-      : await checkPolicy(compiled, current, database)
+      : await checkPolicy(compiled, current, readOnly)
     if (problems.length > 0) throw invalidPolicy(problems)
     return compiled
   }
@@ -135,6 +146,7 @@ async function assemble(options: DataRbacOptions, release: () => void): Promise<
       compile,
     },
     seed: options.policy,
+    reportsOnly: recorder.reportsOnly,
     allowsUnlistedRoutes: options.dangerouslyAllowUnlistedRoutes === true,
     adoptLogger(adopted) {
       if (options.logger || log === adopted) return
@@ -145,7 +157,7 @@ async function assemble(options: DataRbacOptions, release: () => void): Promise<
     freshCatalog: async () => (catalog.isStale ? catalog.refresh() : catalog.current),
     refreshSchema: async () => void (await catalog.refresh()),
     authorize: (request) => authorizer.authorize(request),
-    requestAccess: (scope) => createRequestAccess(engine, scope, recorder.reportsOnly),
+    requestAccess: (scope) => createRequestAccess(engine, scope),
     close: () => (closing ??= close()),
   }
   async function close(): Promise<void> {

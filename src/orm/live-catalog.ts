@@ -6,7 +6,7 @@ import type { Database, Session } from '../strategies/database'
 import { tablesIn } from '../strategies/governance'
 import type { Policy } from '../strategies/policy'
 import type { Connections } from './connections'
-import { withEntityTypes } from './entities'
+import { withEntityFacts } from './entities'
 
 const MAX_AGE_MS = 60_000
 const MAX_REMEMBERED_NAMES = 10_000
@@ -87,7 +87,11 @@ export class LiveCatalog {
     if (!session) return this.database.session({}, (own) => this.refresh(own))
     const { backend, dataSource } = this.connections
     const startedAt = ++this.clock
-    const schema = withEntityTypes(await backend.loadSchema(session, this.schemas), dataSource)
+    const schema = withEntityFacts(
+      await backend.loadSchema(session, this.schemas),
+      dataSource,
+      backend.dialect,
+    )
     if (startedAt < this.readAt) return this.current
     this.readAt = startedAt
     this.expires = performance.now() + MAX_AGE_MS
@@ -95,8 +99,7 @@ export class LiveCatalog {
     const fingerprint = JSON.stringify(schema)
     if (fingerprint !== this.fingerprint) {
       this.fingerprint = fingerprint
-      const { schema: ownSchema } = dataSource.options as { schema?: string }
-      this.current = new Catalog(schema, backend.dialect, ownSchema)
+      this.current = new Catalog(schema, backend.dialect, this.database.ownSchema)
     }
     return this.current
   }

@@ -41,14 +41,10 @@ export interface RequestAccess {
   can<Id extends RowId>(action: Action, target: Target, ids: readonly Id[]): Promise<Id[]>
 }
 
-export function createRequestAccess(
-  engine: Engine,
-  scope: Scope,
-  reportsOnly: boolean,
-): RequestAccess {
+export function createRequestAccess(engine: Engine, scope: Scope): RequestAccess {
   const rulesOn = (grant: Grant, relation: Relation, catalog: Catalog): TableRules =>
     TableRules.of(grant.shape, Governance.of(grant.shape.policy, catalog), relation)
-  const isEnforced = (grant: Grant): boolean => !grant.unchecked && !reportsOnly
+  const isEnforced = (grant: Grant): boolean => !grant.unchecked && !engine.reportsOnly
 
   return {
     get user() {

@@ -35,6 +35,8 @@ export interface Parts {
   readonly recorder: Recorder
 }
 
+const UNGUARDED = 'unguarded'
+
 /** Runs each of the application's statements: guarded, refused or, where it may be, as it is. */
 export class Statements {
   private readonly preparer: Preparer
@@ -127,10 +129,10 @@ export class Statements {
   async cacheMark(): Promise<string> {
     const { connections, recorder, policies } = this.parts
     const scope = connections.context.frame?.scope
-    if (this.isUnguarded(scope) || recorder.reportsOnly) return ''
+    if (this.isUnguarded(scope) || recorder.reportsOnly) return UNGUARDED
     const grant = scope?.grant ?? (await scope?.authorizeEarly?.())
-    if (grant?.unchecked) return ''
-    return `/* ${grant ? fingerprintOf(grant) : policies.current().digest} */ `
+    if (grant?.unchecked) return UNGUARDED
+    return grant ? fingerprintOf(grant) : policies.current().digest
   }
 
   private isUnguarded(scope: Scope | undefined): boolean {

@@ -86,7 +86,7 @@ export class BoundCondition {
 
   private bind(use: ParameterUse): Sql {
     const { name: dialect } = this.catalog.dialect
-    const [grantValue, { length, integral }] = this.lookup(use.name)
+    const [grantValue, { length, integral, fractional }] = this.lookup(use.name)
     // MySQL compares a text column with a number as numbers, so that 'ann' = 0.
     const asText =
       dialect === 'mysql' &&
@@ -95,6 +95,8 @@ export class BoundCondition {
     // The plus sign takes away the affinity that CAST gives.
     const slot = (item?: number): Sql => {
       const bound: Sql = [{ grantValue, item, asText }]
+      if (fractional && this.comparedColumn(use)?.kind === 'number')
+        return sql`CAST(${bound} AS numeric)`
       return integral ? sql`(+CAST(${bound} AS INTEGER))` : bound
     }
     const whole = slot()

@@ -22,6 +22,8 @@ export interface SessionOptions {
 
 /** The application's primary database, for the parts that don't know TypeORM. */
 export interface Database extends Session {
+  /** The DataSource's `schema`, on PostgreSQL. */
+  readonly ownSchema?: string
   /** Runs the work on one connection. */
   session<T>(options: SessionOptions, work: (session: Session) => Promise<T>): Promise<T>
 }

@@ -13,12 +13,15 @@ export interface ParameterForm {
   readonly wordy: boolean
   /** It is whole numbers, which better-sqlite3 would bind as 1.0, unequal to the text '1'. */
   readonly integral?: boolean
+  /** It has a fraction, which PostgreSQL would refuse beside an integer column. */
+  readonly fractional?: boolean
 }
 
 export const MISSING: ParameterForm = { missing: true, wordy: false }
 const PLAIN: ParameterForm = { missing: false, wordy: false }
 const WORDY: ParameterForm = { missing: false, wordy: true }
 const INTEGRAL: ParameterForm = { missing: false, wordy: false, integral: true }
+const FRACTIONAL: ParameterForm = { missing: false, wordy: false, fractional: true }
 const NUMERIC = /^[+-]?\d+(\.\d+)?$/
 
 export function parameterValue(path: readonly string[], user: User, now: Date): unknown {
@@ -31,6 +34,8 @@ export function parameterValue(path: readonly string[], user: User, now: Date): 
 export function formOf(found: unknown, dialect: Dialect): ParameterForm {
   const isSqlite = dialect.name === 'sqlite'
   if (isSqlite && Number.isSafeInteger(found)) return INTEGRAL
+  if (dialect.name === 'postgres' && Number.isFinite(found) && !Number.isInteger(found))
+    return FRACTIONAL
   if (!Array.isArray(found)) return isBindable(found) ? (isWordy(found) ? WORDY : PLAIN) : MISSING
   // A null in a list would turn `not in` to NULL, where a deny does not apply.
   if (!found.every(isBindable)) return MISSING
@@ -39,8 +44,8 @@ export function formOf(found: unknown, dialect: Dialect): ParameterForm {
   return { missing: false, length, wordy: found.some(isWordy), integral }
 }
 
-export function formKey({ missing, length, wordy, integral }: ParameterForm): string {
-  return missing ? '-' : `${length ?? ''}${wordy ? 'w' : integral ? 'i' : 'p'}`
+export function formKey({ missing, length, wordy, integral, fractional }: ParameterForm): string {
+  return missing ? '-' : `${length ?? ''}${wordy ? 'w' : integral ? 'i' : fractional ? 'f' : 'p'}`
 }
 
 function isWordy(found: unknown): boolean {

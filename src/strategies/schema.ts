@@ -16,6 +16,12 @@ export interface Column {
   /** PostgreSQL has no equality for the type, so GROUP BY can't take it. */
   readonly ungroupable?: boolean
   readonly collation?: string
+  /** The key that it holds for an entity's relation. */
+  readonly references?: {
+    readonly schema?: string
+    readonly table: string
+    readonly column: string
+  }
 }
 
 export interface Index {

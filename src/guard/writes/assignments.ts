@@ -49,7 +49,8 @@ function keepValue(rewrite: Rewrite, target: Target, { value }: Assignment, colu
   if (isOwn && columnNamed(rewrite, rules.relation, use?.name ?? '') === column)
     return splice.replace(value, stored)
 
-  const token = value.to === value.from + 1 ? (outline.tokens[value.from] ?? END) : END
+  const isOneToken = value.to === value.from + 1 && !splice.changes(value)
+  const token = isOneToken ? (outline.tokens[value.from] ?? END) : END
   if (token.key === 'DEFAULT') return
   let given = splice.copy(value)
   let compared = given

@@ -58,6 +58,7 @@ async function loadRelations(session: Session, schema: string): Promise<Relation
   )
   const hasViews = [...tables.values()].some(([table]) => text(table?.type) === 'VIEW')
   const views = hasViews ? await read('VIEWS', 'VIEW_DEFINITION AS definition') : undefined
+  const jsonColumns = await loadJsonColumns(session, schema, columns)
 
   return [...tables].map(([name, [table = {}]]) => {
     const isView = text(table.type) === 'VIEW'
@@ -66,7 +67,12 @@ async function loadRelations(session: Session, schema: string): Promise<Relation
       schema,
       name,
       kind: isView ? 'view' : 'table',
-      columns: (columns.get(name) ?? []).map(columnOf),
+      columns: (columns.get(name) ?? []).map((row) =>
+        columnOf(
+          row,
+          jsonColumns.has(`${name} json_valid(${session.dialect.quote(text(row.name))})`),
+        ),
+      ),
       primaryKey: indexOf(byIndex.get('PRIMARY') ?? []).columns,
       indexes: [...byIndex.values()].map(indexOf),
       definition:
@@ -78,11 +84,29 @@ async function loadRelations(session: Session, schema: string): Promise<Relation
   })
 }
 
-function columnOf({ name, type, base, nullable, fallback, extra, collation }: Row): Column {
+/** MariaDB's JSON is a LONGTEXT with a check. */
+async function loadJsonColumns(
+  session: Session,
+  schema: string,
+  columns: ReadonlyMap<string, Row[]>,
+): Promise<Set<string>> {
+  const hasLongText = [...columns.values()].flat().some(({ base }) => text(base) === 'longtext')
+  if (!session.dialect.hasReturning || !hasLongText) return new Set()
+  const checks = await session.query(
+    sql`SELECT TABLE_NAME AS relation, CHECK_CLAUSE AS clause FROM information_schema.CHECK_CONSTRAINTS
+      WHERE CONSTRAINT_SCHEMA = ${value(schema)}`,
+  )
+  return new Set(checks.map(({ relation, clause }) => `${text(relation)} ${text(clause)}`))
+}
+
+function columnOf(
+  { name, type, base, nullable, fallback, extra, collation }: Row,
+  isJson: boolean,
+): Column {
   return {
     name: text(name),
     type: text(type),
-    kind: KINDS.find(([pattern]) => pattern.test(text(base)))?.[1] ?? 'other',
+    kind: isJson ? 'other' : (KINDS.find(([pattern]) => pattern.test(text(base)))?.[1] ?? 'other'),
     nullable: text(nullable) === 'YES',
     defaultSql: fallback === null || text(fallback) === 'NULL' ? undefined : text(fallback),
     computed: /(virtual|stored) generated|on update/i.test(text(extra)),
