@@ -31,11 +31,13 @@ describeEachDatabase((name) => {
 
   async function plansOf(rules, work) {
     const statements = await statementsOf(rules, work)
+    // A guarded connection, because on SQLite a checked write calls functions of ours.
+    const { rbac, dataSource } = await site.guard([])
     const plans = []
     for (const statement of statements.filter(({ sql }) =>
       /^\s*(with|select|update|delete)\b.*orders/is.test(sql),
     )) {
-      plans.push(await planOf(name, site.bare, statement))
+      plans.push(await rbac.unrestricted('explain', () => planOf(name, dataSource, statement)))
     }
     return plans
   }
@@ -73,7 +75,7 @@ describeEachDatabase((name) => {
     [
       'a key beside a condition on a masked column',
       PRIMARY_KEY,
-      (m) => m.findBy(Order, { id: 1007, client: 'x' }),
+      (m) => m.findBy(Order, { id: 1007, client: 'no access' }),
     ],
     [
       'a key beside a condition that can fail',

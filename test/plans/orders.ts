@@ -1,17 +1,7 @@
-import { AbstractLogger } from 'typeorm'
 import { entities } from '../../bench/orders/entities'
 import { seedOrders } from '../../bench/orders/seed'
 import { useDatabase } from '../support/guarded'
-
-class Recorder extends AbstractLogger {
-  statements = []
-
-  logQuery(sql, parameters) {
-    this.statements.push({ sql, parameters })
-  }
-
-  writeLog() {}
-}
+import { sentToDriver } from './driver'
 
 /** The benchmark's tables for the enclosing `describe`, with `ordersEach` for each of 1,000 users. */
 export function useOrders(name, ordersEach) {
@@ -20,11 +10,8 @@ export function useOrders(name, ordersEach) {
 
   /** Runs `work(manager)` for user 7, and gives the statements that reached the driver. */
   async function statementsOf(rules, work) {
-    const logger = new Recorder()
-    const { as, dataSource } = await site.guard(rules, { connection: { logger } })
-    logger.statements = []
-    await as({ id: 7, team: [7, 8, 9] }, () => work(dataSource.manager))
-    return logger.statements
+    const { as, dataSource } = await site.guard(rules)
+    return sentToDriver(() => as({ id: 7, team: [7, 8, 9] }, () => work(dataSource.manager)))
   }
   return { site, statementsOf }
 }

@@ -2,6 +2,7 @@ import { Between } from 'typeorm'
 import { Order } from '../../bench/orders/entities'
 import { describeEachDriver } from '../support/databases'
 import { allow, hide } from '../support/rules'
+import { sentToDriver } from './driver'
 import { useOrders } from './orders'
 
 const rules = [
@@ -50,12 +51,10 @@ describeEachDriver((name) => {
     )
 
     test('are resolved together, and for the next user not again', async () => {
-      const { as, sent, dataSource } = await site.guard(withSets, { userSetCacheMs: 60_000 })
-      sent.length = 0
-      expect(await as(7, () => dataSource.manager.count(Order))).toBe(2)
-      expect(sent).toHaveLength(2)
-      expect(await as(4, () => dataSource.manager.count(Order))).toBe(1)
-      expect(sent).toHaveLength(3)
+      const { as, dataSource } = await site.guard(withSets, { userSetCacheMs: 60_000 })
+      const count = (user) => as(user, () => dataSource.manager.count(Order))
+      expect(await sentToDriver(() => expect(count(7)).resolves.toBe(2))).toHaveLength(2)
+      expect(await sentToDriver(() => expect(count(4)).resolves.toBe(1))).toHaveLength(1)
     })
   })
 })

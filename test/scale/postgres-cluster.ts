@@ -9,15 +9,16 @@ import { promisify } from 'node:util'
 // Debian keeps the server's programs off the PATH, in a folder for each version.
 const DEBIAN = '/usr/lib/postgresql'
 const versions = existsSync(DEBIAN) ? readdirSync(DEBIAN).sort((a, b) => b - a) : []
+const PROGRAMS = ['initdb', 'pg_ctl', 'pg_basebackup']
 const programs = [
   ...(process.env.PATH ?? '').split(delimiter),
   ...versions.map((version) => join(DEBIAN, version, 'bin')),
-].find((folder) => existsSync(join(folder, 'initdb')))
+].find((folder) => PROGRAMS.every((program) => existsSync(join(folder, program))))
 
 /** Skipped where PostgreSQL's server is not installed, except in a run that may skip nothing. */
 export function describeWithPostgresPrograms(title, body) {
   if (programs) return describe(title, body)
-  const advice = "put PostgreSQL's initdb on the PATH"
+  const advice = `put PostgreSQL's ${PROGRAMS.join(', ')} on the PATH`
   if (process.env.REQUIRE_ALL_DATABASES) throw new Error(`For the replica tests, ${advice}.`)
   process.stdout.write(`Skipped "${title}". To run it, ${advice}.\n`)
   return describe.skip(title, body)
