@@ -1,5 +1,5 @@
 import { DataRbacError } from '../errors'
-import { isUser } from '../orm/authorizer'
+import { isUser } from '../rbac/access'
 import type { Engine } from '../orm/engine'
 import { claimedRoles } from '../rbac/access'
 import { attributeAt } from '../rbac/attributes'

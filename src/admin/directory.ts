@@ -1,4 +1,4 @@
-import { isUser } from '../orm/authorizer'
+import { isUser } from '../rbac/access'
 import { attributeAt } from '../rbac/attributes'
 import type { User, UserId } from '../rbac/types'
 import type { CompiledPolicy } from '../strategies/compiled-policy'

@@ -3,6 +3,7 @@ import type { Template } from '../sql/template'
 import type { Catalog } from '../strategies/catalog'
 import type { CompiledPolicy } from '../strategies/compiled-policy'
 import type { GrantShape } from '../strategies/grant'
+import type { Column } from '../strategies/schema'
 import type { RowKeys } from './writes/row-keys'
 import type { Verdict } from './writes/verdicts'
 
@@ -119,8 +120,8 @@ export interface OfferedKeys extends Check {
 export interface Offer {
   readonly keys: RowKeys
   readonly filter: Sql
-  /** The parameters in the filter. Each must be a whole number, or a text up to this length. */
-  readonly parameters: readonly (readonly [argument: number, maxLength: number | undefined])[]
+  /** The parameters in the filter. Each must be stored just as it is given. */
+  readonly parameters: readonly (readonly [argument: number, column: Column])[]
 }
 
 /** With no key to go by, the rows that break the rights are counted before and after. */

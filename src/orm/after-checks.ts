@@ -7,7 +7,8 @@ import {
   type OfferedKeys,
   type ReturnedKeys,
 } from '../guard/plan'
-import { isExactKey, keylessInsert } from '../guard/writes/mysql-insert'
+import { keylessInsert } from '../guard/writes/mysql-insert'
+import { isStoredAsGiven } from '../guard/writes/offered-key'
 import { keyFilter, keyList } from '../guard/writes/row-keys'
 import { sql, type Sql } from '../sql/fragment'
 import type { Row } from '../strategies/database'
@@ -112,8 +113,8 @@ async function byLockedKeys(check: LockedKeys, writer: Writer): Promise<Outcome>
 
 async function byOfferedKeys(check: OfferedKeys, writer: Writer): Promise<Outcome> {
   const { table, offer, rowCount, onDuplicate, existingVerdict, generatedColumn } = check
-  const isExact = offer?.parameters.every(([argument, maxLength]) =>
-    isExactKey(writer.values[argument], maxLength),
+  const isExact = offer?.parameters.every(([argument, column]) =>
+    isStoredAsGiven(writer.values[argument], column),
   )
   if (!offer || !isExact) {
     if (generatedColumn) return byGeneratedKeys(check, generatedColumn, writer)

@@ -2,6 +2,7 @@ import { isDate } from 'node:util/types'
 import { DataRbacError } from '../errors'
 import { decisions, type Actor } from '../events'
 import type { DataRbacOptions } from '../options'
+import { isUser } from '../rbac/access'
 import { routeKey, type Route } from '../rbac/routes'
 import type { User } from '../rbac/types'
 import type { Catalog } from '../strategies/catalog'
@@ -124,11 +125,6 @@ export function actorOf(grant: Grant | undefined): Actor {
 function actorIn({ user, route, ip }: AccessRequest, name: string | undefined): Actor {
   const userId = isUser(user) ? user.id : undefined
   return { userId, function: name, route: route && routeKey(route.method, route.pattern), ip }
-}
-
-export function isUser(user: unknown): user is User {
-  const id = (user as { id?: unknown } | null | undefined)?.id
-  return typeof id === 'string' ? id !== '' : typeof id === 'bigint' || Number.isFinite(id)
 }
 
 function unchecked(policy: CompiledPolicy, { user, ip }: AccessRequest): Grant {

@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
+import { isPromise } from 'node:util/types'
 import type { DataRbacError } from '../errors'
 import type { Grant } from '../strategies/grant'
 
@@ -20,7 +21,8 @@ export class Scope implements Frame {
 
   constructor(
     public parent: Frame | undefined,
-    readonly unguarded: boolean,
+    /** It ends with its work: a socket, a timer or a server made there keeps the scope. */
+    public unguarded: boolean,
     /** Finds the grant for a query that comes before the request's check. */
     readonly authorizeEarly?: () => Promise<Grant | undefined>,
   ) {
@@ -45,7 +47,15 @@ export class Context {
   }
 
   unguarded<T>(work: () => T): T {
-    return this.run(new Scope(this.frame, true), work)
+    const scope = new Scope(this.frame, true)
+    const end = (): boolean => (scope.unguarded = false)
+    let result: T | undefined
+    try {
+      return (result = this.run(scope, work))
+    } finally {
+      if (isPromise(result)) result.then(end, end)
+      else end()
+    }
   }
 
   /** For timers and sockets, which outlive the request that happens to make them. */
@@ -53,13 +63,14 @@ export class Context {
     return this.run(undefined, work)
   }
 
-  /** Awaits inside the frame, because a lazy relation starts its query only then. */
-  async complete<T>(frame: Frame, work: () => T | PromiseLike<T>): Promise<T> {
+  /** Awaits inside the scope, because a lazy relation starts its query only then. */
+  async complete<T>(scope: Scope, work: () => T | PromiseLike<T>): Promise<T> {
     try {
-      return await this.run(frame, async () => work())
+      return await this.run(scope, async () => work())
     } finally {
       // A job that schedules itself would otherwise chain its frames for ever.
-      frame.parent = undefined
+      scope.parent = undefined
+      scope.unguarded = false
     }
   }
 }

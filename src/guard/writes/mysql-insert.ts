@@ -1,10 +1,9 @@
 import { unsupportedSql } from '../../errors'
-import { join, sql, type Sql } from '../../sql/fragment'
+import { sql } from '../../sql/fragment'
 import type { Upsert } from '../../sql/outline'
-import { END } from '../../sql/token'
 import type { Column } from '../../strategies/schema'
-import { INSERT_ID, VERDICT, type Offer } from '../plan'
-import { textOf, type Rewrite } from '../rewrite'
+import { INSERT_ID, VERDICT } from '../plan'
+import type { Rewrite } from '../rewrite'
 import {
   areSame,
   canChangeRights,
@@ -17,15 +16,10 @@ import {
   updateDemands,
   updatedColumns,
 } from './demands'
-import {
-  canCheckInline,
-  checkingAssignment,
-  refuseNonTransactional,
-  uniqueKeys,
-} from './mysql-update'
+import { canCheckInline, checkingAssignment, refuseNonTransactional } from './mysql-update'
+import { offeredKey } from './offered-key'
 import type { Checks } from './plan-write'
 import { addToReturning, readsOwnTable, tableOf } from './returning-checks'
-import { keysOf } from './row-keys'
 import type { Target } from './targets'
 import { PASSED, type Verdicts } from './verdicts'
 import { conflictDemands } from './where'
@@ -136,74 +130,4 @@ function guardDuplicates(
 function leavesToDatabase(rewrite: Rewrite, target: Target, column: Column): boolean {
   const index = insertedColumns(rewrite, target).indexOf(column)
   return target.write.rows?.every((values) => isDefault(rewrite, column, values[index])) ?? false
-}
-
-/** A unique key for which every row has a constant that will be stored just as it is written. */
-function offeredKey(rewrite: Rewrite, target: Target): Offer | undefined {
-  const { outline, splice, dialect, settings } = rewrite
-  const { write, rules, row } = target
-  if (write.upserts.length > 0 && !settings.strict) return undefined
-  const columns = insertedColumns(rewrite, target)
-
-  for (const key of uniqueKeys(rules)) {
-    const parameters: Offer['parameters'][number][] = []
-    const constant = (
-      values: NonNullable<typeof write.rows>[number],
-      column: Column,
-    ): Sql | undefined => {
-      const value = values[columns.indexOf(column)]
-      const token = (value && value.to === value.from + 1 && outline.tokens[value.from]) || END
-      const maxLength = maxLengthOf(column)
-      if (!value || (maxLength === undefined && !/int\b/.test(column.type))) return undefined
-      const written = textOf(outline, value)
-      if (token.kind === 'parameter') parameters.push([token.link, maxLength])
-      else if (
-        !isExactKey(
-          token.kind === 'string'
-            ? written.slice(1, -1)
-            : token.kind === 'number'
-              ? Number(written)
-              : null,
-          maxLength,
-        )
-      )
-        return undefined
-      return splice.copy(value)
-    }
-    const tuples: Sql[] = []
-    for (const values of write.rows ?? []) {
-      const parts = key.flatMap((column) =>
-        [constant(values, column) ?? []].filter((part) => part.length > 0),
-      )
-      if (parts.length < key.length) break
-      tuples.push(sql`(${join(parts, ', ')})`)
-    }
-    if (tuples.length === 0 || tuples.length < (write.rows?.length ?? 0)) continue
-    const stored = join(
-      key.map(({ name }) => rules.stored(name, row)),
-      ', ',
-    )
-    return {
-      keys: keysOf(rules.relation, row.alias, dialect, key),
-      filter: sql`((${stored}) IN (${join(tuples, ', ')}))`,
-      parameters,
-    }
-  }
-  return undefined
-}
-
-function maxLengthOf({ type }: Column): number | undefined {
-  const [, length] = /^(?:var)?char\((\d+)\)/.exec(type) ?? []
-  return type === 'uuid' ? 36 : length === undefined ? undefined : Number(length)
-}
-
-/** A zero asks for a generated id, a fraction is rounded, and a long text is cut. */
-export function isExactKey(given: unknown, maxLength: number | undefined): boolean {
-  if (maxLength !== undefined)
-    return typeof given === 'string' && given.length <= maxLength && !given.endsWith(' ')
-  const isWhole =
-    typeof given === 'number'
-      ? Number.isSafeInteger(given)
-      : typeof given === 'string' || typeof given === 'bigint'
-  return isWhole && /^-?[1-9]\d*$/.test(String(given))
 }

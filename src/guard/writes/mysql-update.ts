@@ -4,6 +4,7 @@ import type { Column } from '../../strategies/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import type { Rewrite } from '../rewrite'
 import { updateDemands, updatedColumns } from './demands'
+import { uniqueKeys } from './offered-key'
 import type { Checks } from './plan-write'
 import { readsOwnTable, tableOf } from './returning-checks'
 import { keyList, keysOf } from './row-keys'
@@ -125,17 +126,6 @@ function stableKey(rewrite: Rewrite, target: Target): Column[] | undefined {
         relation.kind === 'table',
     ),
   )
-}
-
-/** The primary key first. */
-export function uniqueKeys({ relation, governance: { catalog } }: TableRules): Column[][] {
-  const keys = [
-    relation.primaryKey,
-    ...relation.indexes.filter(({ unique }) => unique).map(({ columns }) => columns),
-  ]
-  return keys
-    .map((names) => names.flatMap((name) => catalog.column(relation, name) ?? []))
-    .filter((key, index) => key.length > 0 && key.length === keys[index]?.length)
 }
 
 /** A right's subquery may read another table that the same update changes. */

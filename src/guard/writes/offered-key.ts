@@ -1,0 +1,90 @@
+import { join, sql, type Sql } from '../../sql/fragment'
+import type { Span } from '../../sql/token'
+import type { Column } from '../../strategies/schema'
+import type { TableRules } from '../../strategies/table-rules'
+import type { Offer } from '../plan'
+import { textOf, type Rewrite } from '../rewrite'
+import { insertedColumns } from './demands'
+import { keysOf } from './row-keys'
+import type { Target } from './targets'
+
+/** The primary key first. */
+export function uniqueKeys({ relation, governance: { catalog } }: TableRules): Column[][] {
+  const unique = relation.indexes.filter((index) => index.unique).map(({ columns }) => columns)
+  return [relation.primaryKey, ...unique].flatMap((names) => {
+    const key = names.flatMap((name) => catalog.column(relation, name) ?? [])
+    return key.length > 0 && key.length === names.length ? [key] : []
+  })
+}
+
+/** A unique key for which every row of a MySQL insert has a constant. */
+export function offeredKey(rewrite: Rewrite, target: Target): Offer | undefined {
+  const { write, rules, row } = target
+  if (!write.rows || (write.upserts.length > 0 && !rewrite.settings.strict)) return undefined
+  const columns = insertedColumns(rewrite, target)
+
+  for (const key of uniqueKeys(rules)) {
+    const parameters: Offer['parameters'][number][] = []
+    const tuples: Sql[] = []
+    const isOffered = write.rows.every((values) => {
+      const spans = key.flatMap((column) => {
+        const value = values[columns.indexOf(column)]
+        return value && takeConstant(rewrite, value, column, parameters) ? [value] : []
+      })
+      tuples.push(
+        sql`(${join(
+          spans.map((span) => rewrite.splice.copy(span)),
+          ', ',
+        )})`,
+      )
+      return spans.length === key.length
+    })
+    if (!isOffered) continue
+    const stored = join(
+      key.map(({ name }) => rules.stored(name, row)),
+      ', ',
+    )
+    const filter = sql`((${stored}) IN (${join(tuples, ', ')}))`
+    return { keys: keysOf(rules.relation, row.alias, rewrite.dialect, key), filter, parameters }
+  }
+  return undefined
+}
+
+/** A literal is judged here. A parameter is noted, to be judged each time that the insert runs. */
+function takeConstant(
+  { outline }: Rewrite,
+  value: Span,
+  column: Column,
+  parameters: Offer['parameters'][number][],
+): boolean {
+  const token = value.to === value.from + 1 ? outline.tokens[value.from] : undefined
+  if (token?.kind === 'parameter') return parameters.push([token.link, column]) > 0
+  if (token?.kind === 'number') return isStoredAsGiven(Number(textOf(outline, value)), column)
+  return token?.kind === 'string' && isStoredAsGiven(textOf(outline, value).slice(1, -1), column)
+}
+
+/** MySQL rounds a fraction, cuts or pads a text, and may take a zero as the wish for a new id. */
+export function isStoredAsGiven(given: unknown, { type, autoIncrement }: Column): boolean {
+  const [, base = '', size] = /^(\w+)(?:\((\d+)\))?/.exec(type) ?? []
+  if (/^(tiny|small|medium|big)?int$/.test(base)) {
+    const isWhole =
+      typeof given === 'number'
+        ? Number.isSafeInteger(given)
+        : typeof given === 'string' || typeof given === 'bigint'
+    return (
+      isWhole && (/^-?[1-9]\d*$/.test(String(given)) || (String(given) === '0' && !autoIncrement))
+    )
+  }
+  if (Buffer.isBuffer(given)) {
+    return base === 'binary'
+      ? given.length === Number(size)
+      : base === 'varbinary' && given.length <= Number(size)
+  }
+  if (typeof given !== 'string') return false
+  if (base === 'enum') return type.includes(`'${given}'`)
+  if (base === 'date') return /^\d{4}-\d\d-\d\d$/.test(given)
+  return (
+    base === 'uuid' ||
+    (base.endsWith('char') && given.length <= Number(size) && !given.endsWith(' '))
+  )
+}
