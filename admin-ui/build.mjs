@@ -24,6 +24,8 @@ async function bundle() {
     logLevel: 'warn',
     build: {
       write: false,
+      // On a busy machine this would warn of slow plugins.
+      rolldownOptions: { checks: { bundlerTimings: false } },
       target: ['chrome123', 'firefox125', 'safari17.5'],
       // The content security policy allows no data: URLs.
       assetsInlineLimit: 0,

@@ -60,11 +60,13 @@ function Kind({ before, after }: Change): ReactNode {
 
 interface Props {
   changes: readonly Change[]
+  /** The changes are the draft's, so that their entries can be opened. */
+  linked?: boolean
   actions?(change: Change): ReactNode
 }
 
 /** The entries that differ between two policies, field by field. */
-export function ChangeList({ changes, actions }: Props): ReactNode {
+export function ChangeList({ changes, linked, actions }: Props): ReactNode {
   const [shown, more] = useFirst(changes, 30)
   if (changes.length === 0) return <Muted>No differences.</Muted>
   return (
@@ -75,7 +77,7 @@ export function ChangeList({ changes, actions }: Props): ReactNode {
             <div className="spread">
               <p>
                 <Kind {...change} /> <Muted>{NOUNS[change.section]}</Muted>{' '}
-                {change.after === undefined ? (
+                {!linked || change.after === undefined ? (
                   <b>{change.name}</b>
                 ) : (
                   <EntryLink section={change.section} name={change.name} />

@@ -6,12 +6,14 @@ import { Notice } from './layout'
 const PROBLEMS_SHOWN = 8
 
 export function Failure({ error, retry }: { error: Error; retry?(): void }): ReactNode {
-  const problems = error instanceof ApiError ? error.problems : []
+  const [headline = ''] = error.message.split('\n')
+  const all = error instanceof ApiError ? error.problems : []
+  const problems = all.filter(({ message }) => !headline.includes(message))
   return (
     <Notice tone="error">
       <p>
-        {problems.length > 0 ? error.message.split('\n')[0] : error.message}{' '}
-        {retry && (
+        {all.length > 0 ? headline : error.message}{' '}
+        {retry && all.length === 0 && (
           <button type="button" className="link" onClick={retry}>
             Try again
           </button>

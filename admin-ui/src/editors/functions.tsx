@@ -40,7 +40,7 @@ function Form({ entry, errorsAt, change }: EditorProps<'functions'>): ReactNode 
         <MultiPicker
           free={!policy.roles}
           options={roleOptions(policy)}
-          labelOf={(describeCallers, roleLabel)}
+          labelOf={roleLabel}
           values={entry.roles}
           onChange={(roles) => change({ roles: unlessEmpty(roles) })}
         />

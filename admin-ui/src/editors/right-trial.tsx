@@ -6,6 +6,7 @@ import { Result } from '../controls/result'
 import { RowsTable } from '../controls/rows-table'
 import { UserPicker } from '../controls/user-picker'
 import { useProblems } from '../draft/problems'
+import { patched } from '../draft/records'
 import { useAppInfo } from '../shell/app-info'
 import { count, listOf, number } from '../shell/words'
 import type { EditorProps } from './entry-page'
@@ -18,7 +19,9 @@ export function RightTrial({ entry, errorsAt }: EditorProps<'rights'>): ReactNod
   const { checking } = useProblems()
   const [user, setUser] = useState('')
   const isReady = entry.table !== '' && errorsAt().length === 0
-  const input = isReady ? { right: entry, userId: user || undefined } : undefined
+  const input = isReady
+    ? { right: patched(entry, { description: undefined }), userId: user || undefined }
+    : undefined
   const trial = useApi('POST /api/try/right', input, { delay: TYPING_MS })
   return (
     <Card title="Matching rows">

@@ -19,6 +19,7 @@ import { instantOf, number, timeOf } from '../shell/words'
 const KINDS: Record<AuditKind, string> = {
   'policy-change': 'Policy change',
   denial: 'Denial',
+  report: 'Reported only',
   unrestricted: 'Unrestricted',
   'view-as': 'View as',
   dropped: 'Dropped events',
@@ -26,6 +27,7 @@ const KINDS: Record<AuditKind, string> = {
 const TONES: Record<AuditKind, Tone> = {
   'policy-change': 'info',
   denial: 'error',
+  report: 'warning',
   unrestricted: 'warning',
   'view-as': 'plain',
   dropped: 'warning',

@@ -116,6 +116,7 @@ export function ReviewPage(): ReactNode {
             <NewFindings />
             <Card title={count(changes.length, 'change')}>
               <ChangeList
+                linked
                 changes={changes.toSorted((a, b) => isConflict(b) - isConflict(a))}
                 actions={(change) => <ChangeActions change={change} />}
               />

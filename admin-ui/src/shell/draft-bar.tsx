@@ -11,7 +11,7 @@ export function DraftBar(): ReactNode {
   const problems = useProblems()
   const { page } = useLocation()
   const [discarding, setDiscarding] = useState(false)
-  if (changes.length === 0 && problems.all.length === 0) return null
+  if (changes.length === 0 && (problems.checking || problems.all.length === 0)) return null
 
   const toMend = [
     problems.all.length > 0 && count(problems.all.length, 'problem'),

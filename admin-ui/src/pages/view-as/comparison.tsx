@@ -80,7 +80,7 @@ function Side({ title, explanation, preview, all, only }: SideProps): ReactNode 
   if (!explanation.allowed) {
     return (
       <Card title={title} actions={figure}>
-        <Notice tone="warning">{explanation.reason}</Notice>
+        <Notice tone="warning">The user may not call this function. {explanation.reason}</Notice>
       </Card>
     )
   }
@@ -93,9 +93,6 @@ function Side({ title, explanation, preview, all, only }: SideProps): ReactNode 
               {capitalized(action)} {table.rows[action]}
             </Badge>
           ))}
-          {table.maskedColumns.length > 0 && (
-            <Badge tone="warning">Masked: {table.maskedColumns.join(', ')}</Badge>
-          )}
         </div>
       ) : (
         <Muted>
@@ -105,6 +102,9 @@ function Side({ title, explanation, preview, all, only }: SideProps): ReactNode 
         </Muted>
       )}
       {preview && all && <Rows title={title} preview={preview} sample={only ?? all} />}
+      {table && table.maskedColumns.length > 0 && (
+        <Muted>Masked: {table.maskedColumns.join(', ')}</Muted>
+      )}
       {table && (
         <details>
           <summary>Rewritten SQL</summary>
