@@ -63,6 +63,17 @@ describeEachDatabase((name) => {
     await running
   })
 
+  test('a query that unrestricted work leaves behind runs for nobody', async () => {
+    const { rbac, dataSource } = await site.guard(own)
+    let release
+    let late
+    await rbac.unrestricted('test', () => {
+      late = new Promise((resolve) => (release = resolve)).then(() => dataSource.query(ORDERS))
+    })
+    release()
+    await expect(late).rejects.toMatchObject(NO_CONTEXT)
+  })
+
   test('200 users at once on a pool of one connection each get their own rows', async () => {
     const app = await site.guard(own, { connection: { poolSize: 1 } })
     const users = Array.from({ length: 200 }, (_, index) => (index % 4) + 1)

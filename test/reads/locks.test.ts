@@ -38,7 +38,7 @@ describeOn(['postgres', 'mariadb'], (name) => {
 
   describe.each(Object.keys(policies))('under %s', (title) => {
     async function locksOf(read) {
-      const app = await site.guard(policies[title])
+      const app = await site.shared(policies[title])
       return app.as(1, () =>
         app.dataSource.transaction(async (manager) => {
           const ids = idsOf([await read(manager)].flat().filter(Boolean))
@@ -74,7 +74,7 @@ describeOn(['postgres', 'mariadb'], (name) => {
     })
 
     test('two workers that skip locked rows each take one job', async () => {
-      const app = await site.guard(policies[title])
+      const app = await site.shared(policies[title])
       const next = (manager) =>
         jobs(manager).orderBy('job.id').limit(1).setLock('pessimistic_write').setOnLocked('skip_locked').getOne()
       const taken = await app.as(1, () =>
@@ -88,7 +88,7 @@ describeOn(['postgres', 'mariadb'], (name) => {
 
     test('a locking read misses a row that was handed over since the transaction began', async () => {
       await site.bare.query("update job set owner = 1 where id = 30")
-      const app = await site.guard(policies[title])
+      const app = await site.shared(policies[title])
       const rows = await app.as(1, () =>
         app.dataSource.transaction(async (manager) => {
           await manager.query('select id from job')

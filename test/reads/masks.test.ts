@@ -39,9 +39,13 @@ describeEachDatabase((name) => {
     expect(await app.query(sql)).toEqual([{ n: null }])
   })
 
-  test.each(["it's hidden", '无权访问', '? $1 :now \\', ''])('maskLiteral may be "%s"', async (maskLiteral) => {
+  test.each(["it's hidden", '无权访问', '? $1 :now \\'])('maskLiteral may be "%s"', async (maskLiteral) => {
     const values = await column([hide('staff', ['name'])], 'name', { maskLiteral })
     expect(values).toEqual(Array(3).fill(maskLiteral))
+  })
+
+  test('an empty maskLiteral is refused, since nobody could clear a masked cell', async () => {
+    await expect(site.guard([], { maskLiteral: '' })).rejects.toThrow(/maskLiteral/)
   })
 
   test('the mask "literal" turns any column into text', async () => {

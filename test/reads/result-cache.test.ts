@@ -12,12 +12,11 @@ const fixedId = { id: 'posts', milliseconds: HOUR }
 describeEachDatabase((name) => {
   const site = useFreshBlog(name)
 
-  beforeEach(async () => {
-    const dataSource = await site.database.connect({ entities, cache: true })
-    await dataSource.queryResultCache.synchronize()
-    await dataSource.queryResultCache.clear()
-    await dataSource.destroy()
+  beforeAll(async () => {
+    const { queryResultCache } = await site.database.connect({ entities, cache: true })
+    await queryResultCache.synchronize()
   })
+  beforeEach(() => site.bare.query(`delete from ${site.bare.driver.escape('query-result-cache')}`))
 
   async function guard(rules = blogPolicy, cache = true) {
     const app = await site.guard(rules, { connection: { cache } })
@@ -32,9 +31,9 @@ describeEachDatabase((name) => {
     test('is reused for its user and not for another', async () => {
       const app = await guard()
       expect(await app.posts(1, cache)).toEqual(FIRST)
-      expect(await app.posts(2, cache)).toEqual(SECOND)
       await site.bare.query('delete from post where id = 106')
       expect(await app.posts(1, cache)).toEqual(FIRST)
+      expect(await app.posts(2, cache)).toEqual(SECOND)
     })
 
     test('passes neither from nor to unrestricted work', async () => {

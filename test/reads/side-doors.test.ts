@@ -76,19 +76,19 @@ describeEachDatabase((name) => {
 
   test.each([...refusedEverywhere, ...refused[name]])('a user may not run: %s', async (sql) => {
     const before = await contentOf(site.bare)
-    const app = await site.guard(shop.policy)
+    const app = await site.shared(shop.policy)
     await expect(app.query(sql)).rejects.toMatchObject(UNSUPPORTED)
     expect(await contentOf(site.bare)).toEqual(before)
   })
 
   test('a view over tables that the policy does not govern is read as it is', async () => {
-    const app = await site.guard(shop.policy)
+    const app = await site.shared(shop.policy)
     expect(await app.query('select * from users_view')).toHaveLength(4)
   })
 
   test('a refused view is named with the way out, which works', async () => {
     const sql = 'select id from orders_view'
-    await expect((await site.guard(shop.policy)).query(sql)).rejects.toThrow(/orders_view.*trustedViews/s)
+    await expect((await site.shared(shop.policy)).query(sql)).rejects.toThrow(/orders_view.*trustedViews/s)
     const app = await site.guard(shop.policy, { trustedViews: ['orders_view'] })
     expect(await app.query(sql)).toHaveLength(8)
   })
@@ -102,7 +102,7 @@ describeEachDatabase((name) => {
 
   test('a refused function is named with the way out, which works', async () => {
     const sql = 'select total() as n, id from orders where id in (1, 4)'
-    await expect((await site.guard(shop.policy)).query(sql)).rejects.toThrow(/total.*trustedFunctions/s)
+    await expect((await site.shared(shop.policy)).query(sql)).rejects.toThrow(/total.*trustedFunctions/s)
     const app = await site.guard(shop.policy, { trustedFunctions: ['total'] })
     expect((await app.query(sql)).map(({ id, n }) => [id, Number(n)])).toEqual([[1, 8]])
   })
@@ -150,7 +150,7 @@ describeOn(['sqlite'], (name) => {
   ])
 
   test('a full-text index over a governed table is refused', async () => {
-    const app = await site.guard(shop.policy)
+    const app = await site.shared(shop.policy)
     await expect(app.query("select client from search('Market')")).rejects.toMatchObject(UNSUPPORTED)
     await expect(app.query('select * from search_data')).rejects.toMatchObject(UNSUPPORTED)
   })

@@ -1,6 +1,6 @@
 import { EntitySchema } from 'typeorm'
 import { describeEachDatabase, describeOn } from '../support/databases'
-import { idsOf, useDatabase } from '../support/guarded'
+import { idsOf, UNSUPPORTED, useDatabase } from '../support/guarded'
 import { allow, hide } from '../support/rules'
 
 describeEachDatabase((name) => {
@@ -116,10 +116,10 @@ describeOn(['mariadb'], (name) => {
     expect(await app.query(sql)).toEqual([{ id: 1 }])
   })
 
-  test('PARTITION and FOR SYSTEM_TIME keep their meaning', async () => {
+  test('PARTITION keeps its meaning, and FOR SYSTEM_TIME is refused', async () => {
     const app = await site.guard(own)
     expect(await app.query('select id from parts partition (p1) p')).toEqual([{ id: 1 }])
-    expect(await app.query('select id from history for system_time all h')).toEqual([{ id: 1 }])
+    await expect(app.query('select id from history for system_time all h')).rejects.toMatchObject(UNSUPPORTED)
   })
 
   test('a cell mask leaves the granted cells as they are, whatever their type', async () => {

@@ -14,6 +14,8 @@ function treeEntity(type) {
     @TreeChildren() children
     @TreeParent() parent
   }
+  // TypeORM joins a nested set to itself by the name of its class.
+  Object.defineProperty(Folder, 'name', { value: `Folder${type.replace('-', '')}` })
   return { type, table: type.replace('-', '_'), Folder }
 }
 
@@ -42,7 +44,7 @@ describeEachDatabase((name) => {
     })
 
     async function asUser(work) {
-      const app = await site.guard(rules)
+      const app = await site.shared(rules)
       return app.as(1, () => work(app.dataSource.getTreeRepository(Folder)))
     }
 

@@ -95,14 +95,14 @@ describeEachDatabase((name) => {
 
   test.each(Object.keys(reads))('TypeORM reads only the visible data through %s', async (title) => {
     const run = async ({ manager }) => JSON.parse(JSON.stringify((await reads[title](manager)) ?? null))
-    const app = await site.guard(blogPolicy)
+    const app = await site.shared(blogPolicy)
     const expected = await run(copy.bare)
     expect(await run(site.bare)).not.toEqual(expected)
     expect(await app.as(1, () => run(app.dataSource))).toEqual(expected)
   })
 
   test('a query builder made for one user and run for another reads as the second', async () => {
-    const app = await site.guard(blogPolicy)
+    const app = await site.shared(blogPolicy)
     const builder = await app.as(1, async () => posts(app.dataSource))
     const ids = async (user) => (await app.as(user, () => builder.getMany())).map(({ id }) => id)
     expect(await ids(2)).toEqual([101, 104])
@@ -110,7 +110,7 @@ describeEachDatabase((name) => {
   })
 
   test('a query runner that outlives a context reads as whoever uses it next', async () => {
-    const app = await site.guard(blogPolicy)
+    const app = await site.shared(blogPolicy)
     const runner = await app.as(1, async () => app.dataSource.createQueryRunner())
     expect(await app.as(1, () => runner.manager.count(Post))).toBe(4)
     expect(await app.as(2, () => runner.manager.count(Post))).toBe(2)

@@ -18,6 +18,7 @@ export function useVisibleBlog(name) {
   const site = useBlog(name)
   beforeAll(async () => {
     const runner = site.bare.createQueryRunner()
+    if (name === 'sqlite') await runner.query('pragma foreign_keys = off')
     for (const table of await runner.getTables(BLOG_TABLES)) {
       await runner.dropForeignKeys(table, [...table.foreignKeys])
     }

@@ -24,16 +24,32 @@ export const unordered = (rows) => rows.map((row) => JSON.stringify(row)).sort()
 
 export const idsOf = (rows) => rows.map((row) => Number(row.id)).sort((a, b) => a - b)
 
+// Scratch data needs no flush to disk, and compiling a plan takes far longer than running it.
+const QUICK = {
+  postgres: { extra: { options: '-c synchronous_commit=off -c jit=off' } },
+  sqlite: { prepareDatabase: (database) => database.pragma('synchronous = off') },
+}
+
 /**
  * A database for the enclosing `describe`, made by `statements`. `bare` is an unguarded DataSource
  * on it. `guard(policy)` opens a guarded one, which lasts until the end of the test.
+ * `shared(policy)` gives all the tests that ask for one policy the same one.
  */
-export function useDatabase(name, statements = [], connection = {}) {
+export function useDatabase(name, statements = [], own = {}) {
+  const connection = { ...QUICK[name], ...own }
   const opened = []
+  const kept = new Map()
   const site = {
     async guard(policy, { connection: more, ...options } = {}) {
       const app = await openGuarded(site.database, policy, { ...connection, ...more }, options)
       opened.push(app)
+      return app
+    },
+    async shared(policy, options = {}) {
+      const key = JSON.stringify([policy, options])
+      if (!kept.has(key)) kept.set(key, await openGuarded(site.database, policy, connection, options))
+      const app = kept.get(key)
+      app.sent.length = 0
       return app
     },
   }
@@ -46,7 +62,10 @@ export function useDatabase(name, statements = [], connection = {}) {
   afterEach(async () => {
     for (const app of opened.splice(0)) await app.close()
   })
-  afterAll(() => site.database?.drop())
+  afterAll(async () => {
+    for (const app of kept.values()) await app.close()
+    await site.database?.drop()
+  })
   return site
 }
 

@@ -11,14 +11,15 @@ export const casesFor = (name, cases) =>
 
 export const useShop = (name, more = []) => useDatabase(name, [...shop.tables, ...shop.rows, ...more])
 
+export const restock = (dataSource) =>
+  dataSource.transaction((manager) =>
+    runAll(manager, [...TABLES.map((table) => `delete from ${table}`), ...shop.rows]),
+  )
+
 /** The shop with its rows put back before each test. */
 export function useFreshShop(name, more = []) {
   const site = useDatabase(name, [...shop.tables, ...more])
-  beforeEach(() =>
-    site.bare.transaction((manager) =>
-      runAll(manager, [...TABLES.map((table) => `delete from ${table}`), ...shop.rows]),
-    ),
-  )
+  beforeEach(() => restock(site.bare))
   return site
 }
 
@@ -31,13 +32,13 @@ export async function contentOf(dataSource, tables = TABLES) {
 }
 
 /** Each statement must return for user 1 what it returns on a copy with only the visible data. */
-export function testReads(name, cases, setUp = []) {
-  const site = useShop(name, setUp)
-  const copy = useShop(name, [...setUp, ...shop.visibleCopy])
+export function testReads(name, cases, variants = { 'the shop policy': { policy: shop.policy } }) {
+  const site = useShop(name)
+  const copy = useShop(name, shop.visibleCopy)
 
   for (const { why, sql, params, ordered, mayRefuse } of casesFor(name, cases)) {
-    test(`a read sees only the visible data: ${why}`, async () => {
-      const app = await site.guard(shop.policy)
+    test.each(Object.keys(variants))(`under %s a read sees only the visible data: ${why}`, async (title) => {
+      const app = await site.shared(variants[title].policy)
       const expected = await copy.bare.query(sql, params)
       const arrange = ordered ? (rows) => rows : unordered
       const [outcome] = await Promise.allSettled([app.query(sql, params)])

@@ -1,28 +1,56 @@
-import { DENIED, REFUSED, runAll } from './guarded'
-import { casesFor, contentOf, shop, useFreshShop } from './shop'
+import { DENIED, dialectOf, REFUSED, runAll, UNSUPPORTED } from './guarded'
+import { casesFor, contentOf, restock, shop, useShop } from './shop'
 
 /**
- * Each statement, run for user 1, must leave the state that its `expect` leaves on an unguarded
- * copy. `'denied'` is a denial that changes nothing; `[]` is success that changes nothing.
+ * Each statement, run for user 1, must leave the state that its `expect` leaves with no guard.
+ * `'denied'` is a denial that changes nothing; `[]` is success that changes nothing. A variant is a
+ * `policy`, with a pattern for the `refusals` that it may meet on each database.
  */
-export function testWrites(name, cases, policy = shop.policy) {
-  const site = useFreshShop(name)
-  const copy = useFreshShop(name)
+export function testWrites(name, cases, variants = { 'the shop policy': { policy: shop.policy } }) {
+  const site = useShop(name)
+  let untouched
+  let content
 
-  for (const { why, sql, params, expect: wanted, affected, mayRefuse } of casesFor(name, cases)) {
-    test(`a write changes only what it may: ${why}`, async () => {
-      const app = await site.guard(policy)
-      const [outcome] = await Promise.allSettled([app.affected(sql, params)])
-      if (outcome.status === 'fulfilled') {
-        expect(wanted).not.toBe('denied')
-        await runAll(copy.bare, [wanted].flat())
-        if (affected !== undefined) expect(outcome.value).toBe(affected)
-      } else if (mayRefuse) expect(outcome.reason).toMatchObject(REFUSED)
-      else if (wanted === 'denied' && outcome.reason.statusCode === 403) {
-        expect(outcome.reason).toMatchObject(DENIED)
-      } else throw outcome.reason
-      expect(await contentOf(site.bare)).toEqual(await contentOf(copy.bare))
+  beforeAll(async () => {
+    content = untouched = await contentOf(site.bare)
+  })
+  afterEach(async () => {
+    if (JSON.stringify(content) !== JSON.stringify(untouched)) await restock(site.bare)
+  })
+
+  async function contentAfter(statements) {
+    const runner = site.bare.createQueryRunner()
+    await runner.startTransaction()
+    try {
+      await runAll(runner, statements)
+      return await contentOf(runner)
+    } finally {
+      await runner.rollbackTransaction()
+      await runner.release()
+    }
+  }
+
+  describe.each(casesFor(name, cases))('$why', ({ sql, params, expect: effect, affected, mayRefuse }) => {
+    let expected
+
+    beforeAll(async () => {
+      if (effect !== 'denied') expected = await contentAfter([effect].flat())
+    })
+
+    test.each(Object.keys(variants))('changes only what it may, under %s', async (title) => {
+      const { policy, refusals } = variants[title]
+      const app = await site.shared(policy)
+      const [{ value, reason }] = await Promise.allSettled([app.affected(sql, params)])
+      content = await contentOf(site.bare)
+      if (!reason) {
+        expect(effect).not.toBe('denied')
+        if (affected !== undefined) expect(value).toBe(affected)
+      } else if (mayRefuse) expect(reason).toMatchObject(REFUSED)
+      else if (refusals?.[dialectOf(name)]?.test(reason.message)) expect(reason).toMatchObject(UNSUPPORTED)
+      else if (effect === 'denied' && reason.statusCode === 403) expect(reason).toMatchObject(DENIED)
+      else throw reason
+      expect(content).toEqual(reason ? untouched : expected)
       if (name === 'mysql') expect(app.sent.filter((text) => /returning/i.test(text))).toEqual([])
     })
-  }
+  })
 }

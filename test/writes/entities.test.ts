@@ -8,12 +8,19 @@ import { contentOf } from '../support/shop'
 // User 1 reads the posts 102, 103, 105 and 106, and may change only 102 and 105.
 const rules = [...ownTenant, restrict('post', 'views < 25', { actions: ['update', 'delete'] })]
 
+// On PostgreSQL, TypeORM sends a generated id only if the columns are listed.
+function upsert(db, Entity, rows) {
+  const columns = Object.keys(rows[0])
+  const insert = db.createQueryBuilder().insert().into(Entity, columns).values(rows)
+  return insert.orUpdate(columns.slice(1), ['id']).updateEntity(false).execute()
+}
+
 describeEachDriver((name) => {
   const site = useFreshBlog(name)
   const stored = (Entity, id) => site.bare.manager.findOne(Entity, { where: { id }, withDeleted: true })
 
   async function run(work, policy = rules) {
-    const app = await site.guard(policy)
+    const app = await site.shared(policy)
     const result = await app.as(1, () => work(app.dataSource.manager))
     if (name === 'mysql') expect(app.sent.filter((sql) => /returning/i.test(sql))).toEqual([])
     return result
@@ -67,8 +74,8 @@ describeEachDriver((name) => {
     ['a cascade that creates a foreign row', (db) => db.save(Author, { name: 'x', posts: [{ title: 'y', tenant: 2 }] })],
     ['a cascade onto an entity that may only be read', (db) => db.save(Author, { id: 103, name: 'x', posts: [{ id: 106, title: 'y' }] })],
     ['a cascade through a junction table', (db) => db.save(Post, { title: 'x', tags: [{ name: 'y', tenant: 2 }] })],
-    ['an upsert onto a hidden row', (db) => db.upsert(Tag, { id: 102, tenant: 1, name: 'x' }, ['id'])],
-    ['an upsert onto a row that may only be read', (db) => db.upsert(Post, { id: 103, views: 1 }, ['id'])],
+    ['an upsert onto a hidden row', (db) => upsert(db, Tag, [{ id: 102, tenant: 1, name: 'x' }])],
+    ['an upsert onto a row that may only be read', (db) => upsert(db, Post, [{ id: 103, views: 1 }])],
     ['an increment past the limit', (db) => db.increment(Post, { id: 105 }, 'views', 5)],
   ])('%s is denied and changes nothing', (_, work) => expectDenied(work))
 
@@ -137,7 +144,7 @@ describeEachDriver((name) => {
 
   test('upsert creates and updates in one statement', async () => {
     const rows = [{ id: 101, tenant: 1, name: 'x' }, { id: 150, tenant: 1, name: 'y' }]
-    await run((db) => db.upsert(Tag, rows, ['id']))
+    await run((db) => upsert(db, Tag, rows))
     expect(await stored(Tag, 101)).toEqual(rows[0])
     expect(await site.bare.manager.countBy(Tag, { name: 'y' })).toBe(1)
   })

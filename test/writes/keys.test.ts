@@ -47,7 +47,7 @@ describeEachDriver((name) => {
       await site.bare.query(`delete from ${table}`)
       await site.bare.query(insert(0, 2))
       await site.bare.query(insert(1, 1))
-      app = await site.guard([allow(table, 'owner = :user.id and n < 5')])
+      app = await site.shared([allow(table, 'owner = :user.id and n < 5')])
     })
 
     test('takes an own row and no foreign one', async () => {
@@ -76,7 +76,7 @@ describeEachDriver((name) => {
   ])
 
   test('a generated column is checked as the database computes it', async () => {
-    const app = await site.guard([allow('sales', 'total < 100')])
+    const app = await site.shared([allow('sales', 'total < 100')])
     await expect(app.query('update sales set qty = 10')).rejects.toMatchObject(DENIED)
     await expect(app.query('insert into sales (id, price, qty) values (2, 10, 10)')).rejects.toMatchObject(DENIED)
     await app.query('update sales set qty = 9')

@@ -5,6 +5,9 @@ import { DENIED, placeholders } from '../support/guarded'
 import { allow, deny, hide } from '../support/rules'
 import { shop, useFreshShop } from '../support/shop'
 
+// mysql2's serverStatus is the state of the connection, and no part of the result.
+const resultOf = (raw) => JSON.stringify(raw, (key, value) => (key === 'serverStatus' ? 0 : value))
+
 const unread = (table, columns, mask) => hide(table, columns, { actions: ['read'], mask })
 
 describeEachDriver((name) => {
@@ -118,7 +121,7 @@ describeOn(['sqlite', 'postgres', 'mariadb'], (name) => {
         ]
       : []),
   ])('RETURNING shows masks and nothing else: %s', async (sql, row) => {
-    const app = await site.guard(shop.policy)
+    const app = await site.shared(shop.policy)
     const runner = app.dataSource.createQueryRunner()
     const { records } = await app.as(1, () => runner.query(sql, [], true)).finally(() => runner.release())
     expect(records).toEqual([row])
@@ -131,7 +134,7 @@ describeOn(['sqlite', 'postgres', 'mariadb'], (name) => {
     'insert into orders (id, owner) values (20, 1) returning id',
     'delete from orders where id = 1 returning id',
   ])('the result has the shape that it has without the guard: %s', async (sql) => {
-    const app = await site.guard(shop.policy)
+    const app = await site.shared(shop.policy)
     const runner = site.bare.createQueryRunner()
     await runner.startTransaction()
     const expected = await runner.query(sql)
@@ -140,6 +143,6 @@ describeOn(['sqlite', 'postgres', 'mariadb'], (name) => {
     const actual = await app.query(sql)
     // SQLite answers with the connection's last rowid, which only an insert sets.
     if (typeof expected === 'number' && !sql.startsWith('insert')) expect(typeof actual).toBe('number')
-    else expect(JSON.stringify(actual)).toBe(JSON.stringify(expected))
+    else expect(resultOf(actual)).toBe(resultOf(expected))
   })
 })

@@ -19,7 +19,7 @@ describeEachDriver((name) => {
   const site = useFreshShop(name)
 
   test('a denial leaves the transaction usable, with its earlier and later writes', async () => {
-    const app = await site.guard(own)
+    const app = await site.shared(own)
     await app.as(1, () =>
       app.dataSource.transaction(async (db) => {
         await db.query(insert(20, 1))
@@ -32,7 +32,7 @@ describeEachDriver((name) => {
   })
 
   test('a rollback undoes allowed writes, at each level of nesting', async () => {
-    const app = await site.guard(own)
+    const app = await site.shared(own)
     const failing = (id) => async (db) => {
       await db.query(insert(id, 1))
       throw new Error('undo')
@@ -51,7 +51,7 @@ describeEachDriver((name) => {
     ['commit', [20]],
     ['rollback', []],
   ])('a transaction begun in raw SQL is respected up to its %s', async (end, kept) => {
-    const app = await site.guard(own)
+    const app = await site.shared(own)
     const runner = app.dataSource.createQueryRunner()
     await app.as(1, async () => {
       await runner.query('begin')
@@ -65,7 +65,7 @@ describeEachDriver((name) => {
   })
 
   test('a transaction may have an isolation level', async () => {
-    const app = await site.guard(own)
+    const app = await site.shared(own)
     await app.as(1, () => app.dataSource.transaction('SERIALIZABLE', (db) => db.query(insert(20, 1))))
     expect(await added(site)).toEqual([20])
   })
@@ -100,7 +100,7 @@ describeEachDriver((name) => {
   })
 
   test('writes sent at once within one transaction are each judged alone', async () => {
-    const app = await site.guard(own)
+    const app = await site.shared(own)
     await app.as(1, () =>
       app.dataSource.transaction((db) => expectOnlyAllowed(ids.map((id) => db.query(insert(id, isAllowed(id) ? 1 : 2))))),
     )
@@ -108,7 +108,7 @@ describeEachDriver((name) => {
   })
 
   test('a denied write undoes no write to an open table, and nobody reads it meanwhile', async () => {
-    const app = await site.guard(own)
+    const app = await site.shared(own)
     const seen = await Promise.all(
       ids.map(async (id) => {
         const denied = expect(app.query(insert(id, 2))).rejects.toMatchObject(DENIED)
@@ -140,7 +140,7 @@ describeOn(['postgres', 'mariadb', 'mysql'], (name) => {
     ['an upsert', 'update orders set owner = 2 where id = 1', `${insert(1, 1)} ${onConflict} owner = 1`],
     ['an upsert of a new key', insert(20, 2), `${insert(20, 1)} ${onConflict} owner = 1`],
   ])('%s that waits for a writer who takes the row leaves that row alone', async (_, rival, sql) => {
-    const app = await site.guard(own)
+    const app = await site.shared(own)
     const { waiting, rows } = await site.bare.transaction(async (db) => {
       await db.query(rival)
       const waiting = app.affected(sql).catch((error) => error.code)
