@@ -46,12 +46,19 @@ async function write(manager: EntityManager, documentId: number, plan: Plan): Pr
   const { added = [], changed = [], removed = [] } = plan
   const rows = added.map((node) => ({ ...node, documentId }))
   await insertAll(manager, Node, rows)
-  for (const { id, value, emptied } of changed) {
-    if (!(await manager.update(Node, { id }, { value, emptied })).affected) return false
+  const byIds = (nodes: readonly Node[]) => ({ id: In(nodes.map(({ id }) => id)) })
+  // One statement for all the nodes that are emptied together.
+  const batches = [
+    changed.filter(({ emptied }) => emptied),
+    ...changed.filter(({ emptied }) => !emptied).map((node) => [node]),
+  ]
+  for (const batch of batches.filter(({ length }) => length > 0)) {
+    const { value, emptied } = batch[0]!
+    const { affected } = await manager.update(Node, byIds(batch), { value, emptied })
+    if (affected !== batch.length) return false
   }
   if (removed.length === 0) return true
-  const { affected } = await manager.delete(Node, { id: In(removed.map(({ id }) => id)) })
-  return affected === removed.length
+  return (await manager.delete(Node, byIds(removed))).affected === removed.length
 }
 
 export async function editRoutes(app: FastifyInstance, options: RouteOptions): Promise<void> {

@@ -40,7 +40,9 @@ export function decodeXml(file: Buffer, chosen?: string): string {
   try {
     return decoder.decode(file).replace(/^\uFEFF/, '')
   } catch {
-    const fix = 'Declare its encoding in its first line, or choose it (?encoding=gb18030).'
-    throw httpError(400, `The file is not valid ${encoding.toUpperCase()}. ${fix}`)
+    const [readable = ''] = new TextDecoder(decoder.encoding).decode(file).split('\uFFFD')
+    const line = readable.split('\n').length
+    const fix = 'Declare the file’s encoding in its first line, or choose it (?encoding=gb18030).'
+    throw httpError(400, `Line ${line} is not valid ${encoding.toUpperCase()}. ${fix}`)
   }
 }

@@ -326,6 +326,12 @@ describeEachDatabase((databaseName) => {
       expect(await document.texts('guest', '//title')).toEqual(['业务部𠀀'])
     })
 
+    it('that is the paper’s stores the same rows in UTF-16 as in UTF-8', async () => {
+      const stored = async (file) =>
+        (await (await archive.load(file)).rows()).map((row) => ({ ...row, id: 0, document_id: 0 }))
+      expect(await stored(utf16(`\uFEFF${employee}`))).toEqual(await stored(employee))
+    })
+
     it('keeps mixed text, CDATA and its own entities', async () => {
       const item = '<item session="open">a &e; <cost>1</cost> <cost>2</cost><![CDATA[<c>]]></item>'
       const document = await archive.load(
@@ -355,7 +361,7 @@ describeEachDatabase((databaseName) => {
 
     const levels = [...Array(9).keys()].map((n) => `<!ENTITY e${n + 1} "${`&e${n};`.repeat(10)}">`)
     it.each([
-      ['not valid UTF-8', gb18030(text(''))],
+      ['Line 2 is not valid UTF-8', gb18030(declaring('UTF-8'))],
       ['is not supported', declaring('EBCDIC')],
       ['Line 2', '<minutes>\n<title></minutes>'],
       ['empty', ''],
