@@ -1,4 +1,7 @@
 import { serve } from '../shared/serve'
 import { buildApp } from './app'
 
-void serve('The panoramas example', () => buildApp(process.env.DATABASE_URL))
+const url = process.env.DATABASE_URL
+if (!url) console.log('Setting up PostGIS in memory. This can take half a minute.')
+
+void serve('The panoramas example', () => buildApp(url))

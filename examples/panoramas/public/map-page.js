@@ -51,8 +51,8 @@ export async function showMapPage(main) {
   const thresholds = h(
     'div',
     { class: 'row thresholds', hidden: true },
-    field('Successor within (m)', number('metres', 20, 100)),
-    field('And later by (days)', number('days', 30, 36500)),
+    field('Within metres', number('metres', 20, 100)),
+    field('Later by days', number('days', 30, 36500)),
   )
   const filters = h(
     'form',

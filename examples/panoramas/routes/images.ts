@@ -14,17 +14,14 @@ interface WindowQuery extends Outdated {
   readonly format: Format
 }
 
-const windowQuery = object(
-  {
-    bbox: { type: 'string', maxLength: 120, default: '-180,-90,180,90' },
-    newest: { type: 'boolean', default: false },
-    metres: { type: 'number', minimum: 0, maximum: 100, default: 20 },
-    days: { type: 'integer', minimum: 0, maximum: 36_500, default: 30 },
-    limit: { type: 'integer', minimum: 1, maximum: 10_000, default: 5000 },
-    format: formatSchema,
-  },
-  [],
-)
+const windowQuery = object({
+  bbox: { type: 'string', maxLength: 120, default: '-180,-90,180,90' },
+  newest: { type: 'boolean', default: false },
+  metres: { type: 'number', minimum: 0, maximum: 100, default: 20 },
+  days: { type: 'integer', minimum: 0, maximum: 36_500, default: 30 },
+  limit: { type: 'integer', minimum: 1, maximum: 10_000, default: 5000 },
+  format: formatSchema,
+})
 
 function parseWindow(bbox: string): Window {
   const numbers = bbox.split(',').map((part) => (part.trim() ? Number(part) : NaN))
