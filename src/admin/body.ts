@@ -35,7 +35,7 @@ async function read(request: AdminRequest, type: RegExp, example: string): Promi
   if (Number(headerOf(request, 'content-length')) > MAX_BODY_BYTES) throw tooLarge()
   const { body } = request
   if (!body) return ''
-  return 'parsed' in body ? (body.parsed ?? '') : collect(body)
+  return 'parsed' in body ? (body.parsed ?? '') : await collect(body)
 }
 
 async function collect(stream: Readable): Promise<Buffer> {

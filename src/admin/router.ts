@@ -45,6 +45,7 @@ export async function answerApi(
       : shapes.body && readInput(shapes.body, await readJson(request))
   const revision = Number(REVISION_IN_PATH.exec(path)?.[0])
   // `inputs` has checked them against the shapes of this route.
-  const answer = await endpoints[route](call, { query, body, revision } as never)
+  const endpoint = endpoints[route] as (call: Call, input: object) => unknown
+  const answer = await endpoint(call, { query, body, revision })
   return answer instanceof RawReply ? answer.reply : jsonReply(200, answer)
 }
