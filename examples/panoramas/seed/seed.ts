@@ -45,15 +45,14 @@ export function sampleImages(): Image[] {
   const random = seededRandom(4)
   const newId = (): string =>
     Array.from({ length: 12 }, () => random.between(0, 35).toString(36)).join('')
+  // A crossing lies on two streets, but gets one image.
+  const spots = [...new Map(streets.flat().map((spot) => [String(spot), spot])).values()]
   return drives.flatMap(({ start, offset, reaches }) =>
-    streets
-      .flat()
-      .filter(reaches)
-      .map(([east, north], index) => ({
-        id: newId(),
-        takenAt: new Date(Date.parse(start) + index * 20_000),
-        location: { type: 'Point', coordinates: positionOf([east + offset, north + offset]) },
-      })),
+    spots.filter(reaches).map(([east, north], index) => ({
+      id: newId(),
+      takenAt: new Date(Date.parse(start) + index * 20_000),
+      location: { type: 'Point', coordinates: positionOf([east + offset, north + offset]) },
+    })),
   )
 }
 
