@@ -47,7 +47,7 @@ export async function run(bench: Bench): Promise<void> {
             guarded: load(guarded, site, read),
             contextAlone: load(contextAlone, site, read),
           },
-          { seconds: 5, checks: 1 },
+          { seconds: 4, checks: 1, warmUp: read === READ_NAMES[0] ? 25 : 3 },
         )
         const perSecond = Math.round((REQUESTS_A_TURN * 1000) / times.handWritten)
         rows.push({

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { DATABASE_TITLES, duration, printTable, ratio, withProcesses } from './harness'
 import type { Bench, DatabaseName, Process } from './harness'
 import { BENCH_FOLDER } from './harness/folder'
-import { READ_NAMES, READS, type Read } from './orders/queries'
+import { READS } from './orders/queries'
 import type { ReaderSetup } from './orders/reader'
 import { withRowSecurity } from './orders/row-security'
 import { ordersSite, type Site } from './orders/site'
@@ -11,10 +11,6 @@ import { ordersSite, type Site } from './orders/site'
 type Name = ReaderSetup['contender']
 
 const hasZenstack = existsSync(join(BENCH_FOLDER, 'zenstack/node_modules'))
-
-// ZenStack loads relations with LATERAL, which MySQL has and MariaDB lacks.
-const canRun = (name: Name, database: DatabaseName, read: Read): boolean =>
-  !(name.startsWith('zenstack') && database === 'mariadb' && read === 'join')
 
 async function measure(bench: Bench, database: DatabaseName, site: Site, restricted?: Site) {
   const names: Name[] = ['handWritten', 'guarded']
@@ -28,11 +24,12 @@ async function measure(bench: Bench, database: DatabaseName, site: Site, restric
       readers.set(contender, await start<ReaderSetup>('orders/reader', setup))
     }
     const rows: Record<string, string>[] = []
-    for (const read of READ_NAMES) {
-      const runners = [...readers]
-        .filter(([name]) => canRun(name, database, read))
-        .map(([name, reader]) => [name, reader.runner(read)] as const)
-      const times = await bench.compare(Object.fromEntries(runners), { seconds: 3 })
+    for (const read of ['page', 'lookup'] as const) {
+      const runners = [...readers].map(([name, reader]) => [name, reader.runner(read)] as const)
+      const times = await bench.compare(Object.fromEntries(runners), {
+        seconds: 3,
+        warmUp: read === 'page' ? 3000 : 1000,
+      })
       const against = (base: Name, name: Name): string =>
         name in times ? ratio(times[name]! / times[base]!) : '–'
       rows.push({

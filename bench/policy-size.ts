@@ -19,7 +19,7 @@ export async function run(bench: Bench): Promise<void> {
       const loadTime = median(await Promise.all(loads.map((one) => one.result<number>('loadTime'))))
       const times = await bench.compare(
         { small: small.runner('lookup'), large: large.runner('lookup') },
-        { seconds: 4.5, checks: LARGE.functions },
+        { seconds: 3, checks: 200, warmUp: 5000 },
       )
       rows.push({
         database: DATABASE_TITLES[database],

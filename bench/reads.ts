@@ -21,7 +21,7 @@ export async function run(bench: Bench): Promise<void> {
             guarded: guarded.runner(read),
             contextAlone: contextAlone.runner(read),
           },
-          { seconds: 4.5, checks: 100 },
+          { seconds: 3, checks: 100, warmUp: read === READ_NAMES[0] ? 5000 : 1000 },
         )
         rows.push({
           database: DATABASE_TITLES[database],

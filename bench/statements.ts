@@ -10,7 +10,10 @@ export async function run(bench: Bench): Promise<void> {
       const sender = await start<StatementsSetup>('orders/new-statements', { site })
       const row: Record<string, string> = { dialect: DATABASE_TITLES[database] }
       for (const size of KILOBYTES) {
-        const { time } = await bench.compare({ time: sender.runner(`${size}`) }, { seconds: 1.2 })
+        const { time } = await bench.compare(
+          { time: sender.runner(`${size}`) },
+          { seconds: 0.9, warmUp: size === 1 ? 5000 : 0 },
+        )
         row[`${size} KB`] = judged(duration(time), size > 1 || time < 0.1)
       }
       rows.push(row)

@@ -6,7 +6,7 @@ import { compare } from './compare'
 export interface Bench {
   /** Those to measure on. */
   readonly databases: readonly DatabaseName[]
-  /** Only to see that it works: use little data. `compare` takes a quarter of its time. */
+  /** Only to see that it works: use little data. `compare` is brief too. */
   readonly quick: boolean
   readonly compare: typeof compare
   /** An empty database, dropped at the end of the run. */
@@ -21,8 +21,8 @@ export function createBench(
   return {
     databases,
     quick,
-    compare: (contenders, { seconds = 2, ...options } = {}) =>
-      compare(contenders, { ...options, seconds: quick ? seconds / 4 : seconds }),
+    compare: (contenders, options = {}) =>
+      compare(contenders, quick ? { ...options, seconds: 0.3, warmUp: 0 } : options),
     async createDatabase(name) {
       const database = await createDatabase(name)
       created.push(database)

@@ -16,6 +16,8 @@ export interface CompareOptions {
   readonly seconds?: number
   /** On how many turns the contenders must return the same. */
   readonly checks?: number
+  /** Turns to add to the warm-up. The JIT needs some thousands to finish with TypeORM. */
+  readonly warmUp?: number
 }
 
 /** Short enough that a change in the machine's speed meets every contender alike. */
@@ -45,7 +47,7 @@ export function runnerOf(contender: Contender): Runner {
 /** Checks that the contenders agree, runs them in turn, and gives each one's median in ms. */
 export async function compare<Name extends string>(
   contenders: Record<Name, Contender | Runner>,
-  { seconds = 2, checks = 10 }: CompareOptions = {},
+  { seconds = 2, checks = 10, warmUp = 0 }: CompareOptions = {},
 ): Promise<Record<Name, number>> {
   const entrants = Object.entries<Contender | Runner>(contenders).map(([name, contender]) => ({
     name,
@@ -60,7 +62,9 @@ export async function compare<Name extends string>(
     deepStrictEqual({ [name]: results }, { [name]: (expected ??= results) })
   }
 
-  let turn = checks
+  for (const { runner } of entrants) await runner.times(checks, warmUp)
+
+  let turn = checks + warmUp
   async function race(forSeconds: number, blockSize: number, fewestRounds: number): Promise<void> {
     for (const entrant of entrants) entrant.times = []
     const end = performance.now() + forSeconds * 1000

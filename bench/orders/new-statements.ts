@@ -42,7 +42,7 @@ function kilobyteOfSql(dataSource: DataSource): string {
 }
 
 function heldBytes(): number {
-  gc?.()
+  globalThis.gc?.()
   const { heapUsed, external } = process.memoryUsage()
   return heapUsed + external
 }
@@ -55,7 +55,7 @@ async function growthIn(flood: Flood, dataSource: DataSource, rbac: DataRbac): P
     await rbac.runAs({ user: salesman((turn % flood.users) + 1), function: FUNCTION }, () =>
       dataSource.query(`SELECT id, money, client FROM orders WHERE id = ${turn}`),
     )
-    if (turn % (flood.statements / 20) === 0) most = Math.max(most, heldBytes())
+    if (turn % (flood.statements / 10) === 0) most = Math.max(most, heldBytes())
   }
   return most - before
 }

@@ -57,9 +57,7 @@ async function generateSchema(provider) {
   }
 }
 
-const page = { orderBy: { id: 'desc' }, take: 20 }
-
-/** The benchmark's reads. With `guarded` the policy plugin filters; without, the query does. */
+/** A page and a key lookup. With `guarded` the policy plugin filters; without, the query does. */
 export async function openReads(options, guarded) {
   const { provider, dialect } = DRIVERS[options.type]
   const plain = new ZenStackClient(await generateSchema(provider), { dialect: dialect(options) })
@@ -67,14 +65,7 @@ export async function openReads(options, guarded) {
   const orders = (id) => (guarded ? withPolicy.$setAuth({ id }) : plain).order
   const own = (owner) => (guarded ? {} : { owner })
   return {
-    page: (user) => orders(user).findMany({ ...page, where: own(user) }),
+    page: (user) => orders(user).findMany({ where: own(user), orderBy: { id: 'desc' }, take: 20 }),
     lookup: (user, id) => orders(user).findUnique({ where: { id, ...own(user) } }),
-    join: (user) =>
-      orders(user).findMany({
-        ...page,
-        where: own(user),
-        include: { customer: true, product: true },
-      }),
-    count: (user) => orders(user).count({ where: own(user) }),
   }
 }

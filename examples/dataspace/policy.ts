@@ -62,5 +62,8 @@ export const rules: readonly Rule[] = [
   deny('guest', ['read'], 'edges', { rows: `source in ${DRAFTS} or target in ${DRAFTS}` }),
   deny('guest', ['read'], 'a_phone', { columns: ['value'] }),
   deny('guest', ['read'], 'a_email', { columns: ['value'], rows: "node_id = 'user2'" }),
-  deny('guest', ['read'], 'edges', { columns: ['label'], rows: "label = 'reviews'" }),
+  deny('guest', ['read'], 'edges', {
+    columns: ['label'],
+    rows: "source = 'user1' and target = 'paper2'",
+  }),
 ]

@@ -26,7 +26,7 @@ export const demoAccounts: DemoAccount[] = [
     id: 'guest',
     name: 'Guest',
     title: 'Reads a part',
-    about: 'Sees no salaries and no drafts. Phones, one email and some labels are masked.',
+    about: 'Sees no salaries and no drafts. Phones, one email and one label are masked.',
   },
 ]
 

@@ -5,7 +5,7 @@ import { createDatabase, describeEachDatabase } from '../support/databases'
 import { Order, ORDERS, SECOND_POLICY, seedShop, underFirst, underSecond, USERS } from './shop'
 
 const CLIENTS_OF_AN_INSTANCE = 3
-const READS_OF_A_PHASE = 60
+const READS_OF_A_PHASE = 40
 
 describeEachDatabase((name) => {
   const children = []

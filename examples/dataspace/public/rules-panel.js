@@ -28,7 +28,7 @@ export async function rulesPanel() {
       'header',
       { class: 'padded' },
       h('h2', {}, 'Your rules'),
-      h('small', {}, 'An action needs an allow, and any deny wins.'),
+      h('small', {}, 'Allows add up, and any deny wins.'),
     ),
     h('ul', {}, [...own, ...common].map(ruleItem)),
   )

@@ -70,7 +70,7 @@ describeEachDatabase((name) => {
   describe('reads', () => {
     const forGuest = SEEDED.filter((line) => !/salary=|paper3/.test(line))
       .map((line) => line.replace(/(phone=|user2 email=).*/, '$1no access'))
-      .map((line) => line.replace('-reviews->', '-no access->'))
+      .map((line) => line.replace('user1 -reviews->', 'user1 -no access->'))
       .sort()
 
     test.each(['user1', 'user2', 'user3', 'curator'])('%s reads everything', async (account) => {
