@@ -1,4 +1,4 @@
-import { createDataRbac, type Policy, type Strategy } from 'data-rbac'
+import { createDataRbac, type Policy } from 'data-rbac'
 import type { Contender } from '../harness'
 import { unfilteredReads } from './queries'
 import { connect, turnOf, type Site } from './site'
@@ -20,7 +20,7 @@ const numbered = <Value>(count: number, entry: (index: number) => [string, Value
 
 /** Ten strategies a function: the row filter, the mask, and eight for teams, on a right of its own. */
 export function policyOfSize({ functions, members }: PolicySize): Policy {
-  const strategies: Record<string, Strategy> = {}
+  const strategies: Policy['strategies'] = {}
   for (let index = 0; index < functions; index++) {
     const tied = { functions: [`function-${index}`], userSet: 'salesmen' }
     strategies[`own-${index}`] = { ...tied, right: 'own', effect: 'allow' }

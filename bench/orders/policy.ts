@@ -1,4 +1,6 @@
-import type { Policy, UserSet } from 'data-rbac'
+import type { Policy } from 'data-rbac'
+
+type UserSet = NonNullable<Policy['userSets']>[string]
 
 export const MASK = 'no access'
 export const FUNCTION = 'orders'
