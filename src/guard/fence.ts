@@ -1,6 +1,8 @@
 import { comparesWithConstants, conjunctsOf } from '../sql/conjuncts'
 import { sql, type Sql } from '../sql/fragment'
-import type { TableUse } from '../sql/outline'
+import { nameOf } from '../sql/lexer'
+import type { Scope, TableUse } from '../sql/outline'
+import { END, type Span } from '../sql/token'
 import type { TableRules } from '../strategies/table-rules'
 import { sameName, type Rewrite } from './rewrite'
 
@@ -31,7 +33,36 @@ export function needsFence(rewrite: Rewrite): boolean {
   const { outline, dialect } = rewrite
   // In a write, MySQL turns conversion warnings into errors, and reads its target only through a copy.
   if (dialect.name === 'mysql' && outline.writes.length > 0) return true
-  return outline.risks.length > 0 || hasFragileLike(rewrite)
+  return outline.risks.length > 0 || hasFragileLike(rewrite) || filtersByLabel(rewrite)
+}
+
+/** SQLite's WHERE and MySQL's HAVING can use a select item by its label, and so run it early. */
+function filtersByLabel({ outline: { columns, tokens, text }, dialect }: Rewrite): boolean {
+  if (dialect.name === 'postgres') return false
+  const labels = new Map<Scope, Set<string>>()
+  const labelsOf = (scope: Scope): Set<string> => {
+    // Up to `a.b AS c`, an item with no bracket or operator is a plain column.
+    const isPlain = ({ from, to }: Span): boolean =>
+      tokens.slice(from, to).every(({ kind, key }) => kind !== 'symbol' || key === '.') &&
+      to - from <= 5
+    const computed = labels.has(scope) ? [] : scope.items.filter((item) => !isPlain(item))
+    const own =
+      labels.get(scope) ??
+      new Set(
+        computed.map(({ to }) => dialect.columnKey(nameOf(tokens[to - 1] ?? END, text, dialect))),
+      )
+    labels.set(scope, own)
+    return own
+  }
+  return columns.some(({ qualifiers, name, scope, clause }) => {
+    if (qualifiers.length > 0 || name === undefined) return false
+    if (scope.outermost && (clause === 'items' || clause === 'order' || clause === 'group'))
+      return false
+    for (let outer: Scope | undefined = scope; outer; outer = outer.parent) {
+      if (outer.outermost && labelsOf(outer).has(dialect.columnKey(name))) return true
+    }
+    return false
+  })
 }
 
 /** The WHERE's plain comparisons on the table. Repeated behind a fence, they keep their indexes. */

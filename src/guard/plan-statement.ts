@@ -60,7 +60,14 @@ export function planStatement(
     settings,
     columnAt,
   }
-  return { ...planOutline(rewrite), isPassing: sources.missing.length > 0 }
+  try {
+    return { ...planOutline(rewrite), isPassing: sources.missing.length > 0 }
+  } catch (error) {
+    // With its values in place, an update may turn out to need no mask at all.
+    const isRefusal = error instanceof DataRbacError && error.code === 'DATA_RBAC_UNSUPPORTED_SQL'
+    if (isRefusal && pastes && outline.writes.length > 0) return PASTE_FIRST
+    throw error
+  }
 }
 
 // The order matters: a later step copies the changes of the earlier ones.
@@ -99,7 +106,7 @@ function planOutline(rewrite: Rewrite): Plan {
     ...common,
     template: write?.template ?? toTemplate(splice.result(), dialect),
     write,
-    writesMaskedTable: targets.some(({ rules }) => !rules.isOpen('read')),
+    maskedColumns: targets.flatMap(({ rules }) => rules.maskedColumns.map(({ name }) => name)),
     fenceForPatterns: outline.matchesPatterns && !viewer.fenced,
   }
 }

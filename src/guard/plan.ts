@@ -28,7 +28,7 @@ export interface Viewer {
   /** Undefined where the statement runs for nobody. */
   readonly shape: GrantShape | undefined
   readonly catalog: Catalog
-  readonly checkedFunctions: ReadonlySet<string>
+  readonly checkedNames: ReadonlySet<string>
   /** To `persist` is to deny a readable row that can't be changed. To `observe` changes nothing. */
   readonly purpose: 'run' | 'persist' | 'observe'
   /** A parameter could make a harmless condition fail. */
@@ -38,7 +38,8 @@ export interface Viewer {
 /** Names that may be newer than the catalog. */
 export interface Unknowns {
   readonly schemas: readonly string[]
-  readonly functions: readonly string[]
+  /** Of functions and columns. */
+  readonly names: readonly string[]
 }
 
 /** How one statement runs for all users of one shape. It holds no tokens, since it is cached. */
@@ -49,7 +50,8 @@ export interface Plan {
   readonly template?: Template
   readonly argumentCount?: number
   readonly write?: WritePlan
-  readonly writesMaskedTable?: boolean
+  /** Of the tables that it writes. The database's errors may quote their values. */
+  readonly maskedColumns?: readonly string[]
   /** Plan again, fenced, if a parameter is a pattern that can fail. */
   readonly fenceForPatterns?: boolean
   /** No plan yet: let the driver paste the parameters, and plan the result. */

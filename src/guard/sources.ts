@@ -45,14 +45,35 @@ export class Sources {
 
   /** What another process may have created since the catalog was read. */
   get unknowns(): Unknowns | undefined {
-    const { catalog, checkedFunctions } = this.viewer
+    const { catalog, checkedNames } = this.viewer
     const { dialect } = catalog
     const calls = dialect.name === 'sqlite' ? [] : this.outline.calls
-    const functions = calls
-      .map(({ name }) => dialect.columnKey(name))
-      .filter((name) => !checkedFunctions.has(name) && !dialect.leakproof.has(name.toUpperCase()))
-    if (functions.length === 0 && this.missing.length === 0) return undefined
-    return { schemas: this.missing.flatMap(({ schema }) => schema ?? []), functions }
+    const names = [...calls.map(({ name }) => name), ...this.unlistedColumns()]
+      .map((name) => dialect.columnKey(name))
+      .filter((name) => !checkedNames.has(name) && !dialect.leakproof.has(name.toUpperCase()))
+    if (names.length === 0 && this.missing.length === 0) return undefined
+    return { schemas: this.missing.flatMap(({ schema }) => schema ?? []), names }
+  }
+
+  /** A write names its target's columns directly, so a new one would escape an allow that lists them. */
+  private unlistedColumns(): string[] {
+    const { columns, writes } = this.outline
+    const listsColumns = (table: TableUse): boolean =>
+      ACTIONS.some((action) => this.rulesOf(table)?.listsColumns(action))
+    if (!writes.some(({ scope }) => scope.tables.some(listsColumns))) return []
+    const assigned = writes.flatMap(({ assignments, upserts }) => [
+      ...assignments,
+      ...upserts.flatMap((each) => each.assignments),
+    ])
+    const names = [...columns, ...assigned.flatMap((each) => each.columns)].flatMap(
+      ({ name }) => name ?? [],
+    )
+    const relations = writes.flatMap(({ scope }) =>
+      scope.tables.filter(listsColumns).flatMap((table) => this.relationOf(table) ?? []),
+    )
+    return [...names, ...writes.flatMap((write) => write.columns ?? [])].filter((name) =>
+      relations.some((relation) => !this.viewer.catalog.column(relation, name)),
+    )
   }
 
   /** Refuses every way to a withheld row that replacing a table would not close. */

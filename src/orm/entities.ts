@@ -53,6 +53,7 @@ function enriched(column: Column, metadata: ColumnMetadata | undefined, dialect:
   return {
     ...column,
     kind: column.kind === 'text' && STRUCTURED.has(type) ? 'other' : column.kind,
+    mapsToBoolean: type === Boolean || type === 'boolean' || type === 'bool',
     references: key &&
       parent && {
         schema: schemaOf(parent, dialect),

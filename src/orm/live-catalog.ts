@@ -14,8 +14,8 @@ const MAX_REMEMBERED_NAMES = 10_000
 /** Keeps the catalog in step with the database. */
 export class LiveCatalog {
   current!: Catalog
-  /** Functions that were looked up after they were first called, so that none is too new. */
-  readonly checkedFunctions = new Set<string>()
+  /** Names that were looked up after they were first used, so that none is too new. */
+  readonly checkedNames = new Set<string>()
   private readonly schemas = new Set<string>()
   private fingerprint = ''
   /** Counts changes and reads, to tell which came later. */
@@ -51,6 +51,13 @@ export class LiveCatalog {
     this.changedAt = ++this.clock
   }
 
+  /** For a name that the database missed. It may exist soon, so no plan made without it may stay. */
+  distrust(): void {
+    this.markStale()
+    this.checkedNames.clear()
+    this.fingerprint = ''
+  }
+
   /** Catches what other processes change, without making a request wait. */
   refreshIfOld(): void {
     if (performance.now() < this.expires) return
@@ -74,12 +81,12 @@ export class LiveCatalog {
   }
 
   /** Looks up names that a statement uses and the catalog lacks. */
-  async learn({ schemas, functions }: Unknowns, session?: Session): Promise<void> {
+  async learn({ schemas, names }: Unknowns, session?: Session): Promise<void> {
     for (const schema of schemas)
       if (this.schemas.size < MAX_REMEMBERED_NAMES) this.schemas.add(schema)
     await this.refresh(session)
-    if (this.checkedFunctions.size > MAX_REMEMBERED_NAMES) this.checkedFunctions.clear()
-    for (const name of functions) this.checkedFunctions.add(name)
+    if (this.checkedNames.size > MAX_REMEMBERED_NAMES) this.checkedNames.clear()
+    for (const name of names) this.checkedNames.add(name)
   }
 
   /** Give the caller's own session where it has one: the pool may have no other connection. */

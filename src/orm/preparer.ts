@@ -23,7 +23,7 @@ export interface Prepared {
 
 type InTurn = (line: Line, frame: Frame | undefined, work: () => Promise<void>) => Promise<void>
 
-const NOTHING: Unknowns = { schemas: [], functions: [] }
+const NOTHING: Unknowns = { schemas: [], names: [] }
 const UNCHANGED: Plan = { restricted: [] }
 const PLAIN_CONTROL = /^[\w ]{5,60}$/
 
@@ -76,7 +76,7 @@ export class Preparer {
       policy: grant?.shape.policy ?? policies.current(),
       shape: grant?.shape,
       catalog: catalog.current,
-      checkedFunctions: catalog.checkedFunctions,
+      checkedNames: catalog.checkedNames,
       purpose: recorder.reportsOnly
         ? 'observe'
         : request.effect === 'write' && request.frame?.persists

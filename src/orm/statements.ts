@@ -87,7 +87,7 @@ export class Statements {
         if (prepared.plan.template) restoreError(error, prepared.plan, text, parameters)
         if (!connections.backend.missesName(error as DriverError)) throw error
         // Another process may have added or dropped a column since the statement was rewritten.
-        catalog.markStale()
+        catalog.distrust()
         const isAborted =
           connections.backend.dialect.name === 'postgres' && connections.inTransaction(line.runner)
         if (isRetry || isAborted || !prepared.plan.template || recorder.reportsOnly) throw error

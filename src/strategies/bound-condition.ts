@@ -1,17 +1,16 @@
 import { join, sql, type Sql } from '../sql/fragment'
 import type { ColumnUse, Scope } from '../sql/outline'
 import { Splice } from '../sql/splice'
-import { contains, END, isConstant } from '../sql/token'
+import { contains } from '../sql/token'
 import type { Catalog } from './catalog'
-import { aliasClash, type Condition, type ParameterUse } from './condition'
+import type { Condition, ParameterUse } from './condition'
 import type { ParameterForm } from './parameters'
+import { RowReferences } from './row-references'
 import type { Column, Relation } from './schema'
 
 /** How the row that a condition speaks of is called where the condition is put. */
 export interface RowName {
   readonly alias: string
-  /** Other tables are in scope, so a bare column name could be ambiguous. */
-  readonly crowded?: boolean
 }
 
 /** A parameter's place in `Grant.values`, and its form. */
@@ -19,12 +18,16 @@ export type ParameterLookup = (name: string) => readonly [index: number, form: P
 
 /** An administrator's expression on one table, for users whose parameters have one form. */
 export class BoundCondition {
+  private readonly references: RowReferences
+
   constructor(
     private readonly condition: Condition,
     private readonly relation: Relation,
     private readonly catalog: Catalog,
     private readonly lookup: ParameterLookup,
-  ) {}
+  ) {
+    this.references = new RowReferences(condition.outline, relation, catalog)
+  }
 
   /** False if a parameter is missing or can't be compared as the SQL asks. */
   get isComplete(): boolean {
@@ -40,9 +43,8 @@ export class BoundCondition {
   /** The table's columns that it may read. All of them, if it takes the row as a whole. */
   get columns(): readonly Column[] {
     const { relation, catalog } = this
-    const uses = this.condition.outline.columns
-    if (uses.some((use) => this.isWholeRow(use))) return relation.columns
-    return uses.flatMap(({ name }) =>
+    if (this.references.takesWholeRow) return relation.columns
+    return this.condition.outline.columns.flatMap(({ name }) =>
       name === undefined ? [] : (catalog.column(relation, name) ?? []),
     )
   }
@@ -65,20 +67,10 @@ export class BoundCondition {
   }
 
   /** In brackets, with the table's name replaced by the row's. */
-  render({ alias, crowded }: RowName): Sql {
+  render({ alias }: RowName): Sql {
     const { outline, parameters } = this.condition
-    const quoted = this.catalog.dialect.quote(alias)
     const splice = new Splice(outline)
-    for (const use of outline.columns) {
-      const { from, to } = use.span
-      if (this.isQualified(use)) {
-        if (this.isShadowed(use.scope, alias)) throw aliasClash(alias)
-        splice.replace({ from, to: to - 2 }, quoted)
-      } else if (this.isWholeRow(use)) splice.replace(use.span, quoted)
-      else if (crowded && this.isBareColumn(use)) {
-        splice.replace(use.span, sql`${quoted}.${splice.copy(use.span)}`)
-      }
-    }
+    this.references.pointTo(alias, splice)
     for (const use of parameters)
       splice.replace(use.list ?? { from: use.at, to: use.at + 1 }, this.bind(use))
     return sql`(${splice.copy({ from: 0, to: outline.tokens.length })})`
@@ -135,39 +127,5 @@ export class BoundCondition {
       if (scope.otherSources.length > 0) return undefined
     }
     return catalog.column(relation, use.name)
-  }
-
-  private isTableName(name: string | undefined, scope: Scope): boolean {
-    return name?.toLowerCase() === this.relation.name.toLowerCase() && !this.isShadowed(scope, name)
-  }
-
-  private isQualified({ qualifiers, scope }: ColumnUse): boolean {
-    return this.isTableName(qualifiers.at(-1), scope)
-  }
-
-  private isWholeRow(use: ColumnUse): boolean {
-    const { name, qualifiers, scope } = use
-    if (name === undefined) return this.isQualified(use)
-    if (this.catalog.dialect.name !== 'postgres' || qualifiers.length > 0) return false
-    return this.isTableName(name, scope) && !this.catalog.column(this.relation, name)
-  }
-
-  /** Outside subqueries, and not a keyword of the same spelling, as in `interval 1 day`. */
-  private isBareColumn({ qualifiers, name, scope, span }: ColumnUse): boolean {
-    const { tokens } = this.condition.outline
-    if (qualifiers.length > 0 || name === undefined || scope.parent) return false
-    const [before = END, after = END] = [tokens[span.from - 1], tokens[span.to]]
-    if (isConstant(before) || after.kind === 'string' || after.key === 'FROM') return false
-    return this.catalog.column(this.relation, name) !== undefined
-  }
-
-  private isShadowed(start: Scope, name: string): boolean {
-    const { dialect } = this.catalog
-    const key = dialect.tableKey(name)
-    for (let scope: Scope | undefined = start; scope; scope = scope.parent) {
-      const aliases = [...scope.tables.map(({ alias }) => alias), ...scope.otherSources]
-      if (aliases.some((alias) => dialect.tableKey(alias) === key)) return true
-    }
-    return false
   }
 }

@@ -5,7 +5,7 @@ import { END, isConstant } from '../../sql/token'
 import type { Column } from '../../strategies/schema'
 import { columnNamed, onlyColumnIn, sameName, textOf, type Rewrite } from '../rewrite'
 import { canChangeRights } from './demands'
-import { isNull, TextMasks } from './text-masks'
+import { isNull, isTrueValue, TextMasks } from './text-masks'
 import { assignedColumns, assigns, type Target } from './targets'
 
 /**
@@ -55,19 +55,29 @@ function keepValue(rewrite: Rewrite, target: Target, { value }: Assignment, colu
   let given = splice.copy(value)
   let compared = given
   let isText = FALSE
+  let isTrue = /^(1|true)$/i.test(textOf(outline, value)) ? TRUE : FALSE
   let isNullValue = sql`((${given}) IS NULL)`
   if (token.kind === 'parameter') {
     const argument = token.link
     const flag = (derive: (value: unknown) => number): Sql => sql`(${[{ argument, derive }]} = 1)`
     isNullValue = flag(isNull)
+    isTrue = flag(isTrueValue)
     // PostgreSQL gives each placeholder one type, and can't bind a text mask as a number.
     compared = [{ argument, derive: texts?.unlessMask ?? TextMasks.same }]
     if (texts) [isText, given] = [flag(texts.flag), compared]
   } else if (isConstant(token) || token.key === 'NULL') {
     isNullValue = token.key === 'NULL' ? TRUE : FALSE
     isText = texts?.isLiteral(textOf(outline, value), dialect) ? TRUE : FALSE
-  } else if (texts && (column.kind === 'text' || rules.readsAsText(column)))
-    isText = texts.test(given, dialect)
+  } else {
+    if (texts && (column.kind === 'text' || rules.readsAsText(column)))
+      isText = texts.test(given, dialect)
+    // PostgreSQL turns anything into text in an assignment, but not in a CASE.
+    if (dialect.name === 'postgres' && column.kind === 'text')
+      compared = given = dialect.asText(given)
+  }
+  // TypeORM reads a text mask as true in a boolean, and as an invalid date, which it sends as NULL.
+  const isMisread =
+    column.kind === 'text' ? FALSE : or([isNullValue, column.mapsToBoolean ? isTrue : FALSE])
 
   const isMask = or([
     isText,
@@ -75,7 +85,7 @@ function keepValue(rewrite: Rewrite, target: Target, { value }: Assignment, colu
       if (mask === 'null') return and([when, isNullValue])
       return typeof mask === 'object' && 'sql' in mask
         ? and([when, dialect.same(mask.sql, sql`(${compared})`)])
-        : FALSE
+        : and([when, isMisread])
     }),
   ])
   if (isMask === TRUE) splice.replace(value, stored)

@@ -29,7 +29,7 @@ export function keepHiddenReferences(rewrite: Rewrite, table: TableUse, write: W
     const rules = parent && sources.rulesOn(parent)
     if (!parent || !rules || rules.rows('read') === TRUE) continue
 
-    const row = { alias: PARENT, crowded: true }
+    const row = { alias: PARENT }
     const stored = `${dialect.quote(table.alias)}.${dialect.quote(column.name)}`
     const visible = and([sql`(${rules.stored(key, row)} = ${stored})`, rules.rows('read', row)])
     // MySQL, unlike MariaDB, lets an update read its own table only through a copy.

@@ -15,7 +15,7 @@ export function maskReferences(rewrite: Rewrite, target: Target): void {
   const readable = returnsOnlyReadable(rewrite, target)
     ? TRUE
     : rules.rows('read', target.returnedRow)
-  if (rules.maskedColumns.length === 0 && readable === TRUE) return
+  if (rules.maskedColumns.length === 0 && !rules.listsColumns('read') && readable === TRUE) return
   refuseOtherNames(rewrite, target)
 
   const cellIn = (column: Column, isReturned: boolean): Sql | undefined =>

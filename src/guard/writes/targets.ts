@@ -58,9 +58,8 @@ export function restrictedTargets(
     const rules = rewrite.sources.rulesOf(table)
     if (!rules || actionsOf(write).every((action) => rules.isOpen(action))) return []
     refuseUncheckable(write, rules)
-    const row = { alias: table.alias, crowded: true }
-    const returnedRow =
-      rewrite.dialect.name === 'sqlite' ? { alias: table.name, crowded: true } : row
+    const row = { alias: table.alias }
+    const returnedRow = rewrite.dialect.name === 'sqlite' ? { alias: table.name } : row
     return [{ write, table, rules, row, returnedRow }]
   })
 }

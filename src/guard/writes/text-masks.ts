@@ -1,10 +1,21 @@
+import { isDate } from 'node:util/types'
 import type { Dialect } from '../../sql/dialect'
 import { or, sql, type Sql } from '../../sql/fragment'
 import type { Column } from '../../strategies/schema'
 import type { TableRules } from '../../strategies/table-rules'
 
 export function isNull(given: unknown): number {
-  return Number(given === null || given === undefined)
+  return Number(given === null || given === undefined || isInvalidDate(given))
+}
+
+export function isTrueValue(given: unknown): number {
+  return Number(given === true || given === 1)
+}
+
+function isInvalidDate(given: unknown): boolean {
+  return isDate(given)
+    ? Number.isNaN(given.getTime())
+    : typeof given === 'string' && /^0?NaN-NaN-NaN/.test(given)
 }
 
 /** Tells the texts that some user, in some function, reads in place of a column. */
@@ -29,7 +40,8 @@ export class TextMasks {
 
   readonly flag = (given: unknown): number => Number(this.includes(given))
 
-  readonly unlessMask = (given: unknown): unknown => (this.includes(given) ? null : given)
+  readonly unlessMask = (given: unknown): unknown =>
+    this.includes(given) || isInvalidDate(given) ? null : given
 
   /** For a constant as it is written in SQL. */
   isLiteral(written: string, dialect: Dialect): boolean {

@@ -79,7 +79,7 @@ export function mysql(server: MysqlServer): Dialect {
     raise: (marker) => `EXP(LENGTH('${marker}') + 1000 + RAND())`,
     fence: 'LIMIT 18446744073709551615',
     systemColumns: words('_rowid'),
-    leakproof: words(`${LEAKPROOF_EVERYWHERE} && IFNULL CURDATE UTC_TIMESTAMP`),
+    leakproof: words(`${LEAKPROOF_EVERYWHERE} && MATCH AGAINST IFNULL CURDATE UTC_TIMESTAMP`),
     readingFunctions: /^load_file$/,
     revealingRelations:
       /^(mysql|sys|performance_schema)\.|^information_schema\.(processlist|column_statistics|optimizer_trace|query_cache_info|innodb_.*)$/i,
