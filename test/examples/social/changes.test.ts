@@ -156,6 +156,23 @@ describeEachDriver((database) => {
     }
   })
 
+  it('the largest set of rules is saved, and its chain of twenty roles works', async () => {
+    const tests = (city) => Array(10).fill(is('city', city))
+    const roles = Array.from({ length: 20 }, (_, rank) =>
+      role(
+        `rank ${rank}`,
+        tests(rank === 19 ? 'Jinan' : 'Nowhere'),
+        rank ? [`rank ${rank - 1}`] : [],
+      ),
+    )
+    const denies = Array(49).fill(rule('deny', 'rank 19', 'read', { tags: [...'0123456789'] }))
+    const privacy = { roles, rules: [rule('allow', 'rank 0', 'read'), ...denies] }
+    await network.setPrivacy('erin', privacy)
+    expect(await network.get('erin', '/privacy')).toMatchObject(privacy)
+    expect((await network.feed('ben', { owner: 'erin' })).map(summary)).toEqual(['hello: read'])
+    expect(await network.get('erin', '/privacy/conflicts')).toHaveLength(49)
+  })
+
   const allow = (more) => ({ roles: [role('a')], rules: [rule('allow', 'a', 'read', more)] })
   it.each([
     ['a → b → a', { roles: [role('a', [], ['b']), role('b', [], ['a'])] }],
