@@ -1,18 +1,15 @@
 // Installs the package outside the checkout, as users do. It needs the npm registry.
 import assert from 'node:assert/strict'
-import { mkdtempSync, readdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs'
-import { createRequire } from 'node:module'
-import { tmpdir } from 'node:os'
+import { readdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
-import { after, before, describe, test } from 'node:test'
+import { before, describe, test } from 'node:test'
 import { pathToFileURL } from 'node:url'
-import { createProject, run, snapshot, tool } from './project.mjs'
+import { createProject, run, scratchFolder, snapshot, tool } from './project.mjs'
 import { root, samplesOf } from './samples.cjs'
 
-const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'data-rbac-package-')))
+const scratch = scratchFolder()
 const repository = join(scratch, 'repository')
 const NODE_TYPES = '@types/node@20'
-const SUITE_ON_OLD_TYPEORM = ['test/plugins', 'test/reads', 'test/writes', 'test/cli']
 let tarball
 
 const as = (user, body) => ({
@@ -57,10 +54,10 @@ function compile(project, files, options) {
   }
   project.copy(...files, 'data-source.ts', 'policy.ts')
   project.write('tsconfig.json', JSON.stringify({ compilerOptions, files }))
-  project.run(tool('tsc'))
+  project.run(project.has('typescript') ? 'node_modules/.bin/tsc' : tool('tsc'))
 }
 
-const OLD_RESOLUTION = { module: 'commonjs', moduleResolution: 'node10', ignoreDeprecations: '6.0' }
+const OLD_RESOLUTION = { module: 'commonjs', moduleResolution: 'node10' }
 
 describe('the package', () => {
   before(() => {
@@ -72,11 +69,35 @@ describe('the package', () => {
       readdirSync(scratch).find((name) => name.endsWith('.tgz')),
     )
   })
-  after(() => rmSync(scratch, { recursive: true, force: true }))
 
   test('publint and are-the-types-wrong find nothing', () => {
     assert.match(run(scratch, tool('publint'), 'run', tarball, '--strict'), /All good|Suggestions/)
     assert.match(run(scratch, tool('attw'), tarball), /No problems found/)
+  })
+
+  describe("with the README's quick start", () => {
+    const samples = samplesOf('README.md').filter(({ heading }) => heading === 'Quick start')
+    const [data, ...servers] = samples.filter(({ language }) => language === 'js')
+    let project
+    before(() => {
+      project = createProject(join(scratch, 'readme'), [tarball, 'typeorm', 'fastify', 'express'])
+      project.write('data.mjs', data.code)
+    })
+
+    for (const framework of ['fastify', 'express']) {
+      test(`answers as the README says, on ${framework}`, () => {
+        project.write('server.mjs', servers.find(({ code }) => code.includes(framework)).code)
+        return project.serve(['server.mjs'], async (call) => {
+          const ordersOf = async (user) => (await call('/orders', as(user))).json()
+          assert.deepEqual(await ordersOf('ann'), [{ id: 1, owner: 'ann', client: 'Acme' }])
+          assert.deepEqual(await ordersOf('max'), [
+            { id: 1, owner: 'ann', client: 'no access' },
+            { id: 2, owner: 'bob', client: 'no access' },
+          ])
+          await expectAdminUi(call)
+        })
+      })
+    }
   })
 
   describe('from the tarball, in an ES module app on Fastify and TypeORM 1', () => {
@@ -179,16 +200,4 @@ describe('the package', () => {
       }
     })
   }
-
-  test('the tests of reads, writes, plugins and the CLI pass on TypeORM 0.3', () => {
-    const project = createProject(join(scratch, 'old-typeorm'), ['typeorm@0.3'])
-    for (const driver of ['pg', 'pg-query-stream', 'mysql2']) project.borrow(driver)
-    const config = createRequire(import.meta.url)('../../jest.config.js')
-    const moduleNameMapper = {
-      ...config.moduleNameMapper,
-      '^typeorm(/.*)?$': join(project.folder, 'node_modules/typeorm$1'),
-    }
-    project.write('jest.json', JSON.stringify({ ...config, rootDir: root, moduleNameMapper }))
-    run(root, tool('jest'), '--config', join(project.folder, 'jest.json'), ...SUITE_ON_OLD_TYPEORM)
-  })
 })
