@@ -55,7 +55,10 @@ describeEachDriver((name) => {
         if (!/^(rollback|release)/i.test(query) && stepsLeft-- === 0) throw new Error('injected')
       },
     })
-    for (const sql of ['update orders set owner = 2', 'insert into orders (id, owner) values (20, 2)']) {
+    for (const sql of [
+      'update orders set owner = 2',
+      'insert into orders (id, owner) values (20, 2)',
+    ]) {
       for (let step = 0; step < 8; step++) {
         stepsLeft = step
         await expect(app.query(sql)).rejects.toThrow()

@@ -27,7 +27,9 @@ describeEachDatabase((name) => {
   test('a column that another process adds can be read by name', async () => {
     const app = await warmGuard(masked)
     await site.bare.query('alter table notes add column fresh int default 7')
-    expect(await app.query('select fresh, secret from notes')).toEqual([{ fresh: 7, secret: 'no access' }])
+    expect(await app.query('select fresh, secret from notes')).toEqual([
+      { fresh: 7, secret: 'no access' },
+    ])
   })
 
   test('a new column is masked for a user who is allowed only some columns', async () => {
@@ -43,7 +45,9 @@ describeEachDatabase((name) => {
   test('reads go on after another process drops a column', async () => {
     const app = await warmGuard(masked)
     await site.bare.query('alter table notes drop column spare')
-    expect(await app.query('select * from notes')).toEqual([{ id: 1, owner: 1, secret: 'no access' }])
+    expect(await app.query('select * from notes')).toEqual([
+      { id: 1, owner: 1, secret: 'no access' },
+    ])
   })
 
   test('while the column of a right is gone nothing is read, and once it is back all is well', async () => {
@@ -80,7 +84,9 @@ describeEachDatabase((name) => {
 
   test('a migration run as unrestricted work shows at once', async () => {
     const app = await warmGuard(masked)
-    await app.rbac.unrestricted('migration', () => app.dataSource.query('alter table notes add column fresh int'))
+    await app.rbac.unrestricted('migration', () =>
+      app.dataSource.query('alter table notes add column fresh int'),
+    )
     expect(await app.query('select * from notes')).toEqual([
       { id: 1, owner: 1, secret: 'no access', spare: 0, fresh: null },
     ])

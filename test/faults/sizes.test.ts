@@ -14,18 +14,22 @@ describeEachDriver((name) => {
   beforeEach(async () => {
     await site.bare.query('delete from notes')
     await site.bare.query("insert into notes values (1, 1, 'a'), (2, 2, 'b')")
-    app = await site.guard(rules)
+    app = await site.shared(rules)
   })
 
   test('an insert of 10 MB works, and is denied for one foreign row', async () => {
     const rows = range(10_000).map((id) => `(${id + 2}, 1, '${'x'.repeat(1040)}')`)
-    await expect(app.query(`insert into notes values ${rows}, (0, 2, '')`)).rejects.toMatchObject(DENIED)
+    await expect(app.query(`insert into notes values ${rows}, (0, 2, '')`)).rejects.toMatchObject(
+      DENIED,
+    )
     expect(await count()).toBe(2)
     expect(await app.affected(`insert into notes values ${rows}`)).toBe(10_000)
   })
 
   test('an insert and an update of 70,000 rows are checked', async () => {
-    await app.query(`insert into notes (id, owner) values ${range(70_000).map((id) => `(${id + 2}, 1)`)}`)
+    await app.query(
+      `insert into notes (id, owner) values ${range(70_000).map((id) => `(${id + 2}, 1)`)}`,
+    )
     const handOver = 'update notes set owner = case when id = 70000 then 2 else 1 end'
     await expect(app.query(handOver)).rejects.toMatchObject(DENIED)
     expect(await app.affected('update notes set owner = 1')).toBe(70_001)
@@ -51,8 +55,11 @@ describeEachDriver((name) => {
 
   test.each([
     ['brackets', () => `select ${nested(100_000, '1')} from notes`],
-    ['subqueries', () => `${'select * from ('.repeat(20_000)}select * from notes${') t'.repeat(20_000)}`],
-    ['text', () => `select '${'x'.repeat(300 * 2 ** 20)}' from notes`],
+    [
+      'subqueries',
+      () => `${'select * from ('.repeat(20_000)}select * from notes${') t'.repeat(20_000)}`,
+    ],
+    ['text', () => `select '${'x'.repeat(32 * 2 ** 20)}' from notes`],
   ])('a statement with too much in %s is refused before it is sent', async (_, statement) => {
     const before = app.sent.length
     await expect(app.query(statement())).rejects.toMatchObject(UNSUPPORTED)

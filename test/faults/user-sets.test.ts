@@ -13,17 +13,20 @@ describeEachDatabase((name) => {
   test.each([
     ['an allow', [allow('orders', 'id = 1', { userSet })]],
     ['a deny', [allow('orders'), deny('orders', 'id > 1', { userSet })]],
-  ])('while the user set of %s fails nothing runs, and afterwards all is well', async (_, rules) => {
-    const app = await site.guard(rules, { connection: { poolSize: 1 } })
-    const work = jest.fn()
-    await site.bare.query('alter table teams rename to gone')
-    const outcome = await app.as(1, work).catch((error) => error)
-    await site.bare.query('alter table gone rename to teams')
-    expect(outcome).toMatchObject(UNAVAILABLE)
-    expect(work).not.toHaveBeenCalled()
-    expect(await app.query(ORDERS)).toEqual([{ id: 1 }])
-    await expectNoTransaction(site.bare)
-  })
+  ])(
+    'while the user set of %s fails nothing runs, and afterwards all is well',
+    async (_, rules) => {
+      const app = await site.guard(rules, { connection: { poolSize: 1 } })
+      const work = jest.fn()
+      await site.bare.query('alter table teams rename to gone')
+      const outcome = await app.as(1, work).catch((error) => error)
+      await site.bare.query('alter table gone rename to teams')
+      expect(outcome).toMatchObject(UNAVAILABLE)
+      expect(work).not.toHaveBeenCalled()
+      expect(await app.query(ORDERS)).toEqual([{ id: 1 }])
+      await expectNoTransaction(site.bare)
+    },
+  )
 })
 
 describeOn(['postgres', 'mariadb'], (name) => {

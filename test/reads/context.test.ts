@@ -47,7 +47,9 @@ describeEachDatabase((name) => {
       expect(await as(3, read)).toEqual([6])
       expect(await rbac.unrestricted('test', read)).toHaveLength(8)
       expect(await rbac.unrestricted('test', () => as(3, read))).toEqual([6])
-      await expect(rbac.unrestricted('test', () => Promise.reject(new Error('no')))).rejects.toThrow('no')
+      await expect(
+        rbac.unrestricted('test', () => Promise.reject(new Error('no'))),
+      ).rejects.toThrow('no')
       expect(await read()).toEqual([4, 5])
     })
     await expect(read()).rejects.toMatchObject(NO_CONTEXT)
@@ -56,7 +58,10 @@ describeEachDatabase((name) => {
   test('unrestricted work does not open the data to a user who runs at the same time', async () => {
     const app = await site.guard(own)
     let finish
-    const running = app.rbac.unrestricted('test', () => new Promise((resolve) => (finish = resolve)))
+    const running = app.rbac.unrestricted(
+      'test',
+      () => new Promise((resolve) => (finish = resolve)),
+    )
     expect(idsOf(await app.query(ORDERS, [], 3))).toEqual([6])
     await expect(app.dataSource.query(ORDERS)).rejects.toMatchObject(NO_CONTEXT)
     finish()
@@ -134,7 +139,9 @@ describeOn(['postgres', 'mariadb'], (name) => {
   const replica = useShop(name, ["update orders set note = 'replica'"])
 
   test('reads from a replica and from the primary are both filtered', async () => {
-    const [master, slave] = [primary, replica].map(({ database }) => ({ url: database.options.url }))
+    const [master, slave] = [primary, replica].map(({ database }) => ({
+      url: database.options.url,
+    }))
     const replication = { master, slaves: [slave] }
     const app = await primary.guard(own, { connection: { url: undefined, replication } })
     const readFrom = async (mode) => {

@@ -5,7 +5,11 @@ import { allow, hide } from '../support/rules'
 
 const Job = new EntitySchema({
   name: 'job',
-  columns: { id: { type: Number, primary: true }, owner: { type: Number }, secret: { type: String } },
+  columns: {
+    id: { type: Number, primary: true },
+    owner: { type: Number },
+    secret: { type: String },
+  },
 })
 
 const IDS = Array.from({ length: 40 }, (_, index) => index + 1)
@@ -59,13 +63,15 @@ describeOn(['postgres', 'mariadb'], (name) => {
       'select id from (select id from job where id = 3 for update) mine',
       'select id from job where id + 0 = 3 and id = 3 for update',
       ...(name === 'postgres'
-        ? [
-            'select job.id from job join step on step.job_id = job.id for no key update of job',
-            'select id from job where 6 / id = 2 for update',
-          ]
+        ? ['select job.id from job join step on step.job_id = job.id for no key update of job']
         : ['select id from job where id = 3 lock in share mode']),
     ])('only its row is locked by: %s', async (sql) => {
       expect(await locksOf((manager) => manager.query(sql))).toEqual({ read: [3], locked: [3] })
+    })
+
+    test('a condition that can fail locks its row, and may lock more', async () => {
+      const read = (manager) => manager.query('select id from job where 6 / id = 2 for update')
+      expect(await locksOf(read)).toEqual({ read: [3], locked: expect.arrayContaining([3]) })
     })
 
     test('a hidden row is not returned by a locking read', async () => {
@@ -73,21 +79,29 @@ describeOn(['postgres', 'mariadb'], (name) => {
       expect((await locksOf(read)).read).toEqual([])
     })
 
-    test('two workers that skip locked rows each take one job', async () => {
+    test('two workers that skip locked rows never take the same job', async () => {
       const app = await site.shared(policies[title])
       const next = (manager) =>
-        jobs(manager).orderBy('job.id').limit(1).setLock('pessimistic_write').setOnLocked('skip_locked').getOne()
+        jobs(manager)
+          .orderBy('job.id')
+          .limit(1)
+          .setLock('pessimistic_write')
+          .setOnLocked('skip_locked')
+          .getOne()
       const taken = await app.as(1, () =>
         app.dataSource.transaction(async (manager) => [
           await next(manager),
           await app.dataSource.transaction(next),
         ]),
       )
-      expect(taken.map((job) => job?.id)).toEqual([1, 2])
+      // Under a right with a subquery, MariaDB may lock all of the user's rows for the first.
+      const mayLockMore = name === 'mariadb' && title !== 'a plain right'
+      expect(taken[0].id).toBe(1)
+      expect(mayLockMore ? [2, undefined] : [2]).toContain(taken[1]?.id)
     })
 
     test('a locking read misses a row that was handed over since the transaction began', async () => {
-      await site.bare.query("update job set owner = 1 where id = 30")
+      await site.bare.query('update job set owner = 1 where id = 30')
       const app = await site.shared(policies[title])
       const rows = await app.as(1, () =>
         app.dataSource.transaction(async (manager) => {

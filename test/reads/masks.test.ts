@@ -32,17 +32,23 @@ describeEachDatabase((name) => {
   test('a masked NULL keeps the type of its column', async () => {
     const rules = [hide('staff', ['salary', 'hired', 'active'])]
     expect(await column(rules, 'coalesce(salary, 7) + 1')).toEqual(
-      (await site.bare.query('select coalesce(nullif(salary, salary), 7) + 1 as n from staff')).map(({ n }) => n),
+      (await site.bare.query('select coalesce(nullif(salary, salary), 7) + 1 as n from staff')).map(
+        ({ n }) => n,
+      ),
     )
     const app = await site.guard(rules)
-    const sql = "select sum(salary) as n from staff where hired > '2000-01-01' or not active or id > 0"
+    const sql =
+      "select sum(salary) as n from staff where hired > '2000-01-01' or not active or id > 0"
     expect(await app.query(sql)).toEqual([{ n: null }])
   })
 
-  test.each(["it's hidden", '无权访问', '? $1 :now \\'])('maskLiteral may be "%s"', async (maskLiteral) => {
-    const values = await column([hide('staff', ['name'])], 'name', { maskLiteral })
-    expect(values).toEqual(Array(3).fill(maskLiteral))
-  })
+  test.each(["it's hidden", '无权访问', '? $1 :now \\'])(
+    'maskLiteral may be "%s"',
+    async (maskLiteral) => {
+      const values = await column([hide('staff', ['name'])], 'name', { maskLiteral })
+      expect(values).toEqual(Array(3).fill(maskLiteral))
+    },
+  )
 
   test('an empty maskLiteral is refused, since nobody could clear a masked cell', async () => {
     await expect(site.guard([], { maskLiteral: '' })).rejects.toThrow(/maskLiteral/)
@@ -101,11 +107,18 @@ describeEachDatabase((name) => {
     const partial = hide('staff', ['phone'], { mask: { keepLast: 4 } })
     const whole = hide('staff', ['phone'])
     const onlyNames = allow('staff', undefined, { columns: ['name'] })
-    for (const rules of [[partial, whole], [whole, partial], [onlyNames, partial]]) {
+    for (const rules of [
+      [partial, whole],
+      [whole, partial],
+      [onlyNames, partial],
+    ]) {
       expect(await column(rules, 'phone')).toEqual(Array(3).fill('no access'))
     }
     const shorter = hide('staff', ['phone'], { mask: { keepLast: 2 } })
-    for (const rules of [[partial, shorter], [shorter, partial]]) {
+    for (const rules of [
+      [partial, shorter],
+      [shorter, partial],
+    ]) {
       expect((await column(rules, 'phone'))[0]).toBe('*********78')
     }
   })

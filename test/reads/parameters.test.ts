@@ -94,7 +94,9 @@ describeEachDatabase((name) => {
       const user = { id: 1, name: text, names: [text] }
       expect(await app.query(read, [0], user)).toEqual([])
       await site.bare.query(placeholders(name, 'insert into doc (id, owner) values (9, ?)'), [text])
-      const rows = await app.query(read, [0], user).finally(() => site.bare.query('delete from doc where id = 9'))
+      const rows = await app
+        .query(read, [0], user)
+        .finally(() => site.bare.query('delete from doc where id = 9'))
       expect(rows).toEqual([{ id: 9 }])
     }
   })
@@ -135,7 +137,16 @@ describeEachDatabase((name) => {
     const app = await site.guard([allow('doc', 'level in (:user.levels) and id <> :user.id')])
     const sql = placeholders(name, 'select id from doc where id < ?')
     const many = Array.from({ length: 5000 }, (_, index) => index + 2)
-    for (const [levels, expected] of [[[1], [1]], [[1, 2, 3], [1, 2]], [[], []], [many, [2]], [[2], [2]]]) {
+    for (const [levels, expected] of [
+      [[1], [1]],
+      [
+        [1, 2, 3],
+        [1, 2],
+      ],
+      [[], []],
+      [many, [2]],
+      [[2], [2]],
+    ]) {
       expect(idsOf(await app.query(sql, [3], { id: 9, levels }))).toEqual(expected)
     }
   })

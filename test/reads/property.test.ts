@@ -3,6 +3,7 @@ import { unordered, useDatabase } from '../support/guarded'
 import { CREATE_TABLES, generateData, generateUser, loadData } from '../support/model/data'
 import { generatePolicy, visibleData } from '../support/model/policies'
 import { generateQuery } from '../support/model/queries'
+import { describeFailure } from '../support/model/failure'
 import { createRandom, seeds } from '../support/model/random'
 import { withRowLevelSecurity } from '../support/model/row-level-security'
 
@@ -28,8 +29,7 @@ async function expectSame(app, world, query, expected) {
   try {
     expect(actual).toEqual(arrange(expected, query))
   } catch (error) {
-    const setting = JSON.stringify({ user: world.user, policy: world.policy.document })
-    error.message += `\n\n${query.sql}\n${JSON.stringify(query.parameters)}\n${setting}`
+    error.message += describeFailure(app, world, query)
     throw error
   }
 }
@@ -38,35 +38,42 @@ describeEachDatabase((dialect) => {
   const site = useDatabase(dialect, CREATE_TABLES)
   const copy = useDatabase(dialect, CREATE_TABLES)
 
-  test.each(seeds(30))('queries return what a copy of the visible data does, seed %i', async (seed) => {
-    const random = createRandom(seed)
-    const data = generateData(random)
-    const policy = generatePolicy(random, { cells: true })
-    await loadData(site.bare, data)
-    const app = await site.guard(policy.document)
-    const schema = schemaOf(site)
+  test.each(seeds(30))(
+    'queries return what a copy of the visible data does, seed %i',
+    async (seed) => {
+      const random = createRandom(seed)
+      const data = generateData(random)
+      const policy = generatePolicy(random, { cells: true })
+      await loadData(site.bare, data)
+      const app = await site.guard(policy.document)
+      const schema = schemaOf(site)
 
-    // The second user repeats some statements of the first, whose rewriting is cached by then.
-    const queries = []
-    const worlds = Array.from({ length: USERS_PER_POLICY }, () => ({ data, policy, user: generateUser(random) }))
-    const views = worlds.map(visibleData)
-    const visible = Object.fromEntries(
-      Object.keys(data).map((table) => [table, views.flatMap((view) => view[table])]),
-    )
-    for (const [index, world] of worlds.entries()) {
-      await loadData(copy.bare, views[index])
-      queries.splice(QUERIES_PER_USER / 4)
-      while (queries.length < QUERIES_PER_USER) {
-        const isShared = queries.length < QUERIES_PER_USER / 4
-        const seen = isShared ? visible : views[index]
-        queries.push(generateQuery(random, { dialect, schema, data, visible: seen }))
+      // The second user repeats some statements of the first, whose rewriting is cached by then.
+      const queries = []
+      const worlds = Array.from({ length: USERS_PER_POLICY }, () => ({
+        data,
+        policy,
+        user: generateUser(random),
+      }))
+      const views = worlds.map(visibleData)
+      const visible = Object.fromEntries(
+        Object.keys(data).map((table) => [table, views.flatMap((view) => view[table])]),
+      )
+      for (const [index, world] of worlds.entries()) {
+        await loadData(copy.bare, views[index])
+        queries.splice(QUERIES_PER_USER / 4)
+        while (queries.length < QUERIES_PER_USER) {
+          const isShared = queries.length < QUERIES_PER_USER / 4
+          const seen = isShared ? visible : views[index]
+          queries.push(generateQuery(random, { dialect, schema, data, visible: seen }))
+        }
+        for (const query of queries) {
+          const onCopy = query.sql.replaceAll(schema, schemaOf(copy))
+          await expectSame(app, world, query, await copy.bare.query(onCopy, query.parameters))
+        }
       }
-      for (const query of queries) {
-        const onCopy = query.sql.replaceAll(schema, schemaOf(copy))
-        await expectSame(app, world, query, await copy.bare.query(onCopy, query.parameters))
-      }
-    }
-  })
+    },
+  )
 })
 
 describeOn(['postgres'], (dialect) => {

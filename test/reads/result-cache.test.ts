@@ -34,6 +34,7 @@ describeEachDatabase((name) => {
       await site.bare.query('delete from post where id = 106')
       expect(await app.posts(1, cache)).toEqual(FIRST)
       expect(await app.posts(2, cache)).toEqual(SECOND)
+      expect(await app.posts(1, cache)).toEqual(FIRST)
     })
 
     test('passes neither from nor to unrestricted work', async () => {

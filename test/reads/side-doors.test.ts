@@ -88,7 +88,9 @@ describeEachDatabase((name) => {
 
   test('a refused view is named with the way out, which works', async () => {
     const sql = 'select id from orders_view'
-    await expect((await site.shared(shop.policy)).query(sql)).rejects.toThrow(/orders_view.*trustedViews/s)
+    await expect((await site.shared(shop.policy)).query(sql)).rejects.toThrow(
+      /orders_view.*trustedViews/s,
+    )
     const app = await site.guard(shop.policy, { trustedViews: ['orders_view'] })
     expect(await app.query(sql)).toHaveLength(8)
   })
@@ -102,7 +104,9 @@ describeEachDatabase((name) => {
 
   test('a refused function is named with the way out, which works', async () => {
     const sql = 'select total() as n, id from orders where id in (1, 4)'
-    await expect((await site.shared(shop.policy)).query(sql)).rejects.toThrow(/total.*trustedFunctions/s)
+    await expect((await site.shared(shop.policy)).query(sql)).rejects.toThrow(
+      /total.*trustedFunctions/s,
+    )
     const app = await site.guard(shop.policy, { trustedFunctions: ['total'] })
     expect((await app.query(sql)).map(({ id, n }) => [id, Number(n)])).toEqual([[1, 8]])
   })
@@ -132,7 +136,11 @@ describeOn(['postgres'], (name) => {
   })
 
   test('a parent is no way round the rights on a partition', async () => {
-    await filteredOrRefused(await site.guard(own('events_low')), 'select id from events', [1, 11, 12])
+    await filteredOrRefused(
+      await site.guard(own('events_low')),
+      'select id from events',
+      [1, 11, 12],
+    )
   })
 
   test('inherited rows are filtered, and ONLY leaves them out', async () => {
@@ -151,7 +159,9 @@ describeOn(['sqlite'], (name) => {
 
   test('a full-text index over a governed table is refused', async () => {
     const app = await site.shared(shop.policy)
-    await expect(app.query("select client from search('Market')")).rejects.toMatchObject(UNSUPPORTED)
+    await expect(app.query("select client from search('Market')")).rejects.toMatchObject(
+      UNSUPPORTED,
+    )
     await expect(app.query('select * from search_data')).rejects.toMatchObject(UNSUPPORTED)
   })
 })

@@ -16,7 +16,10 @@ describeEachDatabase((name) => {
   )
 
   test('a right may qualify columns by a table name that is a reserved word', async () => {
-    const app = await site.guard([allow('order', 'order.money < 5000'), hide('order', ['group', '__proto__'])])
+    const app = await site.guard([
+      allow('order', 'order.money < 5000'),
+      hide('order', ['group', '__proto__']),
+    ])
     const sql = quoted('select o.id, "group", "__proto__" as p from "order" o')
     expect(await app.query(sql)).toEqual([{ id: 1, group: 'no access', p: null }])
   })
@@ -31,8 +34,13 @@ describeEachDatabase((name) => {
   })
 
   test('a right may use a column that no entity maps', async () => {
-    const Order = new EntitySchema({ name: 'order', columns: { id: { type: Number, primary: true } } })
-    const app = await site.guard([allow('order', 'money > 5000')], { connection: { entities: [Order] } })
+    const Order = new EntitySchema({
+      name: 'order',
+      columns: { id: { type: Number, primary: true } },
+    })
+    const app = await site.guard([allow('order', 'money > 5000')], {
+      connection: { entities: [Order] },
+    })
     expect(await app.as(1, () => app.dataSource.manager.find(Order))).toEqual([{ id: 2 }])
   })
 })
@@ -54,14 +62,19 @@ describeOn(['postgres'], (name) => {
   const ids = async (app, table) => idsOf(await app.query(`select id from ${table}`))
 
   test('tables that differ only by schema or case have rights of their own', async () => {
-    const app = await site.guard([allow('sales.deals', 'deals.owner = :user.id'), allow('Deals', 'id = 2')])
+    const app = await site.guard([
+      allow('sales.deals', 'deals.owner = :user.id'),
+      allow('Deals', 'id = 2'),
+    ])
     expect(await ids(app, 'sales.deals')).toEqual([3])
     expect(await ids(app, 'Deals')).toEqual([1, 2])
     expect(await ids(app, '"Deals"')).toEqual([2])
   })
 
   test("a bare name in the policy means the table in the DataSource's schema", async () => {
-    const app = await site.guard([allow('deals', 'owner = :user.id')], { connection: { schema: 'sales' } })
+    const app = await site.guard([allow('deals', 'owner = :user.id')], {
+      connection: { schema: 'sales' },
+    })
     expect(await ids(app, 'sales.deals')).toEqual([3])
   })
 
@@ -75,12 +88,16 @@ describeOn(['postgres'], (name) => {
     const app = await site.guard([hide('sales.deals', ['data', 'tags', 'mood', 'key', 'name'])])
     const sql = `select data ->> 'a' as a, tags[1] as b, mood > 'glad' as c, key = gen_random_uuid() as d, name
       from sales.deals where id = 3`
-    expect(await app.query(sql)).toEqual([{ a: null, b: null, c: null, d: null, name: 'no access' }])
+    expect(await app.query(sql)).toEqual([
+      { a: null, b: null, c: null, d: null, name: 'no access' },
+    ])
   })
 
   test('GROUP BY the key works with columns that have no equality', async () => {
     const app = await site.guard([allow('sales.deals', 'owner = :user.id')])
-    const rows = await app.query('select d.data, d.spot, count(*)::int as n from sales.deals d group by d.id')
+    const rows = await app.query(
+      'select d.data, d.spot, count(*)::int as n from sales.deals d group by d.id',
+    )
     expect(rows).toEqual([{ data: {}, spot: { x: 1, y: 2 }, n: 1 }])
   })
 })
@@ -101,13 +118,17 @@ describeOn(['mariadb'], (name) => {
   test('a table and a column may be qualified by the database', async () => {
     const { database } = site.bare.driver
     const app = await site.guard(own)
-    expect(await app.query(`select ${database}.notes.id from \`${database}\` . notes`)).toEqual([{ id: 1 }])
+    expect(await app.query(`select ${database}.notes.id from \`${database}\` . notes`)).toEqual([
+      { id: 1 },
+    ])
   })
 
   test('an invisible column can be named, and stays out of a star', async () => {
     const app = await site.guard(own)
     expect(await app.query('select extra from notes')).toEqual([{ extra: 7 }])
-    expect(await app.query('select * from notes')).toEqual(await site.bare.query('select * from notes where id = 1'))
+    expect(await app.query('select * from notes')).toEqual(
+      await site.bare.query('select * from notes where id = 1'),
+    )
   })
 
   test('full-text search finds only visible rows', async () => {
@@ -119,14 +140,20 @@ describeOn(['mariadb'], (name) => {
   test('PARTITION keeps its meaning, and FOR SYSTEM_TIME is refused', async () => {
     const app = await site.guard(own)
     expect(await app.query('select id from parts partition (p1) p')).toEqual([{ id: 1 }])
-    await expect(app.query('select id from history for system_time all h')).rejects.toMatchObject(UNSUPPORTED)
+    await expect(app.query('select id from history for system_time all h')).rejects.toMatchObject(
+      UNSUPPORTED,
+    )
   })
 
   test('a cell mask leaves the granted cells as they are, whatever their type', async () => {
     const columns = ['old', 'data', 'kind', 'flag']
-    const app = await site.guard([{ ...hide('notes', columns), rows: 'id = 2' }], { maskLiteral: '无权' })
+    const app = await site.guard([{ ...hide('notes', columns), rows: 'id = 2' }], {
+      maskLiteral: '无权',
+    })
     const sql = `select ${columns} from notes where id = 1`
     expect(await app.query(sql)).toEqual(await site.bare.query(sql))
-    expect(await app.query('select old, data from notes where id = 2')).toEqual([{ old: '无权', data: null }])
+    expect(await app.query('select old, data from notes where id = 2')).toEqual([
+      { old: '无权', data: null },
+    ])
   })
 })

@@ -27,7 +27,10 @@ describeEachDatabase((name) => {
   const site = useDatabase(name, [], { entities: trees.map(({ Folder }) => Folder) })
 
   describe.each(trees)('a $type tree', ({ type, table, Folder }) => {
-    const rules = [allow(table, 'tenant = :user.id'), hide(table, ['secret'], { actions: ['read'] })]
+    const rules = [
+      allow(table, 'tenant = :user.id'),
+      hide(table, ['secret'], { actions: ['read'] }),
+    ]
     const saved = {}
 
     beforeAll(async () => {
@@ -78,7 +81,12 @@ describeEachDatabase((name) => {
       asUser(async (folders) => {
         const folder = Object.assign(new Folder(), { name: 'new', tenant: 1, parent: saved.leaf })
         await folders.save(folder)
-        expect(namesOf(await folders.findAncestors(folder))).toEqual(['leaf', 'mine', 'new', 'root'])
+        expect(namesOf(await folders.findAncestors(folder))).toEqual([
+          'leaf',
+          'mine',
+          'new',
+          'root',
+        ])
         await folders.save(Object.assign(folder, { parent: saved.root }))
         expect(namesOf(await folders.findAncestors(folder))).toEqual(['new', 'root'])
         await folders.remove(folder)

@@ -30,13 +30,18 @@ const reads = {
       order: { ...order, posts: { ...order, tags: order } },
     }),
   'relations by separate queries': (db) =>
-    db.find(Post, { relations: { author: true, tags: true }, relationLoadStrategy: 'query', order }),
+    db.find(Post, {
+      relations: { author: true, tags: true },
+      relationLoadStrategy: 'query',
+      order,
+    }),
   'a lazy list': async (db) => (await db.findOneBy(Post, { id: 102 })).comments,
   'a lazy reference to a hidden row': async (db) => (await db.findOneBy(Comment, { id: 103 })).post,
   'a many-to-many relation': (db) =>
     db.find(Post, { relations: { tags: true }, order: { ...order, tags: order } }),
   'relation ids': (db) => db.find(Author, { loadRelationIds: { relations: ['posts'] }, order }),
-  'the relation query builder': (db) => db.createQueryBuilder().relation(Post, 'tags').of(103).loadMany(),
+  'the relation query builder': (db) =>
+    db.createQueryBuilder().relation(Post, 'tags').of(103).loadMany(),
   preload: (db) => db.preload(Post, { id: 104, title: 'new' }),
   count: (db) => db.count(Post),
   'count over a join': (db) => db.countBy(Post, { tags: { name: In(['leak', 'news']) } }),
@@ -46,7 +51,12 @@ const reads = {
   'the sum of a masked column': (db) => db.sum(Post, 'fee'),
   'skip and take': (db) => db.findAndCount(Post, { skip: 1, take: 2, order }),
   'skip and take over a join': (db) =>
-    db.findAndCount(Post, { relations: { author: true }, skip: 1, take: 2, order: { views: 'DESC' } }),
+    db.findAndCount(Post, {
+      relations: { author: true },
+      skip: 1,
+      take: 2,
+      order: { views: 'DESC' },
+    }),
   'limit and offset': (db) => posts(db).limit(2).offset(1).getMany(),
   'orWhere and brackets': (db) =>
     posts(db)
@@ -94,7 +104,8 @@ describeEachDatabase((name) => {
   const copy = useVisibleBlog(name)
 
   test.each(Object.keys(reads))('TypeORM reads only the visible data through %s', async (title) => {
-    const run = async ({ manager }) => JSON.parse(JSON.stringify((await reads[title](manager)) ?? null))
+    const run = async ({ manager }) =>
+      JSON.parse(JSON.stringify((await reads[title](manager)) ?? null))
     const app = await site.shared(blogPolicy)
     const expected = await run(copy.bare)
     expect(await run(site.bare)).not.toEqual(expected)

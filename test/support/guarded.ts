@@ -47,7 +47,8 @@ export function useDatabase(name, statements = [], own = {}) {
     },
     async shared(policy, options = {}) {
       const key = JSON.stringify([policy, options])
-      if (!kept.has(key)) kept.set(key, await openGuarded(site.database, policy, connection, options))
+      if (!kept.has(key))
+        kept.set(key, await openGuarded(site.database, policy, connection, options))
       const app = kept.get(key)
       app.sent.length = 0
       return app
@@ -92,7 +93,8 @@ async function openGuarded(database, policy, connection, options) {
     as,
     query: (sql, parameters, user = 1) => as(user, () => dataSource.query(sql, parameters)),
     /** Runs a write and returns the count that the driver reports. */
-    affected: (sql, parameters, user = 1) => as(user, () => affectedBy(dataSource, sql, parameters)),
+    affected: (sql, parameters, user = 1) =>
+      as(user, () => affectedBy(dataSource, sql, parameters)),
     async close() {
       await rbac.close()
       if (dataSource.isInitialized) await dataSource.destroy()

@@ -9,7 +9,8 @@ const TABLES = ['users', 'teams', 'orders', 'items']
 export const casesFor = (name, cases) =>
   cases.filter(({ on }) => !on || on.includes(dialectOf(name)))
 
-export const useShop = (name, more = []) => useDatabase(name, [...shop.tables, ...shop.rows, ...more])
+export const useShop = (name, more = []) =>
+  useDatabase(name, [...shop.tables, ...shop.rows, ...more])
 
 export const restock = (dataSource) =>
   dataSource.transaction((manager) =>
@@ -37,14 +38,18 @@ export function testReads(name, cases, variants = { 'the shop policy': { policy:
   const copy = useShop(name, shop.visibleCopy)
 
   for (const { why, sql, params, ordered, mayRefuse } of casesFor(name, cases)) {
-    test.each(Object.keys(variants))(`under %s a read sees only the visible data: ${why}`, async (title) => {
-      const app = await site.shared(variants[title].policy)
-      const expected = await copy.bare.query(sql, params)
-      const arrange = ordered ? (rows) => rows : unordered
-      const [outcome] = await Promise.allSettled([app.query(sql, params)])
-      if (outcome.status === 'fulfilled') expect(arrange(outcome.value)).toEqual(arrange(expected))
-      else if (mayRefuse) expect(outcome.reason).toMatchObject(REFUSED)
-      else throw outcome.reason
-    })
+    test.each(Object.keys(variants))(
+      `under %s a read sees only the visible data: ${why}`,
+      async (title) => {
+        const app = await site.shared(variants[title].policy)
+        const expected = await copy.bare.query(sql, params)
+        const arrange = ordered ? (rows) => rows : unordered
+        const [outcome] = await Promise.allSettled([app.query(sql, params)])
+        if (outcome.status === 'fulfilled')
+          expect(arrange(outcome.value)).toEqual(arrange(expected))
+        else if (mayRefuse) expect(outcome.reason).toMatchObject(REFUSED)
+        else throw outcome.reason
+      },
+    )
   }
 }

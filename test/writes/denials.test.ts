@@ -12,22 +12,33 @@ describeEachDriver((name) => {
     allow('orders', 'owner = :user.id', { name: 'own', message: 'Keep to your own orders.' }),
     restrict('orders', 'money < 6000', { name: 'small', message: 'Ask a manager from 6,000.' }),
     deny('orders', "note = 'void'", { name: 'quiet' }),
-    hide('orders', ['code'], { name: 'fixed', actions: ['update'], message: 'Codes never change.' }),
+    hide('orders', ['code'], {
+      name: 'fixed',
+      actions: ['update'],
+      message: 'Codes never change.',
+    }),
   ]
 
   test.each([
     ['update orders set owner = 2 where id = 1', 'own', 'Keep to your own orders.'],
     ['update orders set money = 7000 where id = 1', 'small', 'Ask a manager from 6,000.'],
-    ['insert into orders (id, owner, money) values (20, 1, 7000)', 'small', 'Ask a manager from 6,000.'],
+    [
+      'insert into orders (id, owner, money) values (20, 1, 7000)',
+      'small',
+      'Ask a manager from 6,000.',
+    ],
     ["update orders set code = 'Z' where id = 1", 'fixed', 'Codes never change.'],
     ["update orders set note = 'void' where id = 1", 'quiet', 'You may not make this change.'],
-  ])('the denial of "%s" names the strategy %s and shows its message', async (sql, strategy, publicMessage) => {
-    const app = await site.guard(rules)
-    const error = await app.query(sql).catch((error) => error)
-    expect(error).toBeInstanceOf(DataRbacError)
-    expect(error).toMatchObject({ ...DENIED, strategies: [strategy], publicMessage })
-    expect(error.message).toContain(strategy)
-  })
+  ])(
+    'the denial of "%s" names the strategy %s and shows its message',
+    async (sql, strategy, publicMessage) => {
+      const app = await site.guard(rules)
+      const error = await app.query(sql).catch((error) => error)
+      expect(error).toBeInstanceOf(DataRbacError)
+      expect(error).toMatchObject({ ...DENIED, strategies: [strategy], publicMessage })
+      expect(error.message).toContain(strategy)
+    },
+  )
 
   test.each([
     ['a protected table with no strategy', policyOf([], { protectedTables: ['orders'] })],
@@ -38,7 +49,9 @@ describeEachDriver((name) => {
     await expect(app.query('insert into orders (id) values (20)')).rejects.toMatchObject(DENIED)
     expect(await app.affected('delete from orders')).toBe(0)
     expect(await app.affected("update orders set note = 'x'")).toBe(0)
-    expect(await site.bare.query("select id from orders where coalesce(note, '') <> 'x'")).toHaveLength(8)
+    expect(
+      await site.bare.query("select id from orders where coalesce(note, '') <> 'x'"),
+    ).toHaveLength(8)
   })
 
   test('a strategy on one write action leaves the other actions open', async () => {
@@ -86,7 +99,11 @@ describeEachDriver((name) => {
 
   test('can takes composite keys as objects', async () => {
     const app = await site.guard([allow('post_tag', `${site.bare.driver.escape('tagId')} = 101`)])
-    const ids = [{ postId: 102, tagId: 101 }, { postId: 102, tagId: 103 }, { postId: 105, tagId: 101 }]
+    const ids = [
+      { postId: 102, tagId: 101 },
+      { postId: 102, tagId: 103 },
+      { postId: 105, tagId: 101 },
+    ]
     expect(await can(app, 'delete', 'post_tag', ids)).toEqual([ids[0]])
   })
 

@@ -17,7 +17,8 @@ function upsert(db, Entity, rows) {
 
 describeEachDriver((name) => {
   const site = useFreshBlog(name)
-  const stored = (Entity, id) => site.bare.manager.findOne(Entity, { where: { id }, withDeleted: true })
+  const stored = (Entity, id) =>
+    site.bare.manager.findOne(Entity, { where: { id }, withDeleted: true })
 
   async function run(work, policy = rules) {
     const app = await site.shared(policy)
@@ -34,12 +35,17 @@ describeEachDriver((name) => {
 
   test('save gives new entities their generated keys and defaults, in order', async () => {
     const posts = await run((db) => db.save(Post, [{ title: 'x' }, { title: 'y' }]))
-    expect(posts).toMatchObject([{ title: 'x', tenant: 1, views: 0 }, { title: 'y', version: 1 }])
+    expect(posts).toMatchObject([
+      { title: 'x', tenant: 1, views: 0 },
+      { title: 'y', version: 1 },
+    ])
     for (const { id, title } of posts) expect(await stored(Post, id)).toMatchObject({ title })
   })
 
   test('insert reports the keys of all its rows', async () => {
-    const { identifiers } = await run((db) => db.insert(Tag, [{ name: 'x' }, { name: 'y' }, { name: 'z' }]))
+    const { identifiers } = await run((db) =>
+      db.insert(Tag, [{ name: 'x' }, { name: 'y' }, { name: 'z' }]),
+    )
     const tags = await Promise.all(identifiers.map(({ id }) => stored(Tag, id)))
     expect(tags.map((tag) => tag.name)).toEqual(['x', 'y', 'z'])
   })
@@ -51,7 +57,9 @@ describeEachDriver((name) => {
   })
 
   test('save changes a permitted entity and raises its version', async () => {
-    const post = await run(async (db) => db.save(Post, { ...(await db.findOneBy(Post, { id: 102 })), title: 'x' }))
+    const post = await run(async (db) =>
+      db.save(Post, { ...(await db.findOneBy(Post, { id: 102 })), title: 'x' }),
+    )
     expect(post.version).toBe(2)
     expect(await stored(Post, 102)).toMatchObject({ title: 'x', version: 2 })
   })
@@ -65,17 +73,42 @@ describeEachDriver((name) => {
     ['save of an entity for someone else', (db) => db.save(Post, { title: 'x', tenant: 2 })],
     ['save that hands an entity over', (db) => db.save(Post, { id: 102, tenant: 2 })],
     ['save of an entity that may only be read', (db) => db.save(Post, { id: 103, title: 'x' })],
-    ['the same save with no transaction', (db) => db.save(Post, { id: 103, title: 'x' }, { transaction: false })],
-    ['the same save with no listeners', (db) => db.save(Post, { id: 103, title: 'x' }, { listeners: false })],
-    ['save of a list with one such entity', (db) => db.save(Post, [{ id: 102, title: 'x' }, { id: 103, title: 'x' }])],
+    [
+      'the same save with no transaction',
+      (db) => db.save(Post, { id: 103, title: 'x' }, { transaction: false }),
+    ],
+    [
+      'the same save with no listeners',
+      (db) => db.save(Post, { id: 103, title: 'x' }, { listeners: false }),
+    ],
+    [
+      'save of a list with one such entity',
+      (db) =>
+        db.save(Post, [
+          { id: 102, title: 'x' },
+          { id: 103, title: 'x' },
+        ]),
+    ],
     ['remove of an entity that may only be read', (db) => db.remove(Post, { id: 106 })],
     ['remove of a list with one such entity', (db) => db.remove(Post, [{ id: 105 }, { id: 106 }])],
     ['softRemove of an entity that may only be read', (db) => db.softRemove(Post, { id: 103 })],
-    ['a cascade that creates a foreign row', (db) => db.save(Author, { name: 'x', posts: [{ title: 'y', tenant: 2 }] })],
-    ['a cascade onto an entity that may only be read', (db) => db.save(Author, { id: 103, name: 'x', posts: [{ id: 106, title: 'y' }] })],
-    ['a cascade through a junction table', (db) => db.save(Post, { title: 'x', tags: [{ name: 'y', tenant: 2 }] })],
+    [
+      'a cascade that creates a foreign row',
+      (db) => db.save(Author, { name: 'x', posts: [{ title: 'y', tenant: 2 }] }),
+    ],
+    [
+      'a cascade onto an entity that may only be read',
+      (db) => db.save(Author, { id: 103, name: 'x', posts: [{ id: 106, title: 'y' }] }),
+    ],
+    [
+      'a cascade through a junction table',
+      (db) => db.save(Post, { title: 'x', tags: [{ name: 'y', tenant: 2 }] }),
+    ],
     ['an upsert onto a hidden row', (db) => upsert(db, Tag, [{ id: 102, tenant: 1, name: 'x' }])],
-    ['an upsert onto a row that may only be read', (db) => upsert(db, Post, [{ id: 103, views: 1 }])],
+    [
+      'an upsert onto a row that may only be read',
+      (db) => upsert(db, Post, [{ id: 103, views: 1 }]),
+    ],
     ['an increment past the limit', (db) => db.increment(Post, { id: 105 }, 'views', 5)],
   ])('%s is denied and changes nothing', (_, work) => expectDenied(work))
 
@@ -86,9 +119,16 @@ describeEachDriver((name) => {
 
   test('save cascades to new rows on each kind of relation', async () => {
     const { id } = await run((db) =>
-      db.save(Author, { name: 'x', profile: { phone: '9' }, posts: [{ title: 'y', tags: [{ name: 'z' }, { id: 101 }] }] }),
+      db.save(Author, {
+        name: 'x',
+        profile: { phone: '9' },
+        posts: [{ title: 'y', tags: [{ name: 'z' }, { id: 101 }] }],
+      }),
     )
-    const author = await site.bare.manager.findOne(Author, { where: { id }, relations: { posts: { tags: true } } })
+    const author = await site.bare.manager.findOne(Author, {
+      where: { id },
+      relations: { posts: { tags: true } },
+    })
     expect(author).toMatchObject({ profile: { phone: '9' }, posts: [{ title: 'y' }] })
     expect(author.posts[0].tags.map((tag) => tag.name).sort()).toEqual(['news', 'z'])
   })
@@ -102,13 +142,18 @@ describeEachDriver((name) => {
   })
 
   test('saving an entity whose relation is hidden keeps the reference', async () => {
-    await run(async (db) => db.save(Author, { ...(await db.findOneBy(Author, { id: 103 })), name: 'x' }))
+    await run(async (db) =>
+      db.save(Author, { ...(await db.findOneBy(Author, { id: 103 })), name: 'x' }),
+    )
     expect(await stored(Author, 103)).toMatchObject({ name: 'x', profileId: 103 })
   })
 
   test('rights on a junction table decide which links may be made', async () => {
     const quote = (column) => site.bare.driver.escape(column)
-    const policy = [...ownTenant, allow('post_tag', `${quote('tagId')} in (select id from tag where tenant = :user.id)`)]
+    const policy = [
+      ...ownTenant,
+      allow('post_tag', `${quote('tagId')} in (select id from tag where tenant = :user.id)`),
+    ]
     const tagsOf = (db) => db.createQueryBuilder().relation(Post, 'tags')
     await expectDenied((db) => tagsOf(db).of(106).add([101, 102]), policy)
     await run((db) => tagsOf(db).of(106).add(101), policy)
@@ -124,7 +169,12 @@ describeEachDriver((name) => {
 
   test('update, delete, softDelete and restore report the rows that they reached', async () => {
     const ids = [101, 103, 105]
-    const deleted = async () => idsOf((await site.bare.manager.find(Post, { withDeleted: true })).filter((post) => post.deletedAt))
+    const deleted = async () =>
+      idsOf(
+        (await site.bare.manager.find(Post, { withDeleted: true })).filter(
+          (post) => post.deletedAt,
+        ),
+      )
     expect(await run((db) => db.update(Post, ids, { title: 'x' }))).toMatchObject({ affected: 1 })
     expect(await run((db) => db.updateAll(Post, { fee: 9 }))).toMatchObject({ affected: 2 })
     expect(await run((db) => db.softDelete(Post, ids))).toMatchObject({ affected: 1 })
@@ -143,14 +193,20 @@ describeEachDriver((name) => {
   })
 
   test('upsert creates and updates in one statement', async () => {
-    const rows = [{ id: 101, tenant: 1, name: 'x' }, { id: 150, tenant: 1, name: 'y' }]
+    const rows = [
+      { id: 101, tenant: 1, name: 'x' },
+      { id: 150, tenant: 1, name: 'y' },
+    ]
     await run((db) => upsert(db, Tag, rows))
     expect(await stored(Tag, 101)).toEqual(rows[0])
     expect(await site.bare.manager.countBy(Tag, { name: 'y' })).toBe(1)
   })
 
   test('a user who may create but not read can still save', async () => {
-    const tag = await run((db) => db.save(Tag, { name: 'x' }), [allow('tag', 'id = 101'), allow('tag', undefined, { actions: ['create'] })])
+    const tag = await run(
+      (db) => db.save(Tag, { name: 'x' }),
+      [allow('tag', 'id = 101'), allow('tag', undefined, { actions: ['create'] })],
+    )
     expect(await stored(Tag, tag.id)).toMatchObject({ name: 'x' })
   })
 

@@ -5,8 +5,16 @@ import { allow } from '../support/rules'
 // Each table has `owner` and `n`, and a key that is hard to find a row by again.
 const tables = {
   'no key': { sql: '', values: [''] },
-  'a composite key': { columns: 'a, b', sql: 'a int, b varchar(9), primary key (a, b)', values: ["1, '1,1'", "1, '1'", "2, '1'"] },
-  'a key beyond 2^53': { columns: 'a', sql: 'a bigint primary key', values: ['9007199254740992', '9007199254740993', '9007199254740995'] },
+  'a composite key': {
+    columns: 'a, b',
+    sql: 'a int, b varchar(9), primary key (a, b)',
+    values: ["1, '1,1'", "1, '1'", "2, '1'"],
+  },
+  'a key beyond 2^53': {
+    columns: 'a',
+    sql: 'a bigint primary key',
+    values: ['9007199254740992', '9007199254740993', '9007199254740995'],
+  },
   'a key in microseconds': {
     columns: 'a',
     sql: (dialect) => `a ${dialect === 'mariadb' ? 'datetime' : 'timestamp'}(6) primary key`,
@@ -15,7 +23,8 @@ const tables = {
   'a binary key': {
     columns: 'a',
     sql: (dialect) => `a ${dialect === 'postgres' ? 'bytea' : 'varbinary(4)'} primary key`,
-    values: (dialect) => ['ff00', 'fe00', 'fd00'].map((hex) => (dialect === 'postgres' ? `'\\x${hex}'` : `x'${hex}'`)),
+    values: (dialect) =>
+      ['ff00', 'fe00', 'fd00'].map((hex) => (dialect === 'postgres' ? `'\\x${hex}'` : `x'${hex}'`)),
   },
   'a key that the database draws': {
     sql: (dialect) =>
@@ -23,7 +32,13 @@ const tables = {
     values: [''],
   },
   'a nullable unique key': { columns: 'a', sql: 'a int unique', values: ['null'] },
-  'no rowid': { columns: 'a', sql: 'a int primary key', suffix: 'without rowid', values: ['1', '2', '3'], only: 'sqlite' },
+  'no rowid': {
+    columns: 'a',
+    sql: 'a int primary key',
+    suffix: 'without rowid',
+    values: ['1', '2', '3'],
+    only: 'sqlite',
+  },
 }
 
 describeEachDriver((name) => {
@@ -39,10 +54,13 @@ describeEachDriver((name) => {
     const table = `things_${titles.indexOf(title)}`
     const insert = (index, owner) =>
       `insert into ${table} (${list('owner, n', columns)}) values (${list(`${owner}, 0`, values[index] ?? values[0])})`
-    const content = async () => unordered((await site.bare.query(`select owner, n from ${table}`)).map(Object.values))
+    const content = async () =>
+      unordered((await site.bare.query(`select owner, n from ${table}`)).map(Object.values))
     let app
 
-    beforeAll(() => site.bare.query(`create table ${table} (${list('owner int, n int', here(sql))}) ${suffix}`))
+    beforeAll(() =>
+      site.bare.query(`create table ${table} (${list('owner int, n int', here(sql))}) ${suffix}`),
+    )
     beforeEach(async () => {
       await site.bare.query(`delete from ${table}`)
       await site.bare.query(insert(0, 2))
@@ -78,7 +96,9 @@ describeEachDriver((name) => {
   test('a generated column is checked as the database computes it', async () => {
     const app = await site.shared([allow('sales', 'total < 100')])
     await expect(app.query('update sales set qty = 10')).rejects.toMatchObject(DENIED)
-    await expect(app.query('insert into sales (id, price, qty) values (2, 10, 10)')).rejects.toMatchObject(DENIED)
+    await expect(
+      app.query('insert into sales (id, price, qty) values (2, 10, 10)'),
+    ).rejects.toMatchObject(DENIED)
     await app.query('update sales set qty = 9')
     expect(await site.bare.query('select id, total from sales')).toEqual([{ id: 1, total: 90 }])
   })

@@ -1,6 +1,7 @@
 import { describeEachDriver, describeOn } from '../support/databases'
 import { dialectOf, unordered, useDatabase } from '../support/guarded'
 import { CREATE_TABLES, generateData, generateUser, loadData } from '../support/model/data'
+import { describeFailure } from '../support/model/failure'
 import { generatePolicy } from '../support/model/policies'
 import { createRandom, seeds } from '../support/model/random'
 import { withRowLevelSecurity } from '../support/model/row-level-security'
@@ -9,6 +10,8 @@ import { generateWrite } from '../support/model/writes'
 // A longer run: SEED=1000 RUNS=500 npx jest test/writes/property
 
 const WRITES_PER_POLICY = 15
+// There an assignment sees those before it, so some pairs have no safe order.
+const ORDER_DEPENDENT = /reads a masked column and sets one that decides on masks/
 const INSUFFICIENT_PRIVILEGE = '42501'
 
 function expectedOutcome(write, world, wasDenied) {
@@ -25,12 +28,11 @@ async function guardedOutcome(site, app, world, write) {
   return { ...outcome, rows: unordered(await site.bare.query(`select * from ${write.table}`)) }
 }
 
-function expectSame(actual, expected, world, write) {
+function expectSame(app, actual, expected, world, write) {
   try {
     expect(actual).toEqual(expected)
   } catch (error) {
-    const setting = JSON.stringify({ user: world.user, policy: world.policy.document })
-    error.message += `\n\n${write.sql}\n${JSON.stringify(write.parameters)}\n${setting}`
+    error.message += describeFailure(app, world, write)
     throw error
   }
 }
@@ -47,9 +49,16 @@ describeEachDriver((name) => {
 
     for (let count = 0; count < WRITES_PER_POLICY; count++) {
       const world = { data, policy, user: generateUser(random) }
-      const write = generateWrite(random, dialectOf(name), world, { upserts: true, subqueries: true })
+      const write = generateWrite(random, dialectOf(name), world, {
+        upserts: true,
+        subqueries: true,
+      })
       const actual = await guardedOutcome(site, app, world, write)
-      expectSame(actual, expectedOutcome(write, world, actual.denied), world, write)
+      const isRefused = dialectOf(name) === 'mariadb' && ORDER_DEPENDENT.test(actual.denied)
+      const expected = isRefused
+        ? { denied: actual.denied, rows: unordered(data[write.table]) }
+        : expectedOutcome(write, world, actual.denied)
+      expectSame(app, actual, expected, world, write)
       if (!actual.denied) await loadData(site.bare, { [write.table]: data[write.table] })
     }
     if (name === 'mysql') expect(app.sent.filter((sql) => /returning/i.test(sql))).toEqual([])
@@ -82,11 +91,11 @@ describeOn(['postgres'], (name) => {
       const world = { data, policy, user: generateUser(random) }
       const write = generateWrite(random, name, world, { upserts: false, subqueries: false })
       const native = await nativeOutcome(world, write)
-      expectSame(expectedOutcome(write, world, native.denied), native, world, write)
+      expectSame(app, expectedOutcome(write, world, native.denied), native, world, write)
       const actual = await guardedOutcome(site, app, world, write)
       // An update that no strategy allows may be denied, where PostgreSQL finds no row.
       const isAlike = write.denied === null && actual.denied === true && native.affected === 0
-      expectSame(actual, isAlike ? { denied: true, rows: native.rows } : native, world, write)
+      expectSame(app, actual, isAlike ? { denied: true, rows: native.rows } : native, world, write)
       await loadData(site.bare, { [write.table]: data[write.table] })
     }
   })

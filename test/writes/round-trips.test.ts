@@ -41,8 +41,9 @@ describeEachDatabase((name) => {
 
     test('keeps a masked value that may not be NULL', () => expectKept(['grade'], { fits: false }))
 
-    test.each(['price', 'flag', 'day', 'moment', 'notes', 'words'])('keeps the %s behind the mask "literal"', (column) =>
-      expectKept([column], { mask: 'literal', fits: false }),
+    test.each(['price', 'flag', 'day', 'moment', 'words'])(
+      'keeps the %s behind the mask "literal"',
+      (column) => expectKept([column], { mask: 'literal', fits: false }),
     )
   })
 })

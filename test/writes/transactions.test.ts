@@ -66,7 +66,9 @@ describeEachDriver((name) => {
 
   test('a transaction may have an isolation level', async () => {
     const app = await site.shared(own)
-    await app.as(1, () => app.dataSource.transaction('SERIALIZABLE', (db) => db.query(insert(20, 1))))
+    await app.as(1, () =>
+      app.dataSource.transaction('SERIALIZABLE', (db) => db.query(insert(20, 1))),
+    )
     expect(await added(site)).toEqual([20])
   })
 
@@ -92,17 +94,24 @@ describeEachDriver((name) => {
           await inner.query(`update orders set owner = ${owner} where id = ${id}`)
         }),
     ],
-    ['saves and raw inserts', (db, id, owner) => (id % 2 ? db.query(insert(id, owner)) : db.save(Order, { id, owner }))],
+    [
+      'saves and raw inserts',
+      (db, id, owner) => (id % 2 ? db.query(insert(id, owner)) : db.save(Order, { id, owner })),
+    ],
   ])('concurrent %s lose no allowed write and keep no denied one', async (_, write) => {
     const app = await site.guard(own, { connection: { entities: [Order] } })
-    await expectOnlyAllowed(ids.map((id) => app.as(id, () => write(app.dataSource.manager, id, isAllowed(id) ? id : 1))))
+    await expectOnlyAllowed(
+      ids.map((id) => app.as(id, () => write(app.dataSource.manager, id, isAllowed(id) ? id : 1))),
+    )
     expect(await added(site)).toEqual(ids.filter(isAllowed))
   })
 
   test('writes sent at once within one transaction are each judged alone', async () => {
     const app = await site.shared(own)
     await app.as(1, () =>
-      app.dataSource.transaction((db) => expectOnlyAllowed(ids.map((id) => db.query(insert(id, isAllowed(id) ? 1 : 2))))),
+      app.dataSource.transaction((db) =>
+        expectOnlyAllowed(ids.map((id) => db.query(insert(id, isAllowed(id) ? 1 : 2)))),
+      ),
     )
     expect(await added(site)).toEqual(ids.filter(isAllowed))
   })
@@ -113,7 +122,11 @@ describeEachDriver((name) => {
       ids.map(async (id) => {
         const denied = expect(app.query(insert(id, 2))).rejects.toMatchObject(DENIED)
         const read = app.query('select id from orders where id >= 20', [], 2)
-        await Promise.all([denied, read, app.dataSource.query(`insert into items (id) values (${id})`)])
+        await Promise.all([
+          denied,
+          read,
+          app.dataSource.query(`insert into items (id) values (${id})`),
+        ])
         return read
       }),
     )
@@ -124,7 +137,9 @@ describeEachDriver((name) => {
   test('concurrent increments stop exactly at the limit of the right', async () => {
     const app = await site.guard([allow('orders', 'money <= 810')])
     const increment = () => app.affected('update orders set money = money + 1 where id = 6')
-    const outcomes = await Promise.all(ids.slice(0, 25).map(() => increment().catch((error) => error.code)))
+    const outcomes = await Promise.all(
+      ids.slice(0, 25).map(() => increment().catch((error) => error.code)),
+    )
     expect(outcomes.sort()).toEqual([...Array(10).fill(1), ...Array(15).fill(DENIED.code)])
     expect(await site.bare.query('select money from orders where id = 6')).toEqual([{ money: 810 }])
   })
@@ -132,22 +147,34 @@ describeEachDriver((name) => {
 
 describeOn(['postgres', 'mariadb', 'mysql'], (name) => {
   const site = useFreshShop(name)
-  const onConflict = name === 'postgres' ? 'on conflict (id) do update set' : 'on duplicate key update'
+  const onConflict =
+    name === 'postgres' ? 'on conflict (id) do update set' : 'on duplicate key update'
 
   test.each([
-    ['an update', 'update orders set owner = 2 where id = 1', "update orders set note = 'x', owner = 1 where id = 1"],
+    [
+      'an update',
+      'update orders set owner = 2 where id = 1',
+      "update orders set note = 'x', owner = 1 where id = 1",
+    ],
     ['a delete', 'update orders set owner = 2 where id = 1', 'delete from orders where id = 1'],
-    ['an upsert', 'update orders set owner = 2 where id = 1', `${insert(1, 1)} ${onConflict} owner = 1`],
+    [
+      'an upsert',
+      'update orders set owner = 2 where id = 1',
+      `${insert(1, 1)} ${onConflict} owner = 1`,
+    ],
     ['an upsert of a new key', insert(20, 2), `${insert(20, 1)} ${onConflict} owner = 1`],
-  ])('%s that waits for a writer who takes the row leaves that row alone', async (_, rival, sql) => {
-    const app = await site.shared(own)
-    const { waiting, rows } = await site.bare.transaction(async (db) => {
-      await db.query(rival)
-      const waiting = app.affected(sql).catch((error) => error.code)
-      await untilBlocked(site.bare)
-      return { waiting, rows: await db.query('select * from orders order by id') }
-    })
-    expect([0, DENIED.code]).toContain(await waiting)
-    expect(await site.bare.query('select * from orders order by id')).toEqual(rows)
-  })
+  ])(
+    '%s that waits for a writer who takes the row leaves that row alone',
+    async (_, rival, sql) => {
+      const app = await site.shared(own)
+      const { waiting, rows } = await site.bare.transaction(async (db) => {
+        await db.query(rival)
+        const waiting = app.affected(sql).catch((error) => error.code)
+        await untilBlocked(site.bare)
+        return { waiting, rows: await db.query('select * from orders order by id') }
+      })
+      expect([0, DENIED.code]).toContain(await waiting)
+      expect(await site.bare.query('select * from orders order by id')).toEqual(rows)
+    },
+  )
 })

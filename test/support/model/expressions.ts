@@ -50,6 +50,8 @@ export function predicate(context, scope, depth) {
     depth > 0 && (() => `${sql} ${not}in (${list(scope)})`),
     depth > 0 && (() => `${not}exists (${list(scope)})`),
     depth > 0 && (() => `${sql} <= (${context.aggregate(scope, kind, depth - 1)})`),
-    depth > 0 && dialect !== 'sqlite' && (() => `${sql} >= ${random.pick(['any', 'all'])} (${list([])})`),
+    depth > 0 &&
+      dialect !== 'sqlite' &&
+      (() => `${sql} >= ${random.pick(['any', 'all'])} (${list([])})`),
   )
 }

@@ -19,6 +19,7 @@ export function generateQuery(random, { dialect, schema, data, visible }) {
     /** The columns of each CTE in scope; null while a table's name is that of an unfinished CTE. */
     ctes: {},
     hasCtes: false,
+    selectsStar: random.chance(0.12),
     claimAlias: (name) => !aliases.has(name) && Boolean(aliases.add(name)),
     newAlias() {
       const misleading = random.pick(TABLE_NAMES)
@@ -31,7 +32,7 @@ export function generateQuery(random, { dialect, schema, data, visible }) {
     subquery: (outer, kinds, depth) => select(context, outer, kinds, depth),
     aggregate: (outer, kind, depth) => aggregate(context, outer, kind, depth),
   }
-  const { sql, ordered } = random.chance(0.12)
+  const { sql, ordered } = context.selectsStar
     ? { sql: `select * ${body(context, [], 2).sql}` }
     : query(context, generateKinds(random), 2)
   return { ...context.spell.finish(sql), ordered }
@@ -71,9 +72,7 @@ function withClause(context, depth) {
     const kinds = recursive && index === 0 ? ['int'] : generateKinds(random)
     const step = `union select c0 + 1 from ${name} where c0 < 4`
     const sql =
-      recursive && index === 0
-        ? `${anchor(context)} ${step}`
-        : query(context, kinds, depth).sql
+      recursive && index === 0 ? `${anchor(context)} ${step}` : query(context, kinds, depth).sql
     const columns = columnsNamed(kinds)
     context.ctes = { ...context.ctes, [name]: columns }
     const list = random.chance(0.3) ? ` (${columns.map((column) => column.name)})` : ''
@@ -121,7 +120,8 @@ function select(context, outer, kinds, depth) {
   const grouped = () => {
     const keys = random.some(columns, 1, 2)
     const item = (kind) =>
-      (random.chance(0.5) && pickColumn(context, keys, kind)?.sql) || summary(context, columns, kind)
+      (random.chance(0.5) && pickColumn(context, keys, kind)?.sql) ||
+      summary(context, columns, kind)
     const limit = depth > 0 ? `(${aggregate(context, [], 'int', 0)})` : '2'
     const having = random.chance(0.4) ? ` having count(*) <= ${limit}` : ''
     return `select ${list(item)} ${sql} group by ${keys.map((key) => key.sql).join(', ')}${having}`

@@ -50,8 +50,8 @@ function join(context, left, right, depth) {
   const { random, dialect } = context
   const operator = random.pick(JOINS[dialect])
   if (random.chance(0.08)) return pair(left, 'cross join', right)
-  // SQLite finds `*` ambiguous after some outer joins with USING.
-  const takesUsing = !(dialect === 'sqlite' ? /right|full/ : /straight/).test(operator)
+  // SQLite finds `*` ambiguous where USING meets a right or full join.
+  const takesUsing = dialect === 'sqlite' ? !context.selectsStar : operator !== 'straight_join'
   const shared = left.alone && right.alone && takesUsing && sharedName(left, right)
   if (shared && random.chance(0.4)) return pair(left, operator, right, ` using (${shared})`)
   const [a, b] = [left, right].map(({ columns }) => pickColumn(context, columns, 'int').sql)

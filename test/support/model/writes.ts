@@ -8,9 +8,22 @@ import { createSpelling } from './spelling'
 
 export function generateWrite(random, dialect, world, { upserts, subqueries }) {
   const table = random.pick(['orders', 'orders', 'people', 'items', 'teams'])
-  const context = { random, dialect, world, table, subqueries, spell: createSpelling(random, dialect) }
+  const context = {
+    random,
+    dialect,
+    world,
+    table,
+    subqueries,
+    spell: createSpelling(random, dialect),
+  }
   const hasRows = world.data[table].length > 0
-  const makers = [insert, update, update, remove, upserts && table === 'orders' && hasRows && upsert]
+  const makers = [
+    insert,
+    update,
+    update,
+    remove,
+    upserts && table === 'orders' && hasRows && upsert,
+  ]
   const { sql, verdicts = [], ...outcome } = random.pick(makers.filter(Boolean))(context)
   const denied = verdicts.includes(false) ? true : verdicts.includes(null) ? null : false
   return { table, denied, ...outcome, ...context.spell.finish(sql) }
@@ -95,7 +108,8 @@ function update(context) {
     const seen = visibleRow(world, table, row)
     const after = { ...row }
     for (const { column, next } of assignments) {
-      const isMaskSentBack = !judge(world, table, 'read', row).grants(column) && next(seen) === seen[column]
+      const isMaskSentBack =
+        !judge(world, table, 'read', row).grants(column) && next(seen) === seen[column]
       if (!isMaskSentBack) after[column] = next(seen)
     }
     affected++
@@ -103,7 +117,8 @@ function update(context) {
     return after
   })
   // A column that is denied outright may be refused before any row is looked at.
-  const isSettable = (name) => world.data[table].some((row) => judge(world, table, 'update', row).grants(name))
+  const isSettable = (name) =>
+    world.data[table].some((row) => judge(world, table, 'update', row).grants(name))
   if (!columns.every(isSettable)) verdicts.push(null)
   const sql = `update ${spell.name(table)} set ${assignments.map(({ sql }) => sql).join(', ')}`
   return { action: 'update', sql: sql + where.sql, rows, affected, verdicts }
@@ -124,7 +139,11 @@ function upsert(context) {
   const columns = columnsOf('orders')
   const proposed = random.some([...world.data.orders, {}, {}, {}], 1, 2).map((target, index) => {
     const row = newRow(context, index)
-    return { ...row, [key]: target[key] ?? row[key], [column]: random.pick(TABLES.orders.columns[column].values) }
+    return {
+      ...row,
+      [key]: target[key] ?? row[key],
+      [column]: random.pick(TABLES.orders.columns[column].values),
+    }
   })
   const rows = [...world.data.orders]
   const verdicts = proposed.flatMap((row) => {
@@ -135,7 +154,9 @@ function upsert(context) {
     const isReached = reaches(context, 'update', before, { test: () => true })
     return [isReached, ...updateVerdicts(context, before, rows[index], [column])]
   })
-  const tuples = proposed.map((row) => `(${columns.map((name) => spell.value(row[name])).join(', ')})`)
+  const tuples = proposed.map(
+    (row) => `(${columns.map((name) => spell.value(row[name])).join(', ')})`,
+  )
   const onConflict =
     dialect === 'mariadb'
       ? `on duplicate key update ${column} = values(${column})`
