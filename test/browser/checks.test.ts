@@ -51,11 +51,12 @@ describeAdminUi('previews, findings and records', () => {
   })
 
   it('show a draft’s new finding before the save, with links to its causes', async () => {
-    const page = await demo.open('strategies?userSet=salesmen&function=list-orders')
+    const page = await demo.open('strategies?userSet=salesmen')
     await create(page, 'strategy', 'oops')
     await field(page, 'Deny').check()
     for (const action of ['Create', 'Update', 'Delete']) await field(page, action).check()
     await pick(page, 'Right', 'all-orders')
+    await pick(page, 'Functions', 'All functions')
     await link(page, 'Review and save').click()
     const findings = region(page, 'New findings')
     await expectText(findings, /Warning\s+Contradiction/)

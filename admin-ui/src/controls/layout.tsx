@@ -102,7 +102,20 @@ export function StateDot({ changed, faulty }: { changed: boolean; faulty: boolea
   )
 }
 
-export function RemoveButton({ label, onClick }: { label: string; onClick(): void }): ReactNode {
+interface IconButtonProps {
+  label: string
+  onClick(): void
+}
+
+export function RemoveButton(props: IconButtonProps): ReactNode {
+  return <IconButton icon="close" {...props} />
+}
+
+export function IconButton({
+  icon,
+  label,
+  onClick,
+}: IconButtonProps & { icon: IconName }): ReactNode {
   return (
     <button
       type="button"
@@ -111,7 +124,7 @@ export function RemoveButton({ label, onClick }: { label: string; onClick(): voi
       title={label}
       onClick={onClick}
     >
-      <Icon name="close" />
+      <Icon name={icon} />
     </button>
   )
 }

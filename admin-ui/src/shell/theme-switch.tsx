@@ -1,5 +1,5 @@
 import { useLayoutEffect, useState, type ReactNode } from 'react'
-import { Icon } from '../controls/icon'
+import { IconButton } from '../controls/layout'
 import { readLocal, writeLocal } from './local-storage'
 
 const KEY = 'data-rbac:theme'
@@ -19,16 +19,5 @@ export function ThemeSwitch(): ReactNode {
     setTheme(theme === opposite ? null : opposite)
   }
 
-  const label = 'Switch between light and dark'
-  return (
-    <button
-      type="button"
-      className="quiet square"
-      aria-label={label}
-      title={label}
-      onClick={toggle}
-    >
-      <Icon name="contrast" />
-    </button>
-  )
+  return <IconButton icon="contrast" label="Switch between light and dark" onClick={toggle} />
 }
