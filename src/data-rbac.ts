@@ -8,10 +8,11 @@ import { DataRbacError } from './errors'
 import type { Listener } from './events'
 import { checkOptions, type DataRbacOptions } from './options'
 import { actorOf } from './orm/authorizer'
-import { Scope } from './orm/context'
+import { promiseOf, Scope } from './orm/context'
 import { startEngine, type Engine } from './orm/engine'
 import type { RequestAccess } from './orm/request-access'
 import type { User } from './rbac/types'
+import type { Grant } from './strategies/grant'
 import type { Policy } from './strategies/policy'
 import type { PolicyRevision, ReplaceOptions } from './strategies/policy-source'
 
@@ -94,17 +95,21 @@ export async function createDataRbac(options: DataRbacOptions): Promise<DataRbac
   })
 
   const rbac: DataRbac = {
-    async runAs(caller, work) {
-      checkWork('runAs', work)
-      if (typeof caller?.function !== 'string') {
-        throw new TypeError('runAs needs { user, function }, with the name of a function.')
-      }
-      const scope = new Scope(context.frame, false)
-      const { user, function: name, ip, now } = caller
-      const grant = engine.authorize({ user, function: name, ip, now })
-      scope.grant = grant instanceof Promise ? await grant : grant
-      return context.complete(scope, work)
-    },
+    runAs: (caller, work) =>
+      promiseOf(() => {
+        checkWork('runAs', work)
+        if (typeof caller?.function !== 'string') {
+          throw new TypeError('runAs needs { user, function }, with the name of a function.')
+        }
+        const { user, function: name, ip, now } = caller
+        const scope = new Scope(context.frame, false)
+        const run = (grant: Grant) => {
+          scope.grant = grant
+          return context.complete(scope, work)
+        }
+        const grant = engine.authorize({ user, function: name, ip, now })
+        return grant instanceof Promise ? grant.then(run) : run(grant)
+      }),
     async unrestricted(reason, work) {
       if (typeof reason !== 'string' || reason.trim() === '') {
         throw new TypeError('unrestricted needs a reason, for the audit log, before the work.')

@@ -1,10 +1,10 @@
-import { and, join, sql, TRUE, type Sql } from '../sql/fragment'
+import { and, sql, TRUE } from '../sql/fragment'
 import { nameOf } from '../sql/lexer'
 import type { TableUse } from '../sql/outline'
 import type { TableRules } from '../strategies/table-rules'
 import { plainComparisons } from './fence'
-import { columnNamed, mayMean, sameName, textOf, type Rewrite } from './rewrite'
-import { expandStars } from './stars'
+import { sameName, textOf, type Rewrite } from './rewrite'
+import { selectListFor } from './select-list'
 
 /**
  * `FROM orders o` becomes `FROM (SELECT id, 'no access' AS client FROM orders WHERE owner = ?) o`,
@@ -24,11 +24,10 @@ export function replaceTable(
       : ''
   const lock = dialect.name === 'mysql' ? innerLock(rewrite, table) : ''
   const filter = and([rows, ...(fence || lock ? plainComparisons(rewrite, table, rules) : [])])
-  const extras = extraColumns(rewrite, table, rules)
   const hints = table.hints ? sql` ${splice.copy(table.hints)}` : ''
   const source = sql`${splice.copy(table.span)} AS ${dialect.quote(rules.relation.name)}${hints}`
   const where = filter === TRUE ? '' : sql` WHERE ${filter}`
-  const derived = sql`(SELECT ${join([rules.selectList, ...extras], ', ')} FROM ${source}${where}${fence}${lock})`
+  const derived = sql`(SELECT ${selectListFor(rewrite, table, rules)} FROM ${source}${where}${fence}${lock})`
   const aliased =
     table.aliasAt === undefined ? sql`${derived} AS ${dialect.quote(table.alias)}` : derived
 
@@ -37,37 +36,6 @@ export function replaceTable(
   else if (table.form === 'table')
     splice.replace({ ...table.span, from: table.span.from - 1 }, sql`SELECT * FROM ${aliased}`)
   else splice.replace(table.span, aliased)
-  if (extras.length === 0) return
-  const listed = rules.relation.columns.filter(({ invisible }) => !invisible)
-  const names = listed.map(
-    ({ name }, index) =>
-      `${dialect.quote(table.alias)}.${dialect.quote(table.columnAliases?.[index] ?? name)}`,
-  )
-  expandStars(rewrite, table, [names.join(', ')])
-}
-
-/** The columns outside `*`, such as `rowid`, that the statement asks for. */
-function extraColumns(rewrite: Rewrite, table: TableUse, rules: TableRules): Sql[] {
-  const { outline, dialect, viewer } = rewrite
-  const { relation } = rules
-  if (table.form !== 'from') return []
-  const invisible = new Set(
-    relation.columns.flatMap((column) => (column.invisible ? dialect.columnKey(column.name) : [])),
-  )
-  const extras = new Map<string, Sql>()
-  for (const use of outline.columns) {
-    if (use.name === undefined) continue
-    const key = dialect.columnKey(use.name)
-    const isSystem = dialect.systemColumns.has(key) && !viewer.catalog.column(relation, key)
-    if ((!isSystem && !invisible.has(key)) || !mayMean(rewrite, use, table)) continue
-    if (isSystem && (relation.kind === 'view' || relation.withoutRowId)) continue
-    const column = columnNamed(rewrite, relation, use.name)
-    extras.set(
-      key,
-      sql`${(column && rules.cell(column)) ?? rules.stored(use.name)} AS ${dialect.quote(use.name)}`,
-    )
-  }
-  return [...extras.values()]
 }
 
 /** MariaDB locks nothing for a clause outside a derived table, and says nothing of it. */

@@ -4,7 +4,7 @@ import { nameOf } from '../sql/lexer'
 import type { Scope, TableUse } from '../sql/outline'
 import { END, type Span } from '../sql/token'
 import type { TableRules } from '../strategies/table-rules'
-import { sameName, type Rewrite } from './rewrite'
+import { columnAt, sameName, type Rewrite } from './rewrite'
 
 // SQLite refuses a pattern of 50,000 bytes.
 const LONG_PATTERN = 10_000
@@ -67,7 +67,7 @@ function filtersByLabel({ outline: { columns, tokens, text }, dialect }: Rewrite
 
 /** The WHERE's plain comparisons on the table. Repeated behind a fence, they keep their indexes. */
 export function plainComparisons(rewrite: Rewrite, table: TableUse, rules: TableRules): Sql[] {
-  const { outline, splice, dialect, viewer, columnAt } = rewrite
+  const { outline, splice, dialect, viewer } = rewrite
   const { where, tables, otherSources, joinWords } = table.scope
   if (!where || table.form !== 'from' || table.columnAliases) return []
   const isAlone = tables.length === 1 && otherSources.length === 0
@@ -76,7 +76,7 @@ export function plainComparisons(rewrite: Rewrite, table: TableUse, rules: Table
   if (tables.filter(({ alias }) => sameName(rewrite, alias, table.alias)).length > 1) return []
 
   return conjunctsOf(outline, where).flatMap(({ from, to }) => {
-    const use = columnAt.get(from)
+    const use = columnAt(outline, from)
     if (use?.name === undefined || use.qualifiers.length > 1) return []
     const [qualifier] = use.qualifiers
     if (qualifier === undefined ? !isAlone : !sameName(rewrite, qualifier, table.alias)) return []

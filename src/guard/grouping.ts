@@ -2,7 +2,7 @@ import { nameOf } from '../sql/lexer'
 import type { ColumnUse, TableUse } from '../sql/outline'
 import { END, type Span } from '../sql/token'
 import type { Column, Relation } from '../strategies/schema'
-import { mayMean, onlyColumnIn, textOf, type Rewrite } from './rewrite'
+import { columnAt, mayMean, onlyColumnIn, textOf, type Rewrite } from './rewrite'
 import { expandStars, starsOf } from './stars'
 
 /**
@@ -62,7 +62,7 @@ export function completeGrouping(rewrite: Rewrite, table: TableUse, relation: Re
 
 /** The column behind `GROUP BY 1` or `GROUP BY label`. */
 function selectedBy(rewrite: Rewrite, { scope }: TableUse, grouping: Span): ColumnUse | undefined {
-  const { outline, dialect, columnAt } = rewrite
+  const { outline, dialect } = rewrite
   const label = onlyColumnIn(rewrite, grouping)?.name
   const item =
     label === undefined
@@ -70,7 +70,7 @@ function selectedBy(rewrite: Rewrite, { scope }: TableUse, grouping: Span): Colu
       : scope.items.find(
           ({ to }) => nameOf(outline.tokens[to - 1] ?? END, outline.text, dialect) === label,
         )
-  const use = item && columnAt.get(item.from)
+  const use = item && columnAt(outline, item.from)
   if (!use) return undefined
   const rest = outline.tokens.slice(use.span.to, item.to)
   return rest.length <= (rest[0]?.key === 'AS' ? 2 : 1) ? use : undefined

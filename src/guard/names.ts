@@ -42,6 +42,11 @@ export function dropSchemas(
 export function keepLabels(rewrite: Rewrite): void {
   const { outline, splice, dialect } = rewrite
   if (dialect.name === 'postgres') return
+  if (
+    outline.writes.length === 0 &&
+    outline.tables.every(({ scope, form }) => scope.outermost && form !== 'in')
+  )
+    return
   const outermost = new Set<Scope>()
   for (const table of outline.tables) {
     for (let scope: Scope | undefined = table.scope; scope; scope = scope.parent)

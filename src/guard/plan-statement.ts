@@ -50,7 +50,6 @@ export function planStatement(
   const sources = new Sources(outline, viewer, settings)
   const unknowns = isFresh ? undefined : sources.unknowns
   if (unknowns) return { restricted: [], unknowns }
-  const columnAt = new Map(outline.columns.map((use) => [use.span.from, use]))
   const rewrite = {
     outline,
     dialect,
@@ -58,7 +57,6 @@ export function planStatement(
     sources,
     viewer,
     settings,
-    columnAt,
   }
   try {
     return { ...planOutline(rewrite), isPassing: sources.missing.length > 0 }

@@ -14,8 +14,16 @@ export interface Rewrite {
   readonly sources: Sources
   readonly viewer: Viewer
   readonly settings: GuardSettings
-  /** The column uses, by their first token. */
-  readonly columnAt: ReadonlyMap<number, ColumnUse>
+}
+
+const indexes = new WeakMap<Outline, Map<number, ColumnUse>>()
+
+/** The column use that starts at this token. */
+export function columnAt(outline: Outline, index: number): ColumnUse | undefined {
+  let uses = indexes.get(outline)
+  if (!uses)
+    indexes.set(outline, (uses = new Map(outline.columns.map((use) => [use.span.from, use]))))
+  return uses.get(index)
 }
 
 export function sameName({ dialect }: Rewrite, one: string, other: string): boolean {
@@ -27,11 +35,11 @@ export function textOf({ text, tokens }: Outline, { from, to }: Span): string {
 }
 
 /** The column use that is all of the span, but for brackets. */
-export function onlyColumnIn({ outline, columnAt }: Rewrite, span: Span): ColumnUse | undefined {
+export function onlyColumnIn({ outline }: Rewrite, span: Span): ColumnUse | undefined {
   let { from, to } = span
   while (outline.tokens[from]?.key === '(' && outline.tokens[from]?.link === to - 1)
     [from, to] = [from + 1, to - 1]
-  const use = columnAt.get(from)
+  const use = columnAt(outline, from)
   return use?.span.to === to ? use : undefined
 }
 

@@ -58,6 +58,7 @@ export class Sources {
   /** A write names its target's columns directly, so a new one would escape an allow that lists them. */
   private unlistedColumns(): string[] {
     const { columns, writes } = this.outline
+    if (writes.length === 0) return []
     const listsColumns = (table: TableUse): boolean =>
       ACTIONS.some((action) => this.rulesOf(table)?.listsColumns(action))
     if (!writes.some(({ scope }) => scope.tables.some(listsColumns))) return []

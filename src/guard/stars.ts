@@ -2,7 +2,7 @@ import { unsupportedSql } from '../errors'
 import { join, type Sql } from '../sql/fragment'
 import type { TableUse } from '../sql/outline'
 import type { Span } from '../sql/token'
-import { sameName, type Rewrite } from './rewrite'
+import { columnAt, sameName, type Rewrite } from './rewrite'
 
 const expansions = new WeakMap<Rewrite, Map<TableUse, Sql>>()
 
@@ -13,7 +13,8 @@ function isBareStar({ outline }: Rewrite, { from, to }: Span): boolean {
 /** The items `*` and `alias.*` that list the table's columns. */
 export function starsOf(rewrite: Rewrite, table: TableUse): Span[] {
   return table.scope.items.filter((item) => {
-    const use = rewrite.columnAt.get(item.from)
+    if (rewrite.outline.tokens[item.to - 1]?.key !== '*') return false
+    const use = columnAt(rewrite.outline, item.from)
     if (use?.span.to !== item.to || use.name !== undefined) return isBareStar(rewrite, item)
     return sameName(rewrite, use.qualifiers.at(-1) ?? '', table.alias)
   })

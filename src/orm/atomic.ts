@@ -1,6 +1,6 @@
 import { SERVER_AUTOCOMMIT, SERVER_IN_TRANSACTION, type Header } from './backends/mysql'
 import type { Connections } from './connections'
-import type { Line } from './statements'
+import type { Line } from './dispatcher'
 
 const SAVEPOINT = 'SAVEPOINT data_rbac_write'
 

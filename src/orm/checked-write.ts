@@ -10,7 +10,7 @@ import { atomically } from './atomic'
 import type { Outcome } from './backends/backend'
 import type { Connections } from './connections'
 import type { Frame } from './context'
-import type { Line } from './statements'
+import type { Line } from './dispatcher'
 
 export interface CheckedWrite {
   readonly connections: Connections
@@ -39,8 +39,7 @@ export async function runCheckedWrite({
   const { check } = plan
   const denial = (number: number): DataRbacError => denialOf(plan.verdicts[number - 1] ?? LOST_ROW)
   const send = async (template: Template): Promise<Outcome> => {
-    const { text, parameters } = connections.bind(template, grant, given.values)
-    if (given.named) parameters.push(...given.named)
+    const { text, parameters } = connections.bind(template, grant, given)
     try {
       return (await line.send(text, parameters, true)) as Outcome
     } catch (error) {
@@ -67,6 +66,7 @@ export async function runCheckedWrite({
     return outcome
   }
 
+  backend.forgetUpsert?.()
   if (report) {
     const isolated = <T>(work: () => Promise<T>): Promise<T> =>
       atomically(connections, line, work, () => true)
@@ -99,12 +99,13 @@ export async function runCheckedWrite({
 
 /** Whether a statement that raises its own denial would take more, or less, than itself with it. */
 function needsSavepoint(
-  { backend, transactions }: Connections,
+  { backend, transactions, dataSource }: Connections,
   connection: object,
   frame: Frame | undefined,
 ): boolean {
   if (backend.dialect.name !== 'postgres') return backend.dialect.name === 'sqlite'
   const transaction = transactions.get(connection)
-  // save() rolls back the transaction that it began.
-  return transaction !== undefined && !(frame?.persists && transaction.frame === frame)
+  if (!transaction) return false
+  // save() rolls back the transaction that it began, unless a subscriber catches the denial.
+  return !frame?.persists || transaction.frame !== frame || dataSource.subscribers.length > 0
 }

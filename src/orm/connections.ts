@@ -4,6 +4,7 @@ import { toTemplate, type Template } from '../sql/template'
 import { valueOf } from '../strategies/bind'
 import type { Session } from '../strategies/database'
 import type { Grant } from '../strategies/grant'
+import type { Given } from './arguments'
 import type { Backend, SqlText } from './backends/backend'
 import type { Context, Frame } from './context'
 import { SqliteLanes } from './sqlite-lanes'
@@ -52,9 +53,10 @@ export class Connections {
     )
   }
 
-  bind({ text, slots, pieces }: Template, grant?: Grant, given?: readonly unknown[]): SqlText {
+  bind({ text, slots, pieces }: Template, grant?: Grant, given?: Given): SqlText {
     const { backend } = this
-    const parameters = slots.map((slot) => valueOf(slot, backend.dialect, grant, given))
+    const parameters = slots.map((slot) => valueOf(slot, backend.dialect, grant, given?.values))
+    if (given?.named) parameters.push(...given.named)
     if (!pieces) return { text, parameters }
     const pasted = pieces.map((piece, index) =>
       index < slots.length ? piece + backend.paste?.('?', [parameters[index]]) : piece,

@@ -63,14 +63,24 @@ export class Context {
     return this.run(undefined, work)
   }
 
-  /** Awaits inside the scope, because a lazy relation starts its query only then. */
-  async complete<T>(scope: Scope, work: () => T | PromiseLike<T>): Promise<T> {
-    try {
-      return await this.run(scope, async () => work())
-    } finally {
+  /** Resolves inside the scope, because a lazy relation starts its query only then. */
+  complete<T>(scope: Scope, work: () => T | PromiseLike<T>): Promise<T> {
+    const working = this.run(scope, () => promiseOf(work))
+    if (!scope.parent && !scope.unguarded) return working
+    return working.finally(() => {
       // A job that schedules itself would otherwise chain its frames for ever.
       scope.parent = undefined
       scope.unguarded = false
-    }
+    })
+  }
+}
+
+/** As an async function would, but with no promise more than the work's own. */
+export function promiseOf<T>(work: () => T | PromiseLike<T>): Promise<T> {
+  try {
+    return Promise.resolve(work())
+  } catch (error) {
+    // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- passed on as it is
+    return Promise.reject(error)
   }
 }

@@ -2,7 +2,8 @@ import type { DataSource, Driver, EntityManager, QueryRunner } from 'typeorm'
 import type { Connections } from './connections'
 import type { Context, Frame } from './context'
 import { guardResultCache } from './result-cache'
-import type { Line, Statements } from './statements'
+import type { Line } from './dispatcher'
+import type { Statements } from './statements'
 import { guardStream } from './streams'
 
 type Method = (...given: unknown[]) => Promise<unknown>

@@ -1,27 +1,16 @@
 import { DataRbacError, unsupportedSql } from '../errors'
 import { hasFragilePattern } from '../guard/fence'
 import type { Plan, Unknowns, Viewer } from '../guard/plan'
-import type { Effect } from '../sql/effect'
 import type { Grant } from '../strategies/grant'
 import { givenOf, pasted, type Given } from './arguments'
-import type { Frame } from './context'
-import type { Line, Parts } from './statements'
-
-export interface Request {
-  readonly line: Line
-  readonly frame: Frame | undefined
-  readonly text: string
-  readonly parameters: unknown
-  readonly effect: Effect
-}
+import type { Dispatcher, Request } from './dispatcher'
+import type { Parts } from './statements'
 
 export interface Prepared {
   readonly plan: Plan
   readonly given: Given
   readonly grant: Grant | undefined
 }
-
-type InTurn = (line: Line, frame: Frame | undefined, work: () => Promise<void>) => Promise<void>
 
 const NOTHING: Unknowns = { schemas: [], names: [] }
 const UNCHANGED: Plan = { restricted: [] }
@@ -31,7 +20,7 @@ const PLAIN_CONTROL = /^[\w ]{5,60}$/
 export class Preparer {
   constructor(
     private readonly parts: Parts,
-    private readonly inTurn: InTurn,
+    private readonly dispatcher: Dispatcher,
   ) {}
 
   prepare(request: Request): Prepared | Promise<Prepared> {
@@ -114,14 +103,14 @@ export class Preparer {
     return { plan, given, grant }
   }
 
-  private async learn({ line, frame }: Request, unknowns: Unknowns): Promise<void> {
+  private async learn(request: Request, unknowns: Unknowns): Promise<void> {
     const { catalog, connections } = this.parts
-    const { runner } = line
+    const { runner } = request.line
     const { replication } = connections.dataSource.options as { replication?: unknown }
     if (replication && runner.getReplicationMode() === 'slave') return catalog.learn(unknowns)
     // The runner's own query gives the error for this.
     if (runner.isReleased) return
-    return this.inTurn(line, frame, async () => {
+    return this.dispatcher.run({ ...request, effect: 'read' }, async () => {
       const session = connections.sessionOn((await runner.connect()) as object)
       if (catalog.isStale || unknowns !== NOTHING) await catalog.learn(unknowns, session)
     })

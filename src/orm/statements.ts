@@ -1,30 +1,19 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
-import type { QueryRunner } from 'typeorm'
 import { DataRbacError, unsupportedSql } from '../errors'
 import { rewrites } from '../events'
-import type { Plan } from '../guard/plan'
 import type { Planner } from '../guard/planner'
-import { effectOf, type Effect } from '../sql/effect'
-import { fingerprintOf, type Grant } from '../strategies/grant'
+import { effectOf } from '../sql/effect'
+import { fingerprintOf } from '../strategies/grant'
 import type { PolicySource } from '../strategies/policy-source'
-import type { Given } from './arguments'
 import { actorOf, type Authorizer } from './authorizer'
 import type { DriverError } from './backends/backend'
 import { runCheckedWrite } from './checked-write'
 import type { Connections } from './connections'
-import type { Frame, Scope } from './context'
+import type { Scope } from './context'
+import { Dispatcher, type Line, type Request } from './dispatcher'
 import type { LiveCatalog } from './live-catalog'
 import { Preparer, type Prepared } from './preparer'
 import { restoreError } from './query-errors'
 import type { Recorder } from './recorder'
-import type { Turns } from './turns'
-
-/** One query runner, as it is below the guard. */
-export interface Line {
-  readonly runner: QueryRunner
-  readonly turns: Turns
-  readonly send: (text: string, parameters?: unknown, structured?: boolean) => Promise<unknown>
-}
 
 export interface Parts {
   readonly connections: Connections
@@ -35,64 +24,32 @@ export interface Parts {
   readonly recorder: Recorder
 }
 
+interface Query extends Request {
+  readonly structured: boolean | undefined
+  readonly isRetry?: boolean
+}
+
 const UNGUARDED = 'unguarded'
 
 /** Runs each of the application's statements: guarded, refused or, where it may be, as it is. */
 export class Statements {
+  private readonly dispatcher: Dispatcher
   private readonly preparer: Preparer
-  /** The turn within which TypeORM is calling a subscriber, whose own queries must not wait for it. */
-  private readonly insideTurn = new AsyncLocalStorage<object | undefined>()
   private isClosed = false
 
   constructor(private readonly parts: Parts) {
-    this.preparer = new Preparer(parts, (line, frame, work) => this.inTurn(line, frame, work))
+    this.dispatcher = new Dispatcher(parts.connections, parts.catalog, parts.authorizer)
+    this.preparer = new Preparer(parts, this.dispatcher)
   }
 
   close(): void {
     this.isClosed = true
   }
 
-  async query(
-    line: Line,
-    text: string,
-    parameters: unknown,
-    structured?: boolean,
-  ): Promise<unknown> {
-    const { connections, recorder, catalog } = this.parts
-    const { frame } = connections.context
-    const effect = effectOf(text)
-    const run = (work: () => Promise<unknown>): Promise<unknown> =>
-      this.inTurn(line, frame, work, text, effect)
-    const asItIs = (): Promise<unknown> => line.send(text, parameters, structured)
-    if (this.isUnguarded(frame?.scope)) return await run(asItIs)
-
-    const request = { line, frame, text, parameters, effect }
-    for (let isRetry = false; ; isRetry = true) {
-      let prepared: Prepared | undefined
-      try {
-        const preparing = this.preparer.prepare(request)
-        const ready = (prepared = preparing instanceof Promise ? await preparing : preparing)
-        this.announce(ready)
-        return await run(
-          recorder.reportsOnly && !ready.plan.write
-            ? asItIs
-            : () => this.execute(line, frame, ready, structured),
-        )
-      } catch (error) {
-        if (error instanceof DataRbacError) {
-          this.refuse(error, frame?.scope, prepared?.grant)
-          return await run(asItIs)
-        }
-        if (!prepared) throw error
-        if (prepared.plan.template) restoreError(error, prepared.plan, text, parameters)
-        if (!connections.backend.missesName(error as DriverError)) throw error
-        // Another process may have added or dropped a column since the statement was rewritten.
-        catalog.distrust()
-        const isAborted =
-          connections.backend.dialect.name === 'postgres' && connections.inTransaction(line.runner)
-        if (isRetry || isAborted || !prepared.plan.template || recorder.reportsOnly) throw error
-      }
-    }
+  query(line: Line, text: string, parameters: unknown, structured?: boolean): Promise<unknown> {
+    const { frame } = this.parts.connections.context
+    const query: Query = { line, frame, text, parameters, effect: effectOf(text), structured }
+    return this.isUnguarded(frame?.scope) ? this.asItIs(query) : this.guarded(query)
   }
 
   async stream(
@@ -102,27 +59,21 @@ export class Statements {
     open: (text: string, parameters: unknown) => Promise<unknown>,
   ): Promise<unknown> {
     const { frame } = this.parts.connections.context
+    const request = { line, frame, text, parameters, effect: effectOf(text) }
     let statement = { text, parameters }
     try {
       if (!this.isUnguarded(frame?.scope)) {
-        const prepared = await this.preparer.prepare({
-          line,
-          frame,
-          text,
-          parameters,
-          effect: effectOf(text),
-        })
+        const prepared = await this.preparer.prepare(request)
         if (prepared.plan.write)
           throw unsupportedSql('a checked write as a stream', 'Run it as a query.')
         this.announce(prepared)
-        if (!this.parts.recorder.reportsOnly)
-          statement = this.bind(prepared.plan, prepared.given, prepared.grant)
+        if (!this.parts.recorder.reportsOnly) statement = this.bind(prepared)
       }
     } catch (error) {
       if (!(error instanceof DataRbacError)) throw error
       this.refuse(error, frame?.scope)
     }
-    return this.inTurn(line, frame, () => open(statement.text, statement.parameters))
+    return this.dispatcher.run(request, () => open(statement.text, statement.parameters))
   }
 
   /** Equal for two callers whose queries give the same results. */
@@ -139,42 +90,72 @@ export class Statements {
     return scope ? scope.unguarded || scope.grant?.unchecked === true : this.isClosed
   }
 
-  private execute(
-    line: Line,
-    frame: Frame | undefined,
-    prepared: Prepared,
-    structured?: boolean,
-  ): Promise<unknown> {
-    const { plan, given, grant } = prepared
-    const { connections, recorder } = this.parts
-    if (grant?.unchecked) return line.send(given.text, given.parameters, structured)
-    if (!plan.write) {
-      const { text, parameters } = this.bind(plan, given, grant)
+  private asItIs(query: Query): Promise<unknown> {
+    return this.dispatcher.run(query, () =>
+      query.line.send(query.text, query.parameters, query.structured),
+    )
+  }
+
+  private guarded(query: Query): Promise<unknown> {
+    const fail = (error: unknown): Promise<unknown> => this.recover(error, query)
+    const run = (prepared: Prepared): Promise<unknown> => {
+      this.announce(prepared)
+      if (this.parts.recorder.reportsOnly && !prepared.plan.write) return this.asItIs(query)
+      return this.dispatcher.run(
+        query,
+        () => this.execute(query, prepared),
+        (error) => this.recover(error, query, prepared),
+      )
+    }
+    try {
+      const prepared = this.preparer.prepare(query)
+      return prepared instanceof Promise ? prepared.then(run, fail) : run(prepared)
+    } catch (error) {
+      return fail(error)
+    }
+  }
+
+  private execute({ line, frame, structured }: Query, prepared: Prepared): Promise<unknown> {
+    const {
+      plan: { write: plan },
+      given,
+      grant,
+    } = prepared
+    if (!plan) {
+      const { text, parameters } = this.bind(prepared)
       return line.send(text, parameters, structured)
     }
+    const { connections, recorder } = this.parts
     const report = recorder.reportsOnly
       ? (error: DataRbacError) => recorder.refusal(error, actorOf(grant))
       : undefined
-    return runCheckedWrite({
-      connections,
-      line,
-      frame,
-      plan: plan.write,
-      given,
-      grant,
-      report,
-    }).then((outcome) => (structured ? outcome : outcome.raw))
+    const writing = runCheckedWrite({ connections, line, frame, plan, given, grant, report })
+    return structured ? writing : writing.then(({ raw }) => raw)
   }
 
-  private bind(
-    { template }: Plan,
-    given: Given,
-    grant: Grant | undefined,
-  ): { text: string; parameters: unknown } {
-    if (!template || grant?.unchecked) return given
-    const bound = this.parts.connections.bind(template, grant, given.values)
-    if (given.named) bound.parameters.push(...given.named)
-    return bound
+  private async recover(error: unknown, query: Query, prepared?: Prepared): Promise<unknown> {
+    if (error instanceof DataRbacError) {
+      this.refuse(error, query.frame?.scope, prepared?.grant)
+      return this.asItIs(query)
+    }
+    const { connections, catalog } = this.parts
+    const plan = prepared?.plan.template && prepared.plan
+    if (plan) restoreError(error, plan, query.text, query.parameters)
+    if (!prepared || !connections.backend.missesName(error as DriverError)) throw error
+    // Another process may have added or dropped a column since the statement was rewritten.
+    catalog.distrust()
+    const isAborted =
+      connections.backend.dialect.name === 'postgres' &&
+      connections.inTransaction(query.line.runner)
+    if (!plan || query.isRetry || isAborted) throw error
+    return this.guarded({ ...query, isRetry: true })
+  }
+
+  private bind({ plan: { template }, given, grant }: Prepared): {
+    text: string
+    parameters: unknown
+  } {
+    return template ? this.parts.connections.bind(template, grant, given) : given
   }
 
   private announce({ plan, given, grant }: Prepared): void {
@@ -197,64 +178,8 @@ export class Statements {
     const isRecorded =
       error.code === 'DATA_RBAC_FUNCTION_DENIED' || error.code === 'DATA_RBAC_UNAUTHENTICATED'
     if (!isRecorded) recorder.refusal(error, actorOf(grant))
-    if (recorder.reportsOnly && error.code !== 'DATA_RBAC_UNAVAILABLE') return
+    if (recorder.reportsOnly) return
     scope?.onRefusal?.(error)
     throw error
-  }
-
-  private async inTurn<T>(
-    line: Line,
-    frame: Frame | undefined,
-    work: () => Promise<T>,
-    text = '',
-    effect: Effect = 'read',
-  ): Promise<T> {
-    const { runner, turns } = line
-    const { lanes, dataSource } = this.parts.connections
-    const hasSubscribers = dataSource.subscribers.some(
-      (each) => each.beforeQuery ?? each.afterQuery,
-    )
-    const isInside =
-      hasSubscribers && turns.current !== undefined && this.insideTurn.getStore() === turns.current
-    const waiting = isInside ? undefined : turns.take(lanes?.admission(runner, frame))
-    if (waiting) await waiting
-    let succeeded = false
-    try {
-      const result = await (hasSubscribers ? this.insideTurn.run(turns.current, work) : work())
-      succeeded = true
-      return result
-    } finally {
-      if (effect !== 'read') this.track(runner, frame, text, effect, succeeded)
-      lanes?.settle(runner)
-      if (!isInside) turns.end()
-    }
-  }
-
-  /** Follows transactions, so that what a statement outdates is dropped when it commits. */
-  private track(
-    runner: QueryRunner,
-    frame: Frame | undefined,
-    text: string,
-    effect: Effect,
-    succeeded: boolean,
-  ): void {
-    const { connections, catalog, authorizer } = this.parts
-    const connection = connections.backend.connectionOf(runner)
-    if (!connection) return
-    if (effect === 'begin' && succeeded) connections.transactions.set(connection, { frame })
-    const transaction = connections.transactions.get(connection)
-    const undoes = effect === 'end' || effect === 'savepoint'
-    const changedSchema = effect === 'schema' || (undoes && transaction?.changedSchema)
-    const changedUserSets =
-      changedSchema ||
-      (undoes && transaction?.changedUserSets) ||
-      (effect === 'write' && authorizer.concernsUserSets(text, catalog.current))
-    if (changedSchema) catalog.markStale()
-    if (changedUserSets) authorizer.forgetUserSets()
-    if (effect === 'end') connections.transactions.delete(connection)
-    else if (transaction) {
-      transaction.changedSchema ||= changedSchema
-      transaction.changedUserSets ||= changedUserSets
-    }
   }
 }

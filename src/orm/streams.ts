@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream'
 import type { Context } from './context'
-import type { Line, Statements } from './statements'
+import type { Line } from './dispatcher'
+import type { Statements } from './statements'
 
 type Callback = (error?: unknown) => unknown
 type OpenStream = (

@@ -31,6 +31,13 @@ export function tokenize(text: string, dialect: Dialect, options: LexerOptions =
       at++
       continue
     }
+    const plain = options.policyParameters ? undefined : plainToken(text, at, dialect, previous)
+    if (plain) {
+      if (plain.kind === 'symbol') pairBracket(plain, tokens, openBrackets)
+      tokens.push((previous = plain))
+      at = plain.end
+      continue
+    }
     const policyEnd = options.policyParameters ? endOfMatch(POLICY_PARAMETER, text, at) : 0
     const [kind, end]: Scanned = policyEnd
       ? ['variable', policyEnd]
@@ -52,6 +59,45 @@ export function tokenize(text: string, dialect: Dialect, options: LexerOptions =
   return tokens
 }
 
+const isDigit = (code: number): boolean => code >= 0x30 && code <= 0x39
+const startsWord = (code: number): boolean =>
+  (code >= 0x61 && code <= 0x7a) || (code >= 0x41 && code <= 0x5a) || code === 0x5f
+
+/** A shortcut for most tokens: punctuation and ASCII words that all dialects read alike. */
+function plainToken(
+  text: string,
+  start: number,
+  dialect: Dialect,
+  previous?: Token,
+): Token | undefined {
+  let code = text.charCodeAt(start)
+  let end = start + 1
+  if (
+    code === 0x2c ||
+    code === 0x28 ||
+    code === 0x29 ||
+    (code === 0x2e && !isDigit(text.charCodeAt(end)))
+  ) {
+    return { kind: 'symbol', start, end, key: text.charAt(start), link: -1 }
+  }
+  if (!startsWord(code)) return undefined
+  while (startsWord((code = text.charCodeAt(end))) || isDigit(code)) end++
+  const isEnded =
+    code === 0x20 ||
+    code === 0x2c ||
+    code === 0x28 ||
+    code === 0x29 ||
+    (code === 0x2e && dialect.name !== 'mysql')
+  if (!isEnded) return undefined
+  return {
+    kind: 'word',
+    start,
+    end,
+    key: previous?.key === '.' ? '' : text.slice(start, end).toUpperCase(),
+    link: -1,
+  }
+}
+
 function refuseUnreadable(text: string): void {
   if (text.length > MAX_STATEMENT_LENGTH) {
     const limit = `a statement of more than ${MAX_STATEMENT_LENGTH} characters`
@@ -62,8 +108,7 @@ function refuseUnreadable(text: string): void {
 
 function scanPlain(text: string, at: number, dialect: Dialect, previous?: Token): Scanned {
   const code = text.charCodeAt(at)
-  const isDigit = code >= 0x30 && code <= 0x39
-  if (isDigit || code === 0x2e) {
+  if (isDigit(code) || code === 0x2e) {
     const numberEnd = endOfMatch(NUMBER, text, at)
     // In MySQL `t.1e1from` is a column, but `select.1e1from` starts a FROM clause.
     if (numberEnd && dialect.name === 'mysql' && previous?.key === '.') {

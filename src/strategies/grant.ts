@@ -42,6 +42,8 @@ export interface Grant extends GrantRequest {
 }
 
 interface Selection {
+  readonly key: string
+  readonly positions: readonly number[]
   readonly applied: readonly CompiledStrategy[]
   readonly names: readonly string[]
   readonly paths: readonly (readonly string[])[]
@@ -56,6 +58,11 @@ const selections = new LRUCache<string, Selection>({
   sizeCalculation: weigh,
 })
 const shapes = new WeakMap<CompiledPolicy, LRUCache<string, GrantShape>>()
+/** Each function's last answer, which saves building the keys for the next user of its kind. */
+const latest = new WeakMap<
+  FunctionStrategies,
+  { selection: Selection; forms: readonly ParameterForm[]; shape: GrantShape }
+>()
 let nextShapeId = 0
 
 /** `sqlSets` are the function's SQL user sets that the user is in. */
@@ -75,11 +82,16 @@ export function buildGrant(
     if (holds === 'unknown' ? strategy.effect !== 'allow' : holds) positions.push(position)
   })
 
-  const key = `${policy.id} ${positions.join()} ${tied.name}`
-  let selection = selections.get(key)
-  if (!selection) selections.set(key, (selection = select(policy, tied, positions)))
+  const last = latest.get(tied)
+  const selection =
+    last && areEqual(last.selection.positions, positions)
+      ? last.selection
+      : selectionOf(policy, tied, positions)
   const values = selection.paths.map((path) => parameterValue(path, user, now))
-  const shape = shapeOf(policy, tied, selection, key, values)
+  const forms = values.map((each) => formOf(each, policy.settings.dialect))
+  const isAsLast = last?.selection === selection && areEqual(last.forms, forms)
+  const shape = isAsLast ? last.shape : shapeOf(policy, tied, selection, forms)
+  if (!isAsLast) latest.set(tied, { selection, forms, shape })
   return { user, function: request.function, ip, now, roles, shape, values }
 }
 
@@ -95,27 +107,34 @@ export function isMember(
   return sqlSets.has(setName) || policy.usersOf(setName).has(String(user.id))
 }
 
-function select(
+function areEqual<T>(one: readonly T[], other: readonly T[]): boolean {
+  return one.length === other.length && one.every((item, index) => item === other[index])
+}
+
+function selectionOf(
   policy: CompiledPolicy,
   tied: FunctionStrategies,
   positions: readonly number[],
 ): Selection {
+  const key = `${policy.id} ${positions.join()} ${tied.name}`
+  const known = selections.get(key)
+  if (known) return known
   const applied = positions.flatMap((position) => tied.strategies[position] ?? [])
   const uses = applied.flatMap(({ right }) =>
     sqlOf(right).flatMap((text) => policy.condition(text).parameters),
   )
   const names = [...new Set(uses.map(({ name }) => name))]
-  return { applied, names, paths: names.map((name) => name.split('.')) }
+  const selection = { key, positions, applied, names, paths: names.map((name) => name.split('.')) }
+  selections.set(key, selection)
+  return selection
 }
 
 function shapeOf(
   policy: CompiledPolicy,
   tied: FunctionStrategies,
-  { applied, names }: Selection,
-  selectionKey: string,
-  values: readonly unknown[],
+  { key: selectionKey, applied, names }: Selection,
+  forms: readonly ParameterForm[],
 ): GrantShape {
-  const forms = values.map((each) => formOf(each, policy.settings.dialect))
   const key = `${forms.map(formKey).join()} ${selectionKey}`
   let cache = shapes.get(policy)
   if (!cache)

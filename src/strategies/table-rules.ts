@@ -38,6 +38,7 @@ export class TableRules {
   private readonly ownRows: Partial<Record<Action, Sql>> = {}
   private masked?: readonly Column[]
   private list?: Sql
+  private readonly items = new Map<Column, Sql>()
 
   static of(shape: GrantShape, governance: Governance, relation: Relation): TableRules {
     let entry = known.get(shape)
@@ -141,15 +142,22 @@ export class TableRules {
   /** What stands for `*`. Under a list of allowed columns it is never `*`, which would show a new one. */
   get selectList(): Sql {
     if (this.maskedColumns.length === 0 && !this.listsColumns('read')) return ['*']
-    const { dialect } = this.governance.catalog
-    const item = (column: Column): Sql => {
-      const cell = this.cell(column)
-      return cell ? sql`${cell} AS ${dialect.quote(column.name)}` : this.stored(column.name)
-    }
+    const listed = this.relation.columns.filter(({ invisible }) => !invisible)
     return (this.list ??= join(
-      this.relation.columns.filter(({ invisible }) => !invisible).map(item),
+      listed.map((column) => this.selectItem(column)),
       ', ',
     ))
+  }
+
+  /** The column in the list of `SELECT ... FROM table`. */
+  selectItem(column: Column): Sql {
+    let item = this.items.get(column)
+    if (!item) {
+      const name = this.governance.catalog.dialect.quote(column.name)
+      const cell = this.cell(column)
+      this.items.set(column, (item = cell ? sql`${cell} AS ${name}` : [name]))
+    }
+    return item
   }
 
   readsAsText(column: Column): boolean {

@@ -45,9 +45,12 @@ export class TextMasks {
 
   /** For a constant as it is written in SQL. */
   isLiteral(written: string, dialect: Dialect): boolean {
-    return (
-      written === dialect.literal(this.literal) ||
-      (/^['"]/.test(written) && this.includes(written.slice(1, -1)))
+    const [, prefix, quote = '', inner] = /^(e?)(['"])([^]*)\2$/i.exec(written) ?? []
+    const escape = prefix || dialect.name === 'mysql' ? /''|""|\\[^]/g : /''/g
+    const isOtherQuote = (pair: string): boolean =>
+      !pair.startsWith('\\') && !pair.startsWith(quote)
+    return this.includes(
+      inner?.replace(escape, (pair) => (isOtherQuote(pair) ? pair : pair.charAt(1))),
     )
   }
 

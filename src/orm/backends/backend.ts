@@ -37,6 +37,8 @@ export interface Backend {
   destroy(runner: QueryRunner): void
   /** What the write would have given without the RETURNING that the guard added. */
   withoutReturning(outcome: Outcome, connection: object): Outcome
+  /** Clears the mark of an upsert that failed between its update and its check. */
+  forgetUpsert?(): void
   /** Whether the error is about a table, a column or a function that doesn't exist. */
   missesName(error: DriverError): boolean
   /** The statement as the server would get it, where the driver pastes parameters into the text. */

@@ -18,12 +18,19 @@ interface Connection {
 
 export function openSqlite({ driver }: DataSource): Backend {
   const lastRowId = new WeakMap<Connection, Statement>()
+  let mark = 0
+  function swapMark(next: number): number {
+    const last = mark
+    mark = next
+    return last
+  }
 
   // The DataSource gets a new connection each time that it is initialized.
   function connectionOf(): Connection {
     const connection = (driver as unknown as { databaseConnection: Connection }).databaseConnection
     if (!lastRowId.has(connection)) {
-      defineFunctions(connection)
+      connection.function(SQLITE_RAISE, raise)
+      connection.function(SQLITE_UPDATED, swapMark)
       lastRowId.set(connection, connection.prepare('SELECT last_insert_rowid() AS id'))
     }
     return connection
@@ -51,18 +58,11 @@ export function openSqlite({ driver }: DataSource): Backend {
       const raw = lastRowId.get(connection as Connection)?.all([])[0]?.id
       return Object.assign(outcome, { raw, affected: outcome.records.length, records: [] })
     },
+    forgetUpsert: () => void swapMark(0),
     missesName: ({ message = '' }) => /no such (column|table)|has no column named/.test(message),
   }
 }
 
-function defineFunctions(connection: Connection): void {
-  let updated = 0
-  connection.function(SQLITE_RAISE, (marker: string) => {
-    throw new Error(marker)
-  })
-  connection.function(SQLITE_UPDATED, (next: number) => {
-    const last = updated
-    updated = next
-    return last
-  })
+function raise(marker: string): never {
+  throw new Error(marker)
 }
