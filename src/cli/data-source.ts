@@ -31,6 +31,7 @@ export async function openDataSource(file: string): Promise<DataSource> {
     logging: false,
     subscribers: [],
     migrations: [],
+    ...(dataSource.options.type === 'postgres' && { installExtensions: false }),
   })
   return dataSource.initialize().catch((error: unknown) => {
     // A refused connection to "localhost" is one error for each address, with no message.

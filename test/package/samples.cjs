@@ -20,9 +20,12 @@ function samplesOf(page) {
   return samples
 }
 
-function allSamples() {
-  const docs = readdirSync(join(root, 'docs'), { recursive: true }).map((name) => `docs/${name}`)
-  return [...readdirSync(root), ...docs].filter((page) => page.endsWith('.md')).flatMap(samplesOf)
+function allPages() {
+  const within = (folder) =>
+    readdirSync(join(root, folder), { recursive: true }).map((name) => `${folder}/${name}`)
+  return [...readdirSync(root), ...within('docs'), ...within('examples')].filter((page) =>
+    page.endsWith('.md'),
+  )
 }
 
-module.exports = { allSamples, root, samplesOf }
+module.exports = { allPages, root, samplesOf }

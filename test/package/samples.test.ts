@@ -4,9 +4,12 @@ import { parsePolicy } from '../../src/strategies/parse-policy'
 import { readPolicyFile } from '../../src/strategies/policy-file'
 import { policyShape } from '../../src/strategies/policy-schema'
 import { Problems } from '../../src/strategies/problems'
-import { allSamples, root } from './samples.cjs'
+import { allPages, root, samplesOf } from './samples.cjs'
 
-const samples = allSamples()
+// An example's page quotes its own source, which the example's tests run.
+const samples = allPages()
+  .filter((page) => !page.startsWith('examples/'))
+  .flatMap(samplesOf)
 const inLanguages = (...languages) => samples.filter(({ language }) => languages.includes(language))
 
 test.each(inLanguages('json', 'jsonc', 'yaml'))('the data at $page:$line is valid', (sample) => {
