@@ -1,7 +1,7 @@
-import { messageOf } from '../errors'
 import type { AccessRequest } from '../orm/authorizer'
 import type { Scope } from '../orm/context'
 import type { Engine } from '../orm/engine'
+import { isUser } from '../rbac/access'
 import type { User } from '../rbac/types'
 import type { Grant } from '../strategies/grant'
 import { isPromiseLike, type UserCallback } from './options'
@@ -28,7 +28,13 @@ export function createRequestCheck<Request extends Addressed>(
   user: UserCallback<Request>,
 ): RequestCheck<Request> {
   const { context } = engine
-  let hasWarned = false
+  const warnings = new Set<string>()
+
+  function warnOnce(message: string, details: object = {}): void {
+    if (warnings.has(message)) return
+    warnings.add(message)
+    engine.logger.warn(details, message)
+  }
 
   const isLetThrough = ({ function: name, route }: Target): boolean =>
     engine.allowsUnlistedRoutes &&
@@ -38,10 +44,9 @@ export function createRequestCheck<Request extends Addressed>(
   // Where nothing is enforced, a callback that fails must not fail the request.
   function excuse(failure: unknown, target: Target): undefined {
     if (!engine.reportsOnly && !isLetThrough(target)) throw asError(failure)
-    if (hasWarned) return
-    hasWarned = true
-    const message = `The "user" callback failed, and the request went on: ${messageOf(failure)}`
-    engine.logger.warn({ err: failure }, message)
+    warnOnce('The "user" callback failed, and the request went on without a user.', {
+      err: failure,
+    })
   }
 
   // A lazy thenable, such as a query builder, starts its work in `then`: call that unguarded too.
@@ -56,11 +61,12 @@ export function createRequestCheck<Request extends Addressed>(
       }
     })
 
-  const authorize = (
-    request: Request,
-    target: Target,
-    found: User | null | undefined,
-  ): Grant | Promise<Grant> => engine.authorize({ user: found, ip: request.ip, ...target })
+  function authorize(request: Request, target: Target, found: unknown): Grant | Promise<Grant> {
+    if (isUser(found)) return engine.authorize({ user: found, ip: request.ip, ...target })
+    // Tokens and sessions often say `sub` or `userId`, and a bare 401 would not show it.
+    if (found) warnOnce('The "user" callback gave a user with no "id", who counts as signed out.')
+    return engine.authorize({ user: undefined, ip: request.ip, ...target })
+  }
 
   function grantFor(request: Request, target: Target): Grant | PromiseLike<Grant> {
     const found = findUser(request, target)

@@ -98,6 +98,13 @@ describeEachDatabase((database) => {
       await as().get('/orders').expect(200, [50, 51])
     })
 
+    test('a user with no id counts as signed out, and the log says why', async () => {
+      const as = await start({ routes: list, user: () => ({ sub: 'm1', roles: ['manager'] }) })
+      await as().get('/orders').expect(401)
+      await as().get('/orders').expect(401)
+      expect(site.messages('warn')).toEqual([expect.stringContaining('no "id"')])
+    })
+
     test.each([new Error('The session store is down.'), undefined, 'route'])(
       'a user callback that rejects with %p lets nobody in',
       async (reason) => {

@@ -60,10 +60,10 @@ function linesOf({ reason, roles, allowed, strategies, tables }: Explanation): s
   const heading = [reason, `Roles: ${roles.join(', ') || 'none'}`]
   if (!allowed) return heading
   const tied = strategies.filter(({ outcome }) => outcome !== 'other-function')
-  const strategyLines = tied.flatMap(({ applied, name, effect, right, ...why }) => [
-    `  ${applied ? '+' : '-'} ${name} (${effect} ${right}): ${why.reason}`,
-    ...why.missingParameters.map((each) => `      The user lacks ${each}, so it fails closed.`),
-  ])
+  const strategyLines = tied.map(
+    ({ applied, name, effect, right, reason: why }) =>
+      `  ${applied ? '+' : '-'} ${name} (${effect} ${right}): ${why}`,
+  )
   return [
     ...heading,
     '',
