@@ -80,21 +80,21 @@ export function createRequestAccess(engine: Engine, scope: Scope): RequestAccess
     async can(action, target, ids) {
       if (!ACTIONS.includes(action))
         throw new TypeError(`"${action}" is none of ${ACTIONS.join(', ')}.`)
-      if (!Array.isArray(ids)) throw new TypeError('can() needs a list of ids.')
+      const given: unknown = ids
+      if (!Array.isArray(given)) throw new TypeError('can() needs a list of ids.')
       const { grant } = scope
       const catalog = await engine.freshCatalog()
       const { relation, entity } = resolve(engine.dataSource, catalog, target)
       if (!grant || ids.length === 0) return []
-      const given = ids as readonly (typeof ids)[number][]
-      if (!isEnforced(grant)) return [...given]
+      if (!isEnforced(grant)) return [...ids]
 
-      const keys = given.map((id: RowId) => keyOf(id, relation, entity))
+      const keys = ids.map((id) => keyOf(id, relation, entity))
       const question = permittedRows(rulesOn(grant, relation, catalog), action, keys)
       const rows = await engine.database.session({ logged: true }, (session) =>
         session.query(withValues(question.statement, grant)),
       )
       const isPermitted = question.matcher(rows)
-      return given.filter((_, index) => isPermitted(keys[index] ?? []))
+      return ids.filter((_, index) => isPermitted(keys[index] ?? []))
     },
   }
 }

@@ -39,11 +39,13 @@ export function planWrite(rewrite: Rewrite, targets: readonly Target[]): WritePl
     where = guardWhere(rewrite, targets, write, verdicts)
   }
 
-  let checks: Checks = {}
-  if (write.verb === 'delete') checks = {}
-  else if (dialect.name !== 'mysql') checks = checkByReturning(rewrite, target, verdicts)
-  else if (write.verb === 'insert') checks = checkMysqlInsert(rewrite, target, verdicts)
-  else checks = checkMysqlUpdate(rewrite, targets, where, verdicts)
+  const checkAfterwards = (): Checks => {
+    if (write.verb === 'delete') return {}
+    if (dialect.name !== 'mysql') return checkByReturning(rewrite, target, verdicts)
+    if (write.verb === 'insert') return checkMysqlInsert(rewrite, target, verdicts)
+    return checkMysqlUpdate(rewrite, targets, where, verdicts)
+  }
+  const checks = checkAfterwards()
   if (verdicts.list.length === 0 && !checks.added) return undefined
   return { ...checks, template: toTemplate(splice.result(), dialect), verdicts: verdicts.list }
 }
