@@ -2,7 +2,7 @@ import { and, sql, TRUE } from '../sql/fragment'
 import { nameOf } from '../sql/lexer'
 import type { TableUse } from '../sql/outline'
 import type { TableRules } from '../strategies/table-rules'
-import { plainComparisons } from './fence'
+import { plainComparisons, sortsUnfiltered } from './fence'
 import { sameName, textOf, type Rewrite } from './rewrite'
 import { selectListFor } from './select-list'
 
@@ -18,10 +18,10 @@ export function replaceTable(
 ): void {
   const { splice, dialect, outline } = rewrite
   const rows = rules.rows('read')
-  const fence =
-    isFenced && (rows !== TRUE || (dialect.name === 'mysql' && outline.writes.length > 0))
-      ? ` ${dialect.fence}`
-      : ''
+  // In a write, MySQL turns conversion warnings into errors, and reads its target only through a copy.
+  const needsCopy = dialect.name === 'mysql' && outline.writes.length > 0
+  const mayTell = rows !== TRUE && (isFenced || sortsUnfiltered(rewrite, table, rules))
+  const fence = needsCopy || mayTell ? ` ${dialect.fence}` : ''
   const lock = dialect.name === 'mysql' ? innerLock(rewrite, table) : ''
   const filter = and([rows, ...(fence || lock ? plainComparisons(rewrite, table, rules) : [])])
   const hints = table.hints ? sql` ${splice.copy(table.hints)}` : ''

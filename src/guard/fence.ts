@@ -1,8 +1,8 @@
 import { comparesWithConstants, conjunctsOf } from '../sql/conjuncts'
 import { sql, type Sql } from '../sql/fragment'
 import { nameOf } from '../sql/lexer'
-import type { Scope, TableUse } from '../sql/outline'
-import { END, type Span } from '../sql/token'
+import type { ColumnUse, Outline, Scope, TableUse } from '../sql/outline'
+import { contains, END, type Span } from '../sql/token'
 import type { TableRules } from '../strategies/table-rules'
 import { columnAt, sameName, type Rewrite } from './rewrite'
 
@@ -30,27 +30,49 @@ export function hasFragileLike({
 
 /** Whether an error in one of the statement's own conditions could tell of a hidden row. */
 export function needsFence(rewrite: Rewrite): boolean {
+  return rewrite.outline.risks.length > 0 || hasFragileLike(rewrite) || filtersByLabel(rewrite)
+}
+
+/** A right's subquery becomes a join, and the table may be sorted before it, by a key that can fail. */
+export function sortsUnfiltered(rewrite: Rewrite, { scope }: TableUse, rules: TableRules): boolean {
   const { outline, dialect } = rewrite
-  // In a write, MySQL turns conversion warnings into errors, and reads its target only through a copy.
-  if (dialect.name === 'mysql' && outline.writes.length > 0) return true
-  return outline.risks.length > 0 || hasFragileLike(rewrite) || filtersByLabel(rewrite)
+  if (outline.lateRisks.length === 0 || dialect.name === 'sqlite') return false
+  if (!rules.conditionsOf('read').some(({ hasSubquery }) => hasSubquery)) return false
+  let outer = scope
+  while (outer.parent) outer = outer.parent
+  const labels = failingLabels(outline, outer)
+  // Inside a CTE the sorting query is out of sight.
+  if (!outer.outermost) return true
+  return [...(outer.groupBy ?? []), ...(outer.orderBy ?? [])].some((key) => {
+    const isPosition = outline.tokens[key.from]?.kind === 'number'
+    const usesLabel = ({ qualifiers, name = '', span }: ColumnUse): boolean =>
+      qualifiers.length === 0 && contains(key, span.from) && labels.has(dialect.columnKey(name))
+    return (
+      canFail(outline, key) || (labels.size > 0 && (isPosition || outline.columns.some(usesLabel)))
+    )
+  })
+}
+
+function canFail({ lateRisks }: Outline, span: Span): boolean {
+  return lateRisks.some((at) => contains(span, at))
+}
+
+/** The labels of the select items that can fail. An item with none adds its last token. */
+function failingLabels(outline: Outline, { items }: Scope): Set<string> {
+  const { tokens, text, dialect } = outline
+  const failing = items.filter((item) => canFail(outline, item))
+  return new Set(
+    failing.map(({ to }) => dialect.columnKey(nameOf(tokens[to - 1] ?? END, text, dialect))),
+  )
 }
 
 /** SQLite's WHERE and MySQL's HAVING can use a select item by its label, and so run it early. */
-function filtersByLabel({ outline: { columns, tokens, text }, dialect }: Rewrite): boolean {
-  if (dialect.name === 'postgres') return false
+function filtersByLabel({ outline, dialect }: Rewrite): boolean {
+  const { columns, lateRisks } = outline
+  if (dialect.name === 'postgres' || lateRisks.length === 0) return false
   const labels = new Map<Scope, Set<string>>()
   const labelsOf = (scope: Scope): Set<string> => {
-    // Up to `a.b AS c`, an item with no bracket or operator is a plain column.
-    const isPlain = ({ from, to }: Span): boolean =>
-      tokens.slice(from, to).every(({ kind, key }) => kind !== 'symbol' || key === '.') &&
-      to - from <= 5
-    const computed = labels.has(scope) ? [] : scope.items.filter((item) => !isPlain(item))
-    const own =
-      labels.get(scope) ??
-      new Set(
-        computed.map(({ to }) => dialect.columnKey(nameOf(tokens[to - 1] ?? END, text, dialect))),
-      )
+    const own = labels.get(scope) ?? failingLabels(outline, scope)
     labels.set(scope, own)
     return own
   }

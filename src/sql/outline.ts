@@ -14,6 +14,7 @@ export interface Scope {
   items: readonly Span[]
   where?: Span
   groupBy?: readonly Span[]
+  orderBy?: readonly Span[]
   /** `FOR UPDATE ...` or `LOCK IN SHARE MODE`. */
   lock?: Span
 }
@@ -125,6 +126,8 @@ export interface Outline {
   readonly writes: Write[]
   /** Tokens of conditions that can fail for some row, and so could tell of a hidden one. */
   readonly risks: number[]
+  /** The same for what is evaluated on filtered rows only, unless they are sorted by it first. */
+  readonly lateRisks: number[]
   /** It has a LIKE, which fails on certain patterns. */
   matchesPatterns: boolean
 }

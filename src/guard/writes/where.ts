@@ -89,16 +89,10 @@ function refuseUnsafeJoins(rewrite: Rewrite, targets: readonly Target[], write: 
   )
   if (!filtered) return
   const wayOut = 'Move the condition into WHERE, or use a subquery there.'
-  const joins =
-    dialect.name === 'mysql'
-      ? write.tableList
-      : dialect.name === 'sqlite'
-        ? write.sources
-        : undefined
+  // Only in MySQL can a join's condition see the target.
   const isRisky =
-    joins &&
-    (outline.risks.some((at) => contains(joins, at)) ||
-      (tables.length > 1 && hasFragileLike(rewrite)))
+    outline.risks.some((at) => contains(write.tableList, at)) ||
+    (tables.length > 1 && hasFragileLike(rewrite))
   if (isRisky && dialect.name === 'mysql') {
     throw unsupportedSql(
       `a join condition that can fail, in a write to "${filtered.table.name}"`,

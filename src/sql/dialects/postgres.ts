@@ -113,7 +113,7 @@ export const postgres: Dialect = {
   raise: (marker) => `CAST('${marker}' || left(CAST(random() AS text), 0) AS integer)`,
   fence: 'OFFSET 0',
   systemColumns: words('ctid xmin xmax cmin cmax tableoid'),
-  leakproof: words(`${LEAKPROOF_EVERYWHERE} && @> <@ -> ->> #> #>> ? ?| ?& GREATEST LEAST`),
+  leakproof: words(`${LEAKPROOF_EVERYWHERE} && @> <@ <-> <#> -> ->> #> #>> ? ?| ?& GREATEST LEAST`),
   readingFunctions:
     /^((query|table|cursor|schema|database)_to_xml.*|ts_stat|ts_rewrite|set_config|pg_read_(binary_)?file.*|lo_(import|export)|pg_logical_slot_.*|pg_stat_get_(backend_)?activity|pg_cursor|pg_prepared_statement)$/,
   revealingRelations:

@@ -28,6 +28,7 @@ export class Cursor {
       calls: [],
       writes: [],
       risks: [],
+      lateRisks: [],
       matchesPatterns: false,
     }
   }

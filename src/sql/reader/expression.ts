@@ -27,6 +27,10 @@ const TIME_WORDS = words('INTERVAL DATE TIME TIMESTAMP')
 const CURRENT_TIME = words('NOW CURDATE CURRENT_DATE CURRENT_TIME CURRENT_TIMESTAMP')
 const TIME_UNITS = words('SECOND MINUTE HOUR DAY WEEK MONTH YEAR')
 
+function risksOf({ outline }: Cursor, { early }: Place): number[] {
+  return early ? outline.risks : outline.lateRisks
+}
+
 /** Moves past one expression: up to a comma, a clause or, in FROM, the next join. */
 export function readExpression(cursor: Cursor, place: Place, atEnd?: () => boolean): Span {
   const from = cursor.at
@@ -49,7 +53,7 @@ export function readBracket(cursor: Cursor, place: Place): boolean {
   if (key !== '(' && key !== '[') throw cursor.unexpected()
   if (opensQuery(cursor, cursor.at)) {
     // A subquery that stands for one value fails when it finds two.
-    if (place.early && !TAKE_MANY_ROWS.has(cursor.key(-1))) cursor.outline.risks.push(cursor.at)
+    if (!TAKE_MANY_ROWS.has(cursor.key(-1))) risksOf(cursor, place).push(cursor.at)
     readBracketedQuery(cursor, place.scope, false)
     return true
   }
@@ -65,7 +69,7 @@ function scan(cursor: Cursor, place: Place, takesFrom: boolean, atEnd: () => boo
   let readsColumn = false
   let sawCase = false
   const endOperand = (isPatternNext: boolean): void => {
-    if (place.early && canFail(operand)) cursor.outline.risks.push(cursor.at - 1)
+    if (canFail(operand)) risksOf(cursor, place).push(cursor.at - 1)
     readsColumn ||= operand.readsColumn
     operand = newOperand(isPatternNext)
   }

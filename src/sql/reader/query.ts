@@ -103,7 +103,10 @@ function readTerm(cursor: Cursor, parent: Scope | undefined, outermost: boolean)
   if (cursor.key() === '(') {
     const inner = readBracketedQuery(cursor, parent, outermost)
     readClauses(cursor, scope)
-    for (const each of inner) each.lock ??= scope.lock
+    for (const each of inner) {
+      each.lock ??= scope.lock
+      each.orderBy ??= scope.orderBy
+    }
     return inner
   }
   if (cursor.take('TABLE')) readTableName(cursor, scope, 'table')
@@ -126,7 +129,7 @@ function readClauses(cursor: Cursor, scope: Scope): void {
     if (key === 'INTO') throw unsupportedSql('SELECT ... INTO', 'Use INSERT ... SELECT.')
     if (cursor.take('WHERE')) scope.where = readExpression(cursor, place('where', true))
     else if (cursor.take('GROUP', 'BY')) scope.groupBy = readExpressions(cursor, place('group'))
-    else if (cursor.take('ORDER', 'BY')) readExpressions(cursor, place('order'))
+    else if (cursor.take('ORDER', 'BY')) scope.orderBy = readExpressions(cursor, place('order'))
     // A HAVING with no aggregate is run as a WHERE.
     else if (cursor.takeOneOf(TAIL_CLAUSES))
       readExpressions(cursor, place('other', key === 'HAVING' || undefined))
