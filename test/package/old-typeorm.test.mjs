@@ -6,6 +6,8 @@ import { createProject, run, scratchFolder, tool } from './project.mjs'
 import { root } from './samples.cjs'
 
 const SUITES = ['test/reads', 'test/writes', 'test/cli/commands', 'test/plugins/report-only']
+// These send raw SQL only, and take the longest.
+const testPathIgnorePatterns = ['/(property|forms)\\.test']
 
 test('the tests of reads, writes and the CLI pass on TypeORM 0.3', () => {
   const project = createProject(scratchFolder(), ['typeorm@0.3'])
@@ -14,6 +16,9 @@ test('the tests of reads, writes and the CLI pass on TypeORM 0.3', () => {
     ...config.moduleNameMapper,
     '^typeorm(/.*)?$': join(project.folder, 'node_modules/typeorm$1'),
   }
-  project.write('jest.json', JSON.stringify({ ...config, rootDir: root, moduleNameMapper }))
+  project.write(
+    'jest.json',
+    JSON.stringify({ ...config, rootDir: root, moduleNameMapper, testPathIgnorePatterns }),
+  )
   run(root, tool('jest'), '--config', join(project.folder, 'jest.json'), ...SUITES)
 })
