@@ -3,6 +3,7 @@ import { nameOf } from '../sql/lexer'
 import type { TableUse } from '../sql/outline'
 import type { TableRules } from '../strategies/table-rules'
 import { plainComparisons, sortsUnfiltered } from './fence'
+import { refuseSearchWithoutIndex } from './full-text'
 import { sameName, textOf, type Rewrite } from './rewrite'
 import { selectListFor } from './select-list'
 
@@ -22,6 +23,7 @@ export function replaceTable(
   const needsCopy = dialect.name === 'mysql' && outline.writes.length > 0
   const mayTell = rows !== TRUE && (isFenced || sortsUnfiltered(rewrite, table, rules))
   const fence = needsCopy || mayTell ? ` ${dialect.fence}` : ''
+  refuseSearchWithoutIndex(rewrite, table, rules, fence !== '')
   const lock = dialect.name === 'mysql' ? innerLock(rewrite, table) : ''
   const filter = and([rows, ...(fence || lock ? plainComparisons(rewrite, table, rules) : [])])
   const hints = table.hints ? sql` ${splice.copy(table.hints)}` : ''

@@ -1,7 +1,7 @@
 import { In, JsonContains, Like } from 'typeorm'
 import { catalogue, sampleValues } from '../fixtures/catalogue'
 import { describeEachDriver } from '../support/databases'
-import { useDatabase } from '../support/guarded'
+import { dialectOf, useDatabase } from '../support/guarded'
 import { allow, deny } from '../support/rules'
 
 // Under rights that every row meets, TypeORM must behave as it does with no guard.
@@ -311,6 +311,9 @@ describeEachDriver((name) => {
     )
   }
 
+  const isLeftPlain = ({ databaseName }) =>
+    databaseName === 'tenant' || (databaseName === 'body' && dialectOf(name) === 'mariadb')
+
   // A mask that applies to no row still has each column read and set through it.
   const idleMasks = () =>
     site.bare.entityMetadatas
@@ -319,7 +322,8 @@ describeEachDriver((name) => {
         deny(tableName, 'tenant = 2', {
           actions: ['read'],
           columns: columns
-            .filter((column) => !column.isPrimary && column.databaseName !== 'tenant')
+            // A search of a masked `body` is refused: see reads/full-text.test.ts.
+            .filter((column) => !column.isPrimary && !isLeftPlain(column))
             .map((column) => column.databaseName),
         }),
       )

@@ -3,6 +3,7 @@ import { join, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { ColumnUse, Scope } from '../../sql/outline'
 import type { RowName } from '../../strategies/bound-condition'
 import type { Column } from '../../strategies/schema'
+import { refuseSearchWithoutIndex } from '../full-text'
 import { columnNamed, isWithin, onlyColumnIn, sameName, type Rewrite } from '../rewrite'
 import { expandStars, starsOf } from '../stars'
 import { areSame, canChangeRights, updatedColumns } from './demands'
@@ -17,6 +18,7 @@ export function maskReferences(rewrite: Rewrite, target: Target): void {
     : rules.rows('read', target.returnedRow)
   if (rules.maskedColumns.length === 0 && !rules.listsColumns('read') && readable === TRUE) return
   refuseOtherNames(rewrite, target)
+  refuseSearchWithoutIndex(rewrite, table, rules, false)
 
   const cellIn = (column: Column, isReturned: boolean): Sql | undefined =>
     isReturned ? rules.cell(column, target.returnedRow, readable) : rules.cell(column, target.row)

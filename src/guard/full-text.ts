@@ -1,0 +1,35 @@
+import { unsupportedSql } from '../errors'
+import type { TableUse } from '../sql/outline'
+import type { TableRules } from '../strategies/table-rules'
+import { columnAt, columnNamed, mayMean, type Rewrite } from './rewrite'
+
+/** MySQL's `MATCH (columns)` needs the real table's index, which a mask or a fence would hide. */
+export function refuseSearchWithoutIndex(
+  rewrite: Rewrite,
+  table: TableUse,
+  rules: TableRules,
+  isFenced: boolean,
+): void {
+  const { outline, dialect } = rewrite
+  if (dialect.name !== 'mysql') return
+  for (const { name, bracketAt } of outline.calls) {
+    if (bracketAt === undefined || name.toUpperCase() !== 'MATCH') continue
+    for (let at = bracketAt; at < (outline.tokens[bracketAt]?.link ?? 0); at++) {
+      const use = columnAt(outline, at)
+      if (!use || !mayMean(rewrite, use, table)) continue
+      const column = columnNamed(rewrite, rules.relation, use.name ?? '')
+      if (column && rules.maskedColumns.includes(column)) {
+        throw unsupportedSql(
+          `a full-text search of the masked column "${column.name}", whose index holds the real values`,
+          'Search it with LIKE.',
+        )
+      }
+      if (column && isFenced) {
+        throw unsupportedSql(
+          `a full-text search of "${rules.relation.name}" in a write, or beside a condition that can fail`,
+          'Search in a SELECT with plain comparisons, or list safe functions in the option leakproofFunctions.',
+        )
+      }
+    }
+  }
+}
