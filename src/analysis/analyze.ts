@@ -1,6 +1,7 @@
 import type { Relation } from '../strategies/schema'
 import { conflictsOf } from './checks/conflicts'
 import { missingAllowOf } from './checks/deny-without-allow'
+import { ignoredParts } from './checks/ignored-parts'
 import { missingIndexes } from './checks/missing-index'
 import { emptyRightOf, impossibleConditions } from './checks/never-matches'
 import { openElsewhere } from './checks/open-elsewhere'
@@ -74,6 +75,7 @@ async function reviewLogic(
   const total = groups.reduce((sum, { table }) => sum + table.strategies.length, 0)
   const advance = progressOf(shared, 'logic', total, options)
   add(unusedEntries(shared.compiled.policy))
+  add(ignoredParts(shared.compiled.policy))
   add(impossibleConditions(shared))
 
   const reviewed: Reviewed[] = []

@@ -119,6 +119,22 @@ describeOn(['sqlite'], (name) => {
     ])
   })
 
+  test('unused warns of a restrict’s columns, and of a mask that no deny uses', async () => {
+    const policy = policyWith({
+      a: allow(OWN),
+      r: restrict('money < 9', { columns: ['money'] }),
+      m: allow('money = 5', { columns: ['client'] }),
+      d: deny('money = 7', { columns: ['client'] }),
+    })
+    const unused = async () =>
+      summaries(await analyze(policy)).filter((each) => /unused/.test(each))
+    policy.rights['m-right'].mask = { keepLast: 2 }
+    policy.rights['d-right'].mask = 'null'
+    expect(await unused()).toEqual(['warning unused r', 'warning unused m'])
+    policy.strategies.others = { ...policy.strategies.m, effect: 'deny' }
+    expect(await unused()).toEqual(['warning unused r'])
+  })
+
   describe('deny-without-allow', () => {
     const open = { protectedTables: [] }
 
