@@ -57,6 +57,15 @@ export class Authorizer {
     }
   }
 
+  async grantIn(name: string, grant: Grant): Promise<Grant | undefined> {
+    if (name === grant.function) return grant
+    const { policy } = grant.shape
+    if (!policy.hasFunction(name)) throw new TypeError(unknownFunction(policy, name))
+    if (!policy.access.mayCall(grant.roles, name)) return undefined
+    const sets = await this.sqlSetsOf(policy, grant.user, name)
+    return buildGrant(policy, { ...grant, function: name }, grant.roles, sets)
+  }
+
   /** Whether a write with this text may change who is in a SQL user set. */
   concernsUserSets(text: string, catalog: Catalog): boolean {
     return this.latestSets?.mayRead(text, catalog) ?? false
@@ -86,9 +95,17 @@ export class Authorizer {
       }
       return grant
     }
-    const { sqlSets } = policy.forFunction(name)
-    const sets = sqlSets.length === 0 ? NO_SETS : this.userSetsOf(policy).of(user.id, sqlSets)
+    const sets = this.sqlSetsOf(policy, user, name)
     return sets instanceof Promise ? sets.then(conclude) : conclude(sets)
+  }
+
+  private sqlSetsOf(
+    policy: CompiledPolicy,
+    user: User,
+    name: string,
+  ): ReturnType<SqlUserSets['of']> {
+    const { sqlSets } = policy.forFunction(name)
+    return sqlSets.length === 0 ? NO_SETS : this.userSetsOf(policy).of(user.id, sqlSets)
   }
 
   private refuse(error: unknown, request: AccessRequest, name: string | undefined): Grant {
@@ -112,7 +129,9 @@ export class Authorizer {
       )
       this.userSets.set(policy, sets)
     }
-    return (this.latestSets = sets)
+    // A request that began under an older revision must not take the latest one's place.
+    if (policy === this.latest) this.latestSets = sets
+    return sets
   }
 }
 
@@ -150,6 +169,9 @@ function functionDenied(
     )
   }
   if (policy.hasFunction(name)) return denied(`No role of the user grants the function "${name}".`)
-  const hint = nearMiss(name, Object.keys(policy.policy.functions ?? {}))
-  return denied(`The policy has no function "${name}".${hint}`)
+  return denied(unknownFunction(policy, name))
+}
+
+function unknownFunction({ policy }: CompiledPolicy, name: string): string {
+  return `The policy has no function "${name}".${nearMiss(name, Object.keys(policy.functions ?? {}))}`
 }

@@ -40,6 +40,8 @@ export interface Engine extends Policies {
   refreshSchema(): Promise<void>
   /** Throws or rejects if the user may not call the function. */
   authorize(request: AccessRequest): Grant | Promise<Grant>
+  /** The same caller's grant in a function, if they may call it. It is no decision, so isn't logged. */
+  grantIn(name: string, grant: Grant): Promise<Grant | undefined>
   requestAccess(scope: Scope): RequestAccess
   close(): Promise<void>
 }
@@ -109,6 +111,7 @@ async function assemble(options: DataRbacOptions, release: () => void): Promise<
     freshCatalog: async () => (catalog.isStale ? catalog.refresh() : catalog.current),
     refreshSchema: async () => void (await catalog.refresh()),
     authorize: (request) => authorizer.authorize(request),
+    grantIn: (name, grant) => authorizer.grantIn(name, grant),
     requestAccess: (scope) => createRequestAccess(engine, scope),
     close: () => (closing ??= close()),
   }

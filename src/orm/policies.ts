@@ -6,9 +6,13 @@ import { checkPolicy, checkSyntax } from '../strategies/check-policy'
 import { CompiledPolicy } from '../strategies/compiled-policy'
 import type { Database, Session } from '../strategies/database'
 import { parsePolicy } from '../strategies/parse-policy'
-import { policyInMemory, type PolicySource, type ReplaceOptions } from '../strategies/policy-source'
+import {
+  policyInMemory,
+  type Compile,
+  type PolicySource,
+  type ReplaceOptions,
+} from '../strategies/policy-source'
 import { openAuditLog, type AuditLog } from '../strategies/store/audit-log'
-import type { Compile } from '../strategies/store/follower'
 import { openPolicyStore, type PolicyStore } from '../strategies/store/policy-store'
 import type { LiveCatalog } from './live-catalog'
 

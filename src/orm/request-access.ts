@@ -34,11 +34,18 @@ export interface RequestAccess {
   /** The properties of an entity, or the columns of a table, that are masked in some rows or all. */
   maskedColumns(target: Target): string[]
   /**
-   * Those of the ids whose rows the user may read, update or delete in this function. One query.
+   * Those of the ids whose rows the user may read, update or delete. One query. It answers for this
+   * function, or for the one that `options` names, such as the function behind a button.
    *
    * @example const editable = await request.dataRbac.can('update', Order, [1, 2, 3])
+   * @example await request.dataRbac.can('delete', Order, ids, { function: 'delete-order' })
    */
-  can<Id extends RowId>(action: Action, target: Target, ids: readonly Id[]): Promise<Id[]>
+  can<Id extends RowId>(
+    action: Action,
+    target: Target,
+    ids: readonly Id[],
+    options?: { readonly function?: string },
+  ): Promise<Id[]>
 }
 
 export function createRequestAccess(engine: Engine, scope: Scope): RequestAccess {
@@ -77,16 +84,17 @@ export function createRequestAccess(engine: Engine, scope: Scope): RequestAccess
       )
     },
 
-    async can(action, target, ids) {
+    async can(action, target, ids, options) {
       if (!ACTIONS.includes(action))
         throw new TypeError(`"${action}" is none of ${ACTIONS.join(', ')}.`)
       const given: unknown = ids
       if (!Array.isArray(given)) throw new TypeError('can() needs a list of ids.')
-      const { grant } = scope
       const catalog = await engine.freshCatalog()
       const { relation, entity } = resolve(engine.dataSource, catalog, target)
-      if (!grant || ids.length === 0) return []
-      if (!isEnforced(grant)) return [...ids]
+      if (!scope.grant || ids.length === 0) return []
+      if (!isEnforced(scope.grant)) return [...ids]
+      const grant = await engine.grantIn(options?.function ?? scope.grant.function, scope.grant)
+      if (!grant) return []
 
       const keys = ids.map((id) => keyOf(id, relation, entity))
       const question = permittedRows(rulesOn(grant, relation, catalog), action, keys)

@@ -23,7 +23,11 @@ export interface PolicySource {
   close(): Promise<void>
 }
 
-export type Compile = (input: unknown, revision: number) => Promise<CompiledPolicy>
+export type Compile = (
+  input: unknown,
+  revision: number,
+  options?: { readonly lenient?: boolean },
+) => Promise<CompiledPolicy>
 
 /** A policy given in code. Replacing it changes this process alone, until it ends. */
 export async function policyInMemory(

@@ -3,7 +3,7 @@ import { Post } from '../fixtures/blog'
 import { useFreshBlog } from '../support/blog'
 import { describeEachDriver } from '../support/databases'
 import { DENIED } from '../support/guarded'
-import { allow, deny, hide, policyOf, restrict } from '../support/rules'
+import { allow, deny, hide, policyOf, policyOf, restrict } from '../support/rules'
 import { useFreshShop } from '../support/shop'
 
 describeEachDriver((name) => {
@@ -110,6 +110,23 @@ describeEachDriver((name) => {
   test('can takes 50,000 ids', async () => {
     const ids = Array.from({ length: 50_000 }, (_, index) => index)
     expect(await can(await site.guard(rules), 'update', Post, ids)).toEqual([102, 105])
+  })
+
+  test('can answers for another function, and with nothing where the user may not call it', async () => {
+    const functions = { work: { roles: ['*'] }, other: { roles: ['*'] }, closed: {} }
+    const elsewhere = allow('post', 'id = 103', {
+      functions: ['other', 'closed'],
+      userSet: { sql: 'select 1' },
+    })
+    const app = await site.guard(policyOf([...rules, elsewhere], { functions }))
+    const heard = []
+    app.rbac.subscribe((event) => heard.push(event))
+    const ask = (name) => can(app, 'update', Post, IDS, { function: name })
+    expect(await ask('work')).toEqual([105, 102])
+    expect(await ask('other')).toEqual([103])
+    expect(await ask('closed')).toEqual([])
+    await expect(ask('othre')).rejects.toThrow(/"othre".*"other"/)
+    expect(heard).toEqual([])
   })
 
   test('can refuses an unknown action or table', async () => {

@@ -34,8 +34,8 @@ export async function orderReadRoutes(
 
       // Only for drawing the page: the guard enforces these whether or not the page asks.
       const ids = orders.map(({ id }) => id)
-      const editable = await dataRbac.can('update', Order, ids)
-      const deletable = await dataRbac.can('delete', Order, ids)
+      const editable = await dataRbac.can('update', Order, ids, { function: 'edit-order' })
+      const deletable = await dataRbac.can('delete', Order, ids, { function: 'delete-order' })
       const masked = dataRbac.maskedColumns(Order)
       return { orders, totals, page, pageSize, editable, deletable, masked }
     },

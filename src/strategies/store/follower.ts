@@ -1,13 +1,8 @@
 import { DataRbacError } from '../../errors'
 import type { CompiledPolicy } from '../compiled-policy'
 import type { Session } from '../database'
+import type { Compile } from '../policy-source'
 import { readHead, readRevision, unreadable, type Head } from './revisions'
-
-export type Compile = (
-  input: unknown,
-  revision: number,
-  options?: { readonly lenient?: boolean },
-) => Promise<CompiledPolicy>
 
 /** Holds the compiled form of the latest revision. */
 export interface Follower {

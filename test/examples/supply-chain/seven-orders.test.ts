@@ -72,5 +72,16 @@ describeEachDatabase((database) => {
       await store.replace({ ...policy, rights }, { revision, author: 'admin' })
       expect((await demo.list('ywy2')).editable).toEqual(['O20121115000003', 'O20121130000006'])
     })
+
+    it('a strategy tied to one function changes only that function’s buttons', async () => {
+      const store = demo.app.dataRbac.policy
+      const { revision } = await store.get()
+      const small = { ...policy.strategies['salesmen-small'], functions: ['edit-order'] }
+      const strategies = { ...policy.strategies, 'salesmen-small': small }
+      await store.replace({ ...policy, strategies }, { revision, author: 'admin' })
+      const { editable, deletable } = await demo.list('ywy2')
+      expect(editable).toEqual(['O20121115000003'])
+      expect(deletable).toHaveLength(4)
+    })
   })
 })
