@@ -1,4 +1,4 @@
-import { useEffect, useEffectEvent, useRef, useState, type ReactNode } from 'react'
+import { useEffect, useEffectEvent, useLayoutEffect, useRef, useState, type ReactNode } from 'react'
 import { Failure } from '../controls/result'
 import { useAppInfo } from '../shell/app-info'
 import type { Editor } from './code-mirror'
@@ -26,6 +26,7 @@ export function SqlEditor({
   const [editor, setEditor] = useState<Editor>()
   const [error, setError] = useState<Error>()
   const report = useEffectEvent(onChange)
+  const fill = useEffectEvent((created: Editor) => created.show(value, invalid))
 
   useEffect(() => {
     let created: Editor | undefined
@@ -36,6 +37,7 @@ export function SqlEditor({
         if (!wanted || !host.current) return
         const options = { label, table, placeholder, info, onChange: (sql: string) => report(sql) }
         created = createEditor(host.current, options)
+        fill(created)
         setEditor(created)
       },
       () => setError(new Error('The SQL editor could not be loaded. Reload the page.')),
@@ -46,7 +48,8 @@ export function SqlEditor({
     }
   }, [info, label, table, placeholder])
 
-  useEffect(() => editor?.show(value, invalid), [editor, value, invalid])
+  // A passive effect could run after the next key, and put the older text back.
+  useLayoutEffect(() => editor?.show(value, invalid), [editor, value, invalid])
 
   if (error) return <Failure error={error} />
   return <div ref={host} className={invalid ? 'sql-editor invalid' : 'sql-editor'} />
