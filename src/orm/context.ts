@@ -1,7 +1,7 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import { isPromise } from 'node:util/types'
 import type { DataRbacError } from '../errors'
 import type { Grant } from '../strategies/grant'
+import { AsyncSlot } from './async-slot'
 
 /** A stretch of work, and the work that it is part of. */
 export interface Frame {
@@ -31,10 +31,10 @@ export class Scope implements Frame {
 }
 
 export class Context {
-  private readonly storage = new AsyncLocalStorage<Frame | undefined>()
+  private readonly slot = new AsyncSlot<Frame>()
 
   get frame(): Frame | undefined {
-    return this.storage.getStore()
+    return this.slot.get()
   }
 
   /** A request's scope. It has no parent: a connection may carry over another request's. */
@@ -43,7 +43,7 @@ export class Context {
   }
 
   run<T>(frame: Frame | undefined, work: () => T): T {
-    return this.storage.run(frame, work)
+    return this.slot.run(frame, work)
   }
 
   unguarded<T>(work: () => T): T {

@@ -1,6 +1,6 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import type { QueryRunner } from 'typeorm'
 import type { Effect } from '../sql/effect'
+import { AsyncSlot } from './async-slot'
 import type { Authorizer } from './authorizer'
 import type { Connections } from './connections'
 import { promiseOf, type Frame } from './context'
@@ -35,7 +35,7 @@ function rethrow(error: unknown): never {
  */
 export class Dispatcher {
   /** The turn within which TypeORM is calling a subscriber, whose own queries must not wait for it. */
-  private readonly insideTurn = new AsyncLocalStorage<object | undefined>()
+  private readonly insideTurn = new AsyncSlot<object>()
 
   constructor(
     private readonly connections: Connections,
@@ -51,7 +51,7 @@ export class Dispatcher {
       (each) => 'beforeQuery' in each || 'afterQuery' in each,
     )
     const isInside =
-      hasSubscribers && turns.current !== undefined && this.insideTurn.getStore() === turns.current
+      hasSubscribers && turns.current !== undefined && this.insideTurn.get() === turns.current
 
     const finish = (succeeded: boolean): void => {
       try {

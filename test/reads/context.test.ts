@@ -55,6 +55,23 @@ describeEachDatabase((name) => {
     await expect(read()).rejects.toMatchObject(NO_CONTEXT)
   })
 
+  test('two guarded DataSources keep their users apart, and add no cost to promises', async () => {
+    const [one, two] = [await site.guard(own), await site.guard(own)]
+    const ids = async ({ dataSource }) => idsOf(await dataSource.query(ORDERS))
+    const both = async () => [await ids(one), await ids(two)]
+    // Before Node 24, each AsyncLocalStorage leaves a property on every promise.
+    const marks = () => Object.getOwnPropertySymbols(Promise.resolve()).length
+    const before = await one.as(1, marks)
+
+    await expect(one.as(1, () => ids(two))).rejects.toMatchObject(NO_CONTEXT)
+    const inner = () => one.as(3, both)
+    expect(await one.as(1, () => two.as(2, async () => [await inner(), await both()]))).toEqual([
+      [ORDERS_OF[3], ORDERS_OF[2]],
+      [ORDERS_OF[1], ORDERS_OF[2]],
+    ])
+    expect(await one.as(1, () => two.as(2, marks))).toBe(before)
+  })
+
   test('unrestricted work does not open the data to a user who runs at the same time', async () => {
     const app = await site.guard(own)
     let finish
