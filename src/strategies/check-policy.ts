@@ -92,8 +92,10 @@ export async function checkPolicy(
     if (!('sql' in set)) continue
     plan(set.sql, ['userSets', name, 'sql'], () => {
       const { select, outline } = parseUserSet(set.sql, catalog.dialect)
+      // PostgreSQL would take the first of several columns, which may not be the user's id.
+      const oneColumn = catalog.dialect.name === 'postgres' ? `SELECT (${select})` : select
       return {
-        statement: membersQuery([{ select }], catalog.dialect, 0),
+        statement: membersQuery([{ select: oneColumn }], catalog.dialect, 0),
         names: () => namesNear({ outline }, catalog),
       }
     })
