@@ -5,7 +5,7 @@ import { END, isConstant } from '../../sql/token'
 import type { Column } from '../../strategies/schema'
 import { columnNamed, onlyColumnIn, sameName, textOf, type Rewrite } from '../rewrite'
 import { canChangeRights } from './demands'
-import { isNull, isTrueValue, TextMasks } from './text-masks'
+import { isNull, isNullInSql, isTrueValue, TextMasks } from './text-masks'
 import { assignedColumns, assigns, type Target } from './targets'
 
 /**
@@ -56,7 +56,7 @@ function keepValue(rewrite: Rewrite, target: Target, { value }: Assignment, colu
   let compared = given
   let isText = FALSE
   let isTrue = /^(1|true)$/i.test(textOf(outline, value)) ? TRUE : FALSE
-  let isNullValue = sql`((${given}) IS NULL)`
+  let isNullValue = isNullInSql(given, column, dialect)
   if (token.kind === 'parameter') {
     const argument = token.link
     const flag = (derive: (value: unknown) => number): Sql => sql`(${[{ argument, derive }]} = 1)`
@@ -69,6 +69,8 @@ function keepValue(rewrite: Rewrite, target: Target, { value }: Assignment, colu
     isNullValue = token.key === 'NULL' ? TRUE : FALSE
     isText = texts?.isLiteral(textOf(outline, value), dialect) ? TRUE : FALSE
   } else {
+    // An upsert passes the form's value on as `excluded.flag`, or `VALUES(flag)`.
+    if (rules.readsAsText(column)) isTrue = sql`((${given}) IS TRUE)`
     if (texts && (column.kind === 'text' || rules.readsAsText(column)))
       isText = texts.test(given, dialect)
     // PostgreSQL turns anything into text in an assignment, but not in a CASE.

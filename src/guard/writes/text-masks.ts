@@ -4,6 +4,9 @@ import { or, sql, type Sql } from '../../sql/fragment'
 import type { Column } from '../../strategies/schema'
 import type { TableRules } from '../../strategies/table-rules'
 
+// TypeORM cuts or pads each part of a date to its width.
+const INVALID_DATE = /^0?NaN-N?aN-N?aN/
+
 export function isNull(given: unknown): number {
   return Number(given === null || given === undefined || isInvalidDate(given))
 }
@@ -12,10 +15,17 @@ export function isTrueValue(given: unknown): number {
   return Number(given === true || given === 1)
 }
 
+/** `isNull` in SQL. Only SQLite takes an invalid date as a value. */
+export function isNullInSql(value: Sql, column: Column, dialect: Dialect): Sql {
+  const isMissing = sql`((${value}) IS NULL)`
+  if (dialect.name !== 'sqlite' || column.kind === 'text') return isMissing
+  return or([isMissing, sql`((${value}) GLOB '*NaN-*aN-*aN*')`])
+}
+
 function isInvalidDate(given: unknown): boolean {
   return isDate(given)
     ? Number.isNaN(given.getTime())
-    : typeof given === 'string' && /^0?NaN-NaN-NaN/.test(given)
+    : typeof given === 'string' && INVALID_DATE.test(given)
 }
 
 /** Tells the texts that some user, in some function, reads in place of a column. */
