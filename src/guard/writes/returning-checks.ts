@@ -2,6 +2,7 @@ import { unsupportedSql } from '../../errors'
 import { SQLITE_UPDATED } from '../../sql/dialects/sqlite'
 import { sql, type Sql } from '../../sql/fragment'
 import type { RowName } from '../../strategies/bound-condition'
+import type { Action } from '../../strategies/policy'
 import type { TableRules } from '../../strategies/table-rules'
 import { UPDATED, VERDICT, type WritePlan } from '../plan'
 import type { Rewrite } from '../rewrite'
@@ -24,10 +25,7 @@ export function marksUpdates({ dialect }: Rewrite): string {
 }
 
 /** Such a right must be checked after the statement, since RETURNING sees the table as it was. */
-export function readsOwnTable(
-  rules: TableRules,
-  actions: readonly ('create' | 'update')[],
-): boolean {
+export function readsOwnTable(rules: TableRules, actions: readonly Action[]): boolean {
   return actions.some((action) =>
     rules.conditionsOf(action).some((condition) => condition.readsOwnTable),
   )

@@ -6,6 +6,7 @@ import { contains, type Span } from '../../sql/token'
 import { hasFragileLike } from '../fence'
 import type { Rewrite } from '../rewrite'
 import { cellDemands, readableDemand, rowDemands, updatedColumns } from './demands'
+import { readsOwnTable } from './returning-checks'
 import { assignedColumns, type Target } from './targets'
 import { denialOf, verdictOf, type Demand, type Verdicts } from './verdicts'
 
@@ -88,6 +89,14 @@ function refuseUnsafeJoins(rewrite: Rewrite, targets: readonly Target[], write: 
       rules.rows(write.verb === 'delete' ? 'delete' : 'update') !== TRUE,
   )
   if (!filtered) return
+  const rereads =
+    write.deleteFrom && targets.find(({ rules }) => readsOwnTable(rules, ['read', 'delete']))
+  if (rereads) {
+    throw unsupportedSql(
+      `a delete with a join, under a right that reads "${rereads.table.name}" itself`,
+      'Use DELETE FROM with a subquery in WHERE.',
+    )
+  }
   const wayOut = 'Move the condition into WHERE, or use a subquery there.'
   // Only in MySQL can a join's condition see the target.
   const isRisky =
