@@ -15,14 +15,12 @@ export function replaceTable(
   rewrite: Rewrite,
   table: TableUse,
   rules: TableRules,
-  isFenced: boolean,
+  { isFenced, isCopied }: { isFenced: boolean; isCopied: boolean },
 ): void {
-  const { splice, dialect, outline } = rewrite
+  const { splice, dialect } = rewrite
   const rows = rules.rows('read')
-  // In a write, MySQL turns conversion warnings into errors, and reads its target only through a copy.
-  const needsCopy = dialect.name === 'mysql' && outline.writes.length > 0
   const mayTell = rows !== TRUE && (isFenced || sortsUnfiltered(rewrite, table, rules))
-  const fence = needsCopy || mayTell ? ` ${dialect.fence}` : ''
+  const fence = isCopied || mayTell ? ` ${dialect.fence}` : ''
   refuseSearchWithoutIndex(rewrite, table, rules, fence !== '')
   const lock = dialect.name === 'mysql' ? innerLock(rewrite, table) : ''
   const filter = and([rows, ...(fence || lock ? plainComparisons(rewrite, table, rules) : [])])

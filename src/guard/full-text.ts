@@ -26,8 +26,8 @@ export function refuseSearchWithoutIndex(
       }
       if (column && isFenced) {
         throw unsupportedSql(
-          `a full-text search of "${rules.relation.name}" in a write, or beside a condition that can fail`,
-          'Search in a SELECT with plain comparisons, or list safe functions in the option leakproofFunctions.',
+          `a full-text search of "${rules.relation.name}" in a statement that must filter its rows first`,
+          'Search in a SELECT with plain comparisons and no window function, or list safe functions in the option leakproofFunctions.',
         )
       }
     }

@@ -6,6 +6,7 @@ import { toTemplate } from '../sql/template'
 import { replaceTable } from './derived-table'
 import { needsFence } from './fence'
 import { completeGrouping } from './grouping'
+import { copiesNeeded } from './merging'
 import { dropSchemas, keepLabels, renameCtes } from './names'
 import { countArguments, pastesElsewhere } from './placeholders'
 import type { GuardSettings, Plan, Viewer } from './plan'
@@ -85,10 +86,11 @@ function planOutline(rewrite: Rewrite): Plan {
   if (restricted.length === 0 && splice.isEmpty) return UNCHANGED
 
   const isFenced = needsFence(rewrite)
+  const needsCopy = copiesNeeded(rewrite)
   dropSchemas(rewrite, reads)
   for (const target of targets) maskReferences(rewrite, target)
   for (const { table, rules } of reads) {
-    replaceTable(rewrite, table, rules, isFenced)
+    replaceTable(rewrite, table, rules, { isFenced, isCopied: needsCopy(table, rules) })
     if (dialect.name === 'postgres') completeGrouping(rewrite, table, rules.relation)
   }
   keepLabels(rewrite)

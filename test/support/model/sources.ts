@@ -90,9 +90,14 @@ function source(context, depth) {
   return named(sql, context.newAlias(), columns)
 }
 
-function tableColumns({ data, visible }, table) {
+function tableColumns({ data, visible, dialect }, table) {
   return Object.entries(TABLES[table].columns).map(([name, { kind, values }]) => {
-    const isHidden = (value) => value !== null && visible[table].every((row) => row[name] !== value)
+    // MariaDB carries a condition across a join's equality, so it meets other columns' values too.
+    const seen =
+      dialect === 'mariadb'
+        ? Object.values(visible).flat().flatMap(Object.values)
+        : visible[table].map((row) => row[name])
+    const isHidden = (value) => value !== null && !seen.includes(value)
     const hidden = kind === 'int' ? data[table].map((row) => row[name]).filter(isHidden) : []
     return { name, kind, values: kind === 'text' ? [...values, 'no access'] : values, hidden }
   })
