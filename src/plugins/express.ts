@@ -83,12 +83,12 @@ export function expressDataRbac(options: ExpressDataRbacOptions): ExpressGuard {
   const guardOf = new Map<string, GuardMiddleware>()
   const functionOf = new Map<object, string>()
 
-  const conceal = (error: unknown, req: Request): void =>
+  const conceal = (req: Request, error: unknown): void =>
     concealError(error, engine.logger, { method: req.method, path: req.baseUrl + req.path })
 
   const answerRefusal: ErrorRequestHandler = (error: unknown, req, res, next) => {
     if (!(error instanceof DataRbacError) || res.headersSent) return next(error)
-    conceal(error, req)
+    conceal(req, error)
     const { statusCode, code, publicMessage: message } = error
     res
       .status(statusCode)
@@ -107,7 +107,7 @@ export function expressDataRbac(options: ExpressDataRbacOptions): ExpressGuard {
   function scopeOf(req: Request & { [scopeKey]?: Scope }, res: Response): Scope {
     if (req[scopeKey]) return req[scopeKey]
     const scope = (req[scopeKey] = engine.context.open())
-    scope.onRefusal = (error) => conceal(error, req)
+    scope.onRefusal = conceal.bind(undefined, req)
     emitInScope(engine, scope, req)
     emitInScope(engine, scope, res)
     answerRefusalsOf(rootOf(req.app))
@@ -120,7 +120,7 @@ export function expressDataRbac(options: ExpressDataRbacOptions): ExpressGuard {
       const req = request as Request
       const scope = scopeOf(req, response as Response)
       checker.check(req, target, scope, (error) => {
-        if (error) conceal(error, req)
+        if (error) conceal(req, error)
         else req.dataRbac = engine.requestAccess(scope)
         next(error)
       })

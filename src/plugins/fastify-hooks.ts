@@ -46,11 +46,11 @@ export function addHooks(
   function stateOf(request: StatefulRequest): RequestState {
     if (request[STATE]) return request[STATE]
     const state = createState(request)
-    state.scope.onRefusal = (error) => conceal(error, request)
+    state.scope.onRefusal = conceal.bind(undefined, request)
     return (request[STATE] = state)
   }
 
-  function conceal(error: unknown, { id, method, routeOptions }: FastifyRequest): void {
+  function conceal({ id, method, routeOptions }: FastifyRequest, error: unknown): void {
     concealError(error, engine.logger, { reqId: id, method, route: routeOptions.url })
   }
 
@@ -115,7 +115,7 @@ export function addHooks(
   })
 
   app.addHook('onError', (request, _reply, error, done) => {
-    conceal(error, request)
+    conceal(request, error)
     context.run(stateOf(request).scope, done)
   })
 }

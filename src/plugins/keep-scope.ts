@@ -7,15 +7,19 @@ import type { Engine } from '../orm/engine'
 export function emitInScope(engine: Engine, scope: Scope, emitter: EventEmitter): void {
   // eslint-disable-next-line @typescript-eslint/unbound-method -- applied to its owner below
   const { emit } = emitter
-  emitter.emit = (...event: Parameters<EventEmitter['emit']>) =>
+  // V8 puts a function that is written straight into a property in the old generation, where it
+  // would keep the whole request alive until a full collection.
+  const inScope = (...event: Parameters<EventEmitter['emit']>): boolean =>
     engine.context.run(scope, () => emit.apply(emitter, event))
+  emitter.emit = inScope
 }
 
 /** After back-pressure a stream is read by whoever drained it, so its source would lose the scope. */
 export function readInScope(engine: Engine, scope: Scope, payload: unknown): void {
   if (!isReadable(payload)) return
   const read = payload._read.bind(payload)
-  payload._read = (size) => engine.context.run(scope, () => read(size))
+  const inScope = (size: number): void => engine.context.run(scope, () => read(size))
+  payload._read = inScope
 }
 
 function isReadable(payload: unknown): payload is Readable {

@@ -89,11 +89,33 @@ export class SqlUserSets {
   of(userId: UserId, names: readonly string[]): ReadonlySet<string> | Promise<ReadonlySet<string>> {
     const id = String(userId)
     const now = performance.now()
+    return this.atHand(id, names, now) ?? this.lookUp(id, names, now)
+  }
+
+  private keyOf(name: string, id: string): string {
+    return this.large.has(name) ? JSON.stringify([name, id]) : `=${name}`
+  }
+
+  private atHand(id: string, names: readonly string[], now: number): Set<string> | undefined {
+    const found = new Set<string>()
+    for (const name of names) {
+      const answer = this.answers.get(this.keyOf(name, id))
+      if (!answer || answer.expires <= now || !(answer.ids instanceof Set)) return undefined
+      if (answer.ids.has(id)) found.add(name)
+    }
+    return found
+  }
+
+  private lookUp(
+    id: string,
+    names: readonly string[],
+    now: number,
+  ): ReadonlySet<string> | Promise<ReadonlySet<string>> {
     const questions: Question[] = []
     const fresh: Answer[] = []
     const answers = names.map((name) => {
       const isLarge = this.large.has(name)
-      const key = isLarge ? JSON.stringify([name, id]) : JSON.stringify(name)
+      const key = this.keyOf(name, id)
       const cached = this.answers.get(key)
       if (cached && cached.expires > now) return cached
       const answer: Answer = { expires: now + this.cacheMs, ids: undefined }
@@ -110,7 +132,7 @@ export class SqlUserSets {
     const conclude = (): ReadonlySet<string> | Promise<ReadonlySet<string>> => {
       const tooLarge = names.filter((_, index) => answers[index]?.ids === undefined)
       for (const name of tooLarge) this.large.add(name)
-      if (tooLarge.length > 0) return this.of(userId, names)
+      if (tooLarge.length > 0) return this.of(id, names)
       return new Set(
         names.filter((_, index) => (answers[index]?.ids as ReadonlySet<string>).has(id)),
       )
