@@ -1,7 +1,9 @@
 import { unsupportedSql } from '../errors'
 import type { TableUse } from '../sql/outline'
 import type { TableRules } from '../strategies/table-rules'
-import { columnAt, columnNamed, mayMean, type Rewrite } from './rewrite'
+import { argumentsOf, columnNamed, perStatement, usesOf, type Rewrite } from './rewrite'
+
+const searchedIn = perStatement((outline) => argumentsOf(outline, /^match$/i))
 
 /** MySQL's `MATCH (columns)` needs the real table's index, which a mask or a fence would hide. */
 export function refuseSearchWithoutIndex(
@@ -12,24 +14,21 @@ export function refuseSearchWithoutIndex(
 ): void {
   const { outline, dialect } = rewrite
   if (dialect.name !== 'mysql') return
-  for (const { name, bracketAt } of outline.calls) {
-    if (bracketAt === undefined || name.toUpperCase() !== 'MATCH') continue
-    for (let at = bracketAt; at < (outline.tokens[bracketAt]?.link ?? 0); at++) {
-      const use = columnAt(outline, at)
-      if (!use || !mayMean(rewrite, use, table)) continue
-      const column = columnNamed(rewrite, rules.relation, use.name ?? '')
-      if (column && rules.maskedColumns.includes(column)) {
-        throw unsupportedSql(
-          `a full-text search of the masked column "${column.name}", whose index holds the real values`,
-          'Search it with LIKE.',
-        )
-      }
-      if (column && isFenced) {
-        throw unsupportedSql(
-          `a full-text search of "${rules.relation.name}" in a statement that must filter its rows first`,
-          'Search in a SELECT with plain comparisons and no window function, or list safe functions in the option leakproofFunctions.',
-        )
-      }
+  const searched = searchedIn(outline)
+  for (const use of searched.size > 0 ? usesOf(rewrite, table) : []) {
+    if (!searched.has(use)) continue
+    const column = columnNamed(rewrite, rules.relation, use.name ?? '')
+    if (column && rules.maskedColumns.includes(column)) {
+      throw unsupportedSql(
+        `a full-text search of the masked column "${column.name}", whose index holds the real values`,
+        'Search it with LIKE.',
+      )
+    }
+    if (column && isFenced) {
+      throw unsupportedSql(
+        `a full-text search of "${rules.relation.name}" in a statement that must filter its rows first`,
+        'Search in a SELECT with plain comparisons and no window function, or list safe functions in the option leakproofFunctions.',
+      )
     }
   }
 }

@@ -2,7 +2,7 @@ import { nameOf } from '../sql/lexer'
 import type { ColumnUse, TableUse } from '../sql/outline'
 import { END, type Span } from '../sql/token'
 import type { Column, Relation } from '../strategies/schema'
-import { columnAt, mayMean, onlyColumnIn, textOf, type Rewrite } from './rewrite'
+import { columnAt, mayMean, onlyColumnIn, textOf, usesOf, type Rewrite } from './rewrite'
 import { expandStars, starsOf } from './stars'
 
 /**
@@ -10,7 +10,7 @@ import { expandStars, starsOf } from './stars'
  * key. So the columns that are used join the list, where they split no group.
  */
 export function completeGrouping(rewrite: Rewrite, table: TableUse, relation: Relation): void {
-  const { outline, splice, dialect } = rewrite
+  const { splice, dialect } = rewrite
   const last = table.scope.groupBy?.at(-1)
   if (!last || relation.primaryKey.length === 0) return
   const nameFor = (column: Column): string =>
@@ -40,13 +40,9 @@ export function completeGrouping(rewrite: Rewrite, table: TableUse, relation: Re
   if (hasStar && relation.columns.some(({ ungroupable }) => ungroupable)) {
     expandStars(rewrite, table, [relation.columns.map(restored).join(', ')])
   }
-  for (const use of outline.columns) {
+  for (const use of usesOf(rewrite, table)) {
     const isOwn = use.scope === table.scope
-    if (
-      !mayMean(rewrite, use, table) ||
-      (isOwn && (use.clause === 'where' || use.clause === 'condition'))
-    )
-      continue
+    if (isOwn && (use.clause === 'where' || use.clause === 'condition')) continue
     const column = columnOf(use)
     const isItem = table.scope.items.some(
       ({ from, to }) => from === use.span.from && to === use.span.to,

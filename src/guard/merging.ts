@@ -1,6 +1,6 @@
-import type { ColumnUse, Outline, TableUse } from '../sql/outline'
+import type { Outline, TableUse } from '../sql/outline'
 import type { TableRules } from '../strategies/table-rules'
-import { columnNamed, mayMean, onlyColumnIn, type Rewrite } from './rewrite'
+import { argumentsOf, columnNamed, usesOf, type Rewrite } from './rewrite'
 
 export type NeedsCopy = (table: TableUse, rules: TableRules) => boolean
 
@@ -11,13 +11,12 @@ export function copiesNeeded(rewrite: Rewrite): NeedsCopy {
   // A write turns conversion warnings into errors, and reads its target only through a copy.
   if (outline.writes.length > 0 || hasFragileWindow(outline)) return () => true
   // MAX of an INT expression is a BIGINT, which the driver gives as text.
-  const uses = extremesIn(rewrite)
+  const extremes = argumentsOf(outline, /^(min|max)$/i)
+  if (extremes.size === 0) return () => false
   return (table, { relation, maskedColumns }) =>
-    uses.some((use) => {
-      const column = columnNamed(rewrite, relation, use.name ?? '')
-      return (
-        column?.kind === 'number' && maskedColumns.includes(column) && mayMean(rewrite, use, table)
-      )
+    usesOf(rewrite, table).some((use) => {
+      const column = extremes.has(use) ? columnNamed(rewrite, relation, use.name ?? '') : undefined
+      return column?.kind === 'number' && maskedColumns.includes(column)
     })
 }
 
@@ -26,13 +25,4 @@ function hasFragileWindow({ tokens }: Outline): boolean {
   if (!tokens.some(({ key }) => key === 'OVER')) return false
   const count = (word: string): number => tokens.filter(({ key }) => key === word).length
   return count('SELECT') > 1 || count('LEFT') + count('RIGHT') > 0
-}
-
-/** The columns in `MIN(column)` and `MAX(column)`. */
-function extremesIn(rewrite: Rewrite): ColumnUse[] {
-  const { calls, tokens } = rewrite.outline
-  return calls.flatMap(({ name, bracketAt }) => {
-    if (bracketAt === undefined || !/^(min|max)$/i.test(name)) return []
-    return onlyColumnIn(rewrite, { from: bracketAt + 1, to: tokens[bracketAt]?.link ?? 0 }) ?? []
-  })
 }

@@ -1,6 +1,6 @@
 import type { Scope, TableUse } from '../sql/outline'
 import { END, words, type Span } from '../sql/token'
-import { mayMean, onlyColumnIn, textOf, type Rewrite } from './rewrite'
+import { onlyColumnIn, textOf, usesOf, type Rewrite } from './rewrite'
 
 const ENDS_EXPRESSION = words('END NULL TRUE FALSE')
 const MYSQL_LABEL_LENGTH = 255
@@ -27,14 +27,9 @@ export function renameCtes({ outline, splice, dialect, viewer }: Rewrite): void 
 }
 
 /** A derived table has no schema, so `public.orders.id` becomes `orders.id`. */
-export function dropSchemas(
-  rewrite: Rewrite,
-  replaced: readonly { readonly table: TableUse }[],
-): void {
-  for (const use of rewrite.outline.columns) {
-    if (use.qualifiers.length < 2 || !replaced.some(({ table }) => mayMean(rewrite, use, table)))
-      continue
-    rewrite.splice.replace({ from: use.span.from, to: use.span.to - 3 }, '')
+export function dropSchemas(rewrite: Rewrite, table: TableUse): void {
+  for (const { qualifiers, span } of usesOf(rewrite, table)) {
+    if (qualifiers.length > 1) rewrite.splice.replace({ from: span.from, to: span.to - 3 }, '')
   }
 }
 

@@ -6,6 +6,7 @@ import { toTemplate } from '../sql/template'
 import { replaceTable } from './derived-table'
 import { needsFence } from './fence'
 import { completeGrouping } from './grouping'
+import { guardInPlace, readsInPlace } from './in-place'
 import { copiesNeeded } from './merging'
 import { dropSchemas, keepLabels, renameCtes } from './names'
 import { countArguments, pastesElsewhere } from './placeholders'
@@ -87,12 +88,16 @@ function planOutline(rewrite: Rewrite): Plan {
 
   const isFenced = needsFence(rewrite)
   const needsCopy = copiesNeeded(rewrite)
-  dropSchemas(rewrite, reads)
+  const mayStay = !isFenced && !reads.some(({ table, rules }) => needsCopy(table, rules))
+  const inPlace = readsInPlace(rewrite, mayStay ? reads : [])
+  const replaced = reads.filter((read) => !inPlace.has(read))
+  for (const { table } of replaced) dropSchemas(rewrite, table)
   for (const target of targets) maskReferences(rewrite, target)
-  for (const { table, rules } of reads) {
+  for (const { table, rules } of replaced) {
     replaceTable(rewrite, table, rules, { isFenced, isCopied: needsCopy(table, rules) })
     if (dialect.name === 'postgres') completeGrouping(rewrite, table, rules.relation)
   }
+  guardInPlace(rewrite, inPlace)
   keepLabels(rewrite)
   const write = targets.length > 0 ? planWrite(rewrite, targets) : undefined
 

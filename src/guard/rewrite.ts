@@ -16,14 +16,52 @@ export interface Rewrite {
   readonly settings: GuardSettings
 }
 
-const indexes = new WeakMap<Outline, Map<number, ColumnUse>>()
+/** Works a fact out once for a statement, so that its tables don't each search all of it. */
+export function perStatement<Fact>(find: (outline: Outline) => Fact): (outline: Outline) => Fact {
+  const known = new WeakMap<Outline, Fact>()
+  return (outline) => {
+    let fact = known.get(outline)
+    if (fact === undefined) known.set(outline, (fact = find(outline)))
+    return fact
+  }
+}
+
+const usesByStart = perStatement(
+  ({ columns }) => new Map(columns.map((use) => [use.span.from, use])),
+)
+
+/** The uses in each scope that has tables, or below it. */
+const usesByScope = perStatement(({ columns, tables }) => {
+  const uses = new Map(tables.map(({ scope }): [Scope, ColumnUse[]] => [scope, []]))
+  for (const use of columns) {
+    for (let scope: Scope | undefined = use.scope; scope; scope = scope.parent)
+      uses.get(scope)?.push(use)
+  }
+  return uses
+})
 
 /** The column use that starts at this token. */
 export function columnAt(outline: Outline, index: number): ColumnUse | undefined {
-  let uses = indexes.get(outline)
-  if (!uses)
-    indexes.set(outline, (uses = new Map(outline.columns.map((use) => [use.span.from, use]))))
-  return uses.get(index)
+  return usesByStart(outline).get(index)
+}
+
+/** The column uses that may mean the table. */
+export function usesOf(rewrite: Rewrite, table: TableUse): ColumnUse[] {
+  const uses = usesByScope(rewrite.outline).get(table.scope) ?? []
+  return uses.filter((use) => mayMean(rewrite, use, table))
+}
+
+/** The column uses in the brackets of the functions with such a name. */
+export function argumentsOf(outline: Outline, functions: RegExp): Set<ColumnUse> {
+  const uses = new Set<ColumnUse>()
+  for (const { name, bracketAt } of outline.calls) {
+    if (bracketAt === undefined || !functions.test(name)) continue
+    for (let at = bracketAt; at < (outline.tokens[bracketAt]?.link ?? 0); at++) {
+      const use = columnAt(outline, at)
+      if (use) uses.add(use)
+    }
+  }
+  return uses
 }
 
 export function sameName({ dialect }: Rewrite, one: string, other: string): boolean {

@@ -1,13 +1,13 @@
 import { join, sql, type Sql } from '../sql/fragment'
 import type { ColumnUse, TableUse } from '../sql/outline'
 import type { TableRules } from '../strategies/table-rules'
-import { columnNamed, mayMean, type Rewrite } from './rewrite'
+import { columnNamed, usesOf, type Rewrite } from './rewrite'
 import { expandStars, starsOf } from './stars'
 
 /** The derived table's columns: those that the statement can use, since each costs planning time. */
 export function selectListFor(rewrite: Rewrite, table: TableUse, rules: TableRules): Sql {
-  const { outline, dialect } = rewrite
-  const uses = outline.columns.filter((use) => mayMean(rewrite, use, table))
+  const { dialect } = rewrite
+  const uses = usesOf(rewrite, table)
   const extras = table.form === 'from' ? extraColumns(rewrite, uses, rules) : []
   const needed = neededColumns(rewrite, table, uses, rules)
   if (extras.length === 0)

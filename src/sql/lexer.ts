@@ -39,9 +39,11 @@ export function tokenize(text: string, dialect: Dialect, options: LexerOptions =
       continue
     }
     const policyEnd = options.policyParameters ? endOfMatch(POLICY_PARAMETER, text, at) : 0
-    const [kind, end]: Scanned = policyEnd
+    const scanned: Scanned = policyEnd
       ? ['variable', policyEnd]
       : (dialect.scan(text, at) ?? scanPlain(text, at, dialect, previous))
+    const kind = scanned[0]
+    const end = scanned[1]
 
     if (kind !== 'comment') {
       const isQualifier = kind === 'word' && qualifies(text, end, dialect, options)
@@ -63,7 +65,10 @@ const isDigit = (code: number): boolean => code >= 0x30 && code <= 0x39
 const startsWord = (code: number): boolean =>
   (code >= 0x61 && code <= 0x7a) || (code >= 0x41 && code <= 0x5a) || code === 0x5f
 
-/** A shortcut for most tokens: punctuation and ASCII words that all dialects read alike. */
+const endsPlainly = (code: number): boolean =>
+  code === 0x20 || code === 0x2c || code === 0x28 || code === 0x29
+
+/** A shortcut for most tokens: punctuation, whole numbers and ASCII words that all dialects read alike. */
 function plainToken(
   text: string,
   start: number,
@@ -80,15 +85,13 @@ function plainToken(
   ) {
     return { kind: 'symbol', start, end, key: text.charAt(start), link: -1 }
   }
+  if (isDigit(code) && previous?.key !== '.') {
+    while (isDigit((code = text.charCodeAt(end)))) end++
+    return endsPlainly(code) ? { kind: 'number', start, end, key: '', link: -1 } : undefined
+  }
   if (!startsWord(code)) return undefined
   while (startsWord((code = text.charCodeAt(end))) || isDigit(code)) end++
-  const isEnded =
-    code === 0x20 ||
-    code === 0x2c ||
-    code === 0x28 ||
-    code === 0x29 ||
-    (code === 0x2e && dialect.name !== 'mysql')
-  if (!isEnded) return undefined
+  if (!endsPlainly(code) && (code !== 0x2e || dialect.name === 'mysql')) return undefined
   return {
     kind: 'word',
     start,

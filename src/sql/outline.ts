@@ -12,6 +12,8 @@ export interface Scope {
   /** The words that qualify its joins, such as LEFT and NATURAL. */
   readonly joinWords: Set<string>
   items: readonly Span[]
+  /** A SELECT's list of tables and joins. */
+  from?: Span
   where?: Span
   groupBy?: readonly Span[]
   orderBy?: readonly Span[]

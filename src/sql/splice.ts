@@ -7,7 +7,12 @@ export class Splice {
   private readonly replacements = new Map<number, { to: number; piece: Sql }>()
   private readonly suffixes = new Map<number, Sql>()
 
-  constructor(private readonly outline: Pick<Outline, 'text' | 'tokens'>) {}
+  /** The tokens at which there may be a change. Most have none, and this is quicker to ask. */
+  private readonly touched: boolean[]
+
+  constructor(private readonly outline: Pick<Outline, 'text' | 'tokens'>) {
+    this.touched = new Array<boolean>(outline.tokens.length).fill(false)
+  }
 
   get isEmpty(): boolean {
     return this.replacements.size === 0 && this.suffixes.size === 0
@@ -16,9 +21,11 @@ export class Splice {
   /** A replacement swallows the changes inside it: `copy` them into the piece first. */
   replace(span: Span, piece: Sql | string): void {
     for (let index = span.from; index < span.to; index++) {
+      if (!this.touched[index]) continue
       this.replacements.delete(index)
       this.suffixes.delete(index)
     }
+    this.touched[span.from] = true
     this.replacements.set(span.from, { to: span.to, piece: spaced(piece) })
   }
 
@@ -27,11 +34,13 @@ export class Splice {
   }
 
   addAfter(index: number, piece: Sql | string): void {
+    this.touched[index] = true
     this.suffixes.set(index, [...(this.suffixes.get(index) ?? []), ...spaced(piece)])
   }
 
   /** As `addAfter`, but ahead of what has been added there already. */
   addRightAfter(index: number, piece: Sql | string): void {
+    this.touched[index] = true
     this.suffixes.set(index, [...spaced(piece), ...(this.suffixes.get(index) ?? [])])
   }
 
@@ -53,6 +62,7 @@ export class Splice {
     }
     for (let index = from; index < to; index++) {
       const token = tokens[index] ?? END
+      if (!this.touched[index] && token.kind !== 'parameter') continue
       const replacement = this.replacements.get(index)
       if (replacement) index = replacement.to - 1
       const { end } = tokens[index] ?? END

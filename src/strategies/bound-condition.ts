@@ -53,6 +53,11 @@ export class BoundCondition {
     return this.condition.outline.tokens.some(({ key }) => key === 'SELECT' || key === 'TABLE')
   }
 
+  /** Whether each of its names is certainly the row's, once it is rendered. */
+  get isSelfContained(): boolean {
+    return !this.hasSubquery && this.references.areAllToRow
+  }
+
   /** Whether a subquery or a stored function may read the table itself. */
   get readsOwnTable(): boolean {
     const { catalog, relation } = this

@@ -10,6 +10,7 @@ const BEFORE_OPERAND = words('( AND OR NOT WHERE ON = == <> != < > <= >= <=>')
 const AFTER_OPERAND = words(') AND OR NOT IN IS LIKE BETWEEN = == <> != < > <= >= <=>')
 const VALUE_KEYWORDS =
   /^(TRUE|FALSE|UNKNOWN|USER|SYSDATE|(CURRENT|UTC|SESSION|SYSTEM)_\w+|LOCALTIME\w*)$/
+const KEYWORDS = words('LIKE ILIKE END TRUE FALSE CURRENT_DATE CURRENT_TIMESTAMP')
 const RENAMED = 'data_rbac_inner'
 
 /** The places where an administrator's expression speaks of the row that it is about. */
@@ -22,6 +23,16 @@ export class RowReferences {
 
   get takesWholeRow(): boolean {
     return this.outline.columns.some((use) => this.isWholeRow(use))
+  }
+
+  /** Whether every name is a column that `pointTo` qualifies, or a keyword that can't be one. */
+  get areAllToRow(): boolean {
+    const { columns, tokens, tables } = this.outline
+    const isKeyword = ({ span }: ColumnUse): boolean => KEYWORDS.has(tokens[span.from]?.key ?? '')
+    return (
+      tables.length === 0 &&
+      columns.every((use) => this.isQualified(use) || this.isBareColumn(use) || isKeyword(use))
+    )
   }
 
   /** Qualifies each by `alias`, so that no table of the statement around it can be taken for the row. */

@@ -38,6 +38,7 @@ export class TableRules {
   private readonly ownRows: Partial<Record<Action, Sql>> = {}
   private masked?: readonly Column[]
   private list?: Sql
+  private selfContained?: boolean
   private readonly items = new Map<Column, Sql>()
 
   static of(shape: GrantShape, governance: Governance, relation: Relation): TableRules {
@@ -137,6 +138,16 @@ export class TableRules {
     return (this.masked ??= this.relation.columns.filter(
       (column) => this.cellRequirements('read', column).length > 0,
     ))
+  }
+
+  /** Whether reading needs only the row's own columns, so that no other table's names can interfere. */
+  get isSelfContained(): boolean {
+    const hasSqlMask = ({ right: { mask } }: CompiledStrategy): boolean =>
+      typeof mask === 'object' && 'sql' in mask
+    return (this.selfContained ??=
+      !this.listsColumns('read') &&
+      !this.applied.some(hasSqlMask) &&
+      this.conditionsOf('read').every((condition) => condition.isSelfContained))
   }
 
   /** What stands for `*`. Under a list of allowed columns it is never `*`, which would show a new one. */

@@ -42,7 +42,8 @@ export function quoteWith(quote: string, text: string): string {
 }
 
 export function isAscii(text: string): boolean {
-  return !/[\u0080-\uffff]/.test(text)
+  for (let at = 0; at < text.length; at++) if (text.charCodeAt(at) > 0x7f) return false
+  return true
 }
 
 export function lowerAscii(text: string): string {

@@ -47,7 +47,8 @@ export class Cursor {
 
   /** Moves past the keys if they come next, in this order. */
   take(...keys: string[]): boolean {
-    if (!keys.every((key, ahead) => this.key(ahead) === key)) return false
+    for (let ahead = 0; ahead < keys.length; ahead++)
+      if (this.key(ahead) !== keys[ahead]) return false
     this.at += keys.length
     return true
   }

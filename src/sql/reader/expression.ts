@@ -76,6 +76,10 @@ function scan(cursor: Cursor, place: Place, takesFrom: boolean, atEnd: () => boo
 
   while (!atEnd()) {
     const key = cursor.key()
+    if (key === '') {
+      readElement(cursor, place, operand)
+      continue
+    }
     // A query where none was expected means that the reader has lost its way.
     if (ONLY_IN_QUERIES.has(key)) throw cursor.unexpected()
     if (key === 'FROM' && !takesFrom && !atDistinctFrom(cursor)) throw cursor.unexpected()

@@ -116,7 +116,7 @@ function readTerm(cursor: Cursor, parent: Scope | undefined, outermost: boolean)
     if (cursor.take('DISTINCT', 'ON')) readBracket(cursor, items)
     while (cursor.takeOneOf(cursor.is('mysql') ? MYSQL_SELECT_OPTIONS : QUANTIFIERS));
     scope.items = readExpressions(cursor, items)
-    if (cursor.take('FROM')) readFromList(cursor, scope)
+    if (cursor.take('FROM')) scope.from = readFromList(cursor, scope)
   }
   readClauses(cursor, scope)
   return [scope]

@@ -38,6 +38,8 @@ export function predicate(context, scope, depth) {
   const not = random.chance(0.3) ? 'not ' : ''
   const below = () => predicate(context, scope, random.chance(0.5) ? depth : 0)
   const list = (outer) => context.subquery(outer, [kind], depth - 1)
+  // MariaDB 10.11 gives NULL for `x >= ALL (SELECT max(c) OVER (...) ...)` even on plain tables.
+  const quantified = () => context.subquery([], [kind], depth - 1, dialect !== 'mariadb')
   return random.oneOf(
     () => `${sql} ${random.pick(['<>', '<=', '>='])} ${value()}`,
     () => `${sql} ${not}in (${random.times(2, 4, value).join(', ')})`,
@@ -52,6 +54,6 @@ export function predicate(context, scope, depth) {
     depth > 0 && (() => `${sql} <= (${context.aggregate(scope, kind, depth - 1)})`),
     depth > 0 &&
       dialect !== 'sqlite' &&
-      (() => `${sql} >= ${random.pick(['any', 'all'])} (${list([])})`),
+      (() => `${sql} >= ${random.pick(['any', 'all'])} (${quantified()})`),
   )
 }

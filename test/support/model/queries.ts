@@ -29,12 +29,12 @@ export function generateQuery(random, { dialect, schema, data, visible }) {
       return alias
     },
     query: (kinds, depth) => query(context, kinds, depth).sql,
-    subquery: (outer, kinds, depth) => select(context, outer, kinds, depth),
+    subquery: (...given) => select(context, ...given),
     aggregate: (outer, kind, depth) => aggregate(context, outer, kind, depth),
   }
   const { sql, ordered } = context.selectsStar
     ? { sql: `select * ${body(context, [], 2).sql}` }
-    : query(context, generateKinds(random), 2)
+    : query(context, generateKinds(random), random.chance(0.25) ? 0 : 2)
   return { ...context.spell.finish(sql), ordered }
 }
 
@@ -111,7 +111,7 @@ function aggregate(context, outer, kind, depth) {
   return `select ${summary(context, columns, kind)} ${sql}`
 }
 
-function select(context, outer, kinds, depth) {
+function select(context, outer, kinds, depth, mayHaveWindow = outer.length === 0) {
   const { random } = context
   const { sql, columns } = body(context, outer, depth)
   const list = (item) => kinds.map((kind, index) => `${item(kind)} as c${index}`).join(', ')
@@ -136,5 +136,5 @@ function select(context, outer, kinds, depth) {
     return `select ${list(item)} ${sql}${named ? ` window w as (${window})` : ''}`
   }
   const simple = () => `select ${random.chance(0.15) ? 'distinct ' : ''}${list(plain)} ${sql}`
-  return random.oneOf(simple, simple, simple, simple, grouped, outer.length === 0 && windowed)
+  return random.oneOf(simple, simple, simple, simple, grouped, mayHaveWindow && windowed)
 }
