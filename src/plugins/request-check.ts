@@ -2,7 +2,6 @@ import type { AccessRequest } from '../orm/authorizer'
 import type { Scope } from '../orm/context'
 import type { Engine } from '../orm/engine'
 import { isUser } from '../rbac/access'
-import type { User } from '../rbac/types'
 import type { Grant } from '../strategies/grant'
 import { isPromiseLike, type UserCallback } from './options'
 

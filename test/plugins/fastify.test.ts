@@ -11,9 +11,8 @@ const user = (request) => request.user
 const signIn = async (request) => void (request.user = userOf(request))
 async function get(app, url, id, method = 'GET') {
   await app.ready()
-  return supertest(app.server)
-    [method.toLowerCase()](url)
-    .set(id ? { 'x-user': id } : {})
+  const request = supertest(app.server)[method.toLowerCase()](url)
+  return request.set(id ? { 'x-user': id } : {})
 }
 const bodyOf = async (...call) => (await get(...call)).body
 const statusOf = async (...call) => (await get(...call)).status
