@@ -2,6 +2,8 @@ module.exports = {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
   testTimeout: 60_000,
+  // Each test file leaves an AsyncLocalStorage behind, which slows its process. This renews them.
+  workerIdleMemoryLimit: '400MB',
   transform: {
     '\\.ts$': [
       '@swc/jest',
