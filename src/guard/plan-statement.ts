@@ -5,6 +5,7 @@ import { Splice } from '../sql/splice'
 import { toTemplate } from '../sql/template'
 import { replaceTable } from './derived-table'
 import { needsFence } from './fence'
+import { refuseSearchOfMasks } from './full-text'
 import { completeGrouping } from './grouping'
 import { guardInPlace, readsInPlace } from './in-place'
 import { copiesNeeded } from './merging'
@@ -86,6 +87,7 @@ function planOutline(rewrite: Rewrite): Plan {
     for (const [table, write] of written) keepHiddenReferences(rewrite, table, write)
   if (restricted.length === 0 && splice.isEmpty) return UNCHANGED
 
+  for (const { table, rules } of [...reads, ...targets]) refuseSearchOfMasks(rewrite, table, rules)
   const isFenced = needsFence(rewrite)
   const needsCopy = copiesNeeded(rewrite)
   const mayStay = !isFenced && !reads.some(({ table, rules }) => needsCopy(table, rules))

@@ -1,3 +1,4 @@
+import { unsupportedSql } from '../errors'
 import { append, type Slot, type Sql } from './fragment'
 import type { Outline } from './outline'
 import { END, type Span } from './token'
@@ -20,6 +21,8 @@ export class Splice {
 
   /** A replacement swallows the changes inside it: `copy` them into the piece first. */
   replace(span: Span, piece: Sql | string): void {
+    if (span.from >= span.to)
+      throw unsupportedSql('a statement with a missing expression', 'Check its syntax.')
     for (let index = span.from; index < span.to; index++) {
       if (!this.touched[index]) continue
       this.replacements.delete(index)
