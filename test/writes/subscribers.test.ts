@@ -1,7 +1,8 @@
 import { ownTenant, Post, Tag } from '../fixtures/blog'
 import { useFreshBlog } from '../support/blog'
 import { describeEachDriver } from '../support/databases'
-import { DENIED } from '../support/guarded'
+import { DENIED, dialectOf } from '../support/guarded'
+import { isOldTypeorm } from '../support/typeorm-version'
 
 describeEachDriver((name) => {
   const site = useFreshBlog(name)
@@ -75,16 +76,22 @@ describeEachDriver((name) => {
     expect(seen).toEqual([4])
   })
 
-  test('a query subscriber that throws after a denied write does not keep it', async () => {
-    const subscriber = {
-      afterQuery({ query }) {
-        if (!/^(START|BEGIN|SAVEPOINT)/.test(query)) throw new Error('subscriber')
-      },
-    }
-    await expect(
-      runWith(subscriber, (db) => db.insert(Tag, { name: 'x', tenant: 2 })),
-    ).rejects.toThrow()
-    expect(await count(Tag, { name: 'x' })).toBe(0)
-    expect(await runWith({}, (db) => db.countBy(Tag, { name: 'x' }))).toBe(0)
-  })
+  // With or without the guard, TypeORM 0.3 throws inside mysql2's callback, and never settles.
+  const testWhereItSettles = isOldTypeorm && dialectOf(name) === 'mariadb' ? test.skip : test
+
+  testWhereItSettles(
+    'a query subscriber that throws after a denied write does not keep it',
+    async () => {
+      const subscriber = {
+        afterQuery({ query }) {
+          if (!/^(START|BEGIN|SAVEPOINT)/.test(query)) throw new Error('subscriber')
+        },
+      }
+      await expect(
+        runWith(subscriber, (db) => db.insert(Tag, { name: 'x', tenant: 2 })),
+      ).rejects.toThrow()
+      expect(await count(Tag, { name: 'x' })).toBe(0)
+      expect(await runWith({}, (db) => db.countBy(Tag, { name: 'x' }))).toBe(0)
+    },
+  )
 })

@@ -3,6 +3,7 @@ import { catalogue, sampleValues } from '../fixtures/catalogue'
 import { describeEachDriver } from '../support/databases'
 import { dialectOf, useDatabase } from '../support/guarded'
 import { allow, deny } from '../support/rules'
+import { isOldTypeorm } from '../support/typeorm-version'
 
 // Under rights that every row meets, TypeORM must behave as it does with no guard.
 
@@ -100,15 +101,6 @@ const scenarios = {
       .updateEntity(false)
       .execute()
     return db.find(Line, { order: { n: 'ASC' } })
-  },
-  async 'an insert from a select'(db, { Line, Token }) {
-    await db.insert(Token, [{ label: 'a' }, { label: 'b' }])
-    const source = db
-      .createQueryBuilder(Token, 't')
-      .select('t.uses')
-      .where('t.label = :label', { label: 'a' })
-    await db.createQueryBuilder().insert().into(Line, ['n']).valuesFromSelect(source).execute()
-    return db.find(Line)
   },
   async 'upserts by a unique column'(db, { Token, Content }) {
     for (const uses of [1, 1, 2]) {
@@ -281,8 +273,21 @@ const onMysql = {
   },
 }
 
+const sinceTypeorm1 = {
+  async 'an insert from a select'(db, { Line, Token }) {
+    await db.insert(Token, [{ label: 'a' }, { label: 'b' }])
+    const source = db
+      .createQueryBuilder(Token, 't')
+      .select('t.uses')
+      .where('t.label = :label', { label: 'a' })
+    await db.createQueryBuilder().insert().into(Line, ['n']).valuesFromSelect(source).execute()
+    return db.find(Line)
+  },
+}
+
 const scenariosFor = (name) => ({
   ...scenarios,
+  ...(!isOldTypeorm && sinceTypeorm1),
   ...(['postgres', 'mariadb'].includes(name) && withReturning),
   ...(name === 'postgres' && onPostgres),
   ...(['mariadb', 'mysql'].includes(name) && onMysql),
