@@ -23,7 +23,7 @@ export async function run(bench: Bench): Promise<void> {
       for (const [write, work, targets] of WRITES) {
         const times = await bench.compare(
           { handWritten: handWritten.runner(write), guarded: guarded.runner(write) },
-          { seconds: 2, checks: 3, warmUp: write === 'update' ? 2000 : 0 },
+          { seconds: 2, checks: 3, warmUp: write === 'update' ? 5000 : 0 },
         )
         const atMost = targets[database]
         rows.push({
