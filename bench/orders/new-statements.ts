@@ -29,7 +29,7 @@ async function cutOffDatabase(dataSource: DataSource): Promise<void> {
   await runner.release()
 }
 
-/** TypeORM's three-table join, filled up to 1 KB with conditions. The last lacks its number. */
+/** TypeORM's three-table join, filled up to 1 KB with conditions. The last lacks its text. */
 function kilobyteOfSql(dataSource: DataSource): string {
   let text = dataSource
     .createQueryBuilder(Order, 'o')
@@ -38,7 +38,7 @@ function kilobyteOfSql(dataSource: DataSource): string {
     .where('o.id < 100')
     .getQuery()
   while (text.length < 1000) text += ` AND o.money <> ${text.length}`
-  return `${text} AND o.id <> `
+  return `${text} AND o.note <> `
 }
 
 function heldBytes(): number {
@@ -53,14 +53,14 @@ async function growthIn(flood: Flood, dataSource: DataSource, rbac: DataRbac): P
   let most = before
   for (let turn = 1; turn <= flood.statements; turn++) {
     await rbac.runAs({ user: salesman((turn % flood.users) + 1), function: FUNCTION }, () =>
-      dataSource.query(`SELECT id, money, client FROM orders WHERE id = ${turn}`),
+      dataSource.query(`SELECT id, money, client FROM orders WHERE note = '${turn}'`),
     )
     if (turn % (flood.statements / 10) === 0) most = Math.max(most, heldBytes())
   }
   return most - before
 }
 
-/** The process that sends statements which the guard has never seen. */
+/** The process that sends new statements. They differ in a text: numbers alone may share a plan. */
 export async function start({ site, flood }: StatementsSetup): Promise<Record<string, Contender>> {
   const dataSource = await connect(site)
   const rbac = await createDataRbac({
@@ -72,7 +72,7 @@ export async function start({ site, flood }: StatementsSetup): Promise<Record<st
   const kilobyte = kilobyteOfSql(dataSource)
   let serial = 0
   function send(size: number): Promise<unknown> {
-    const text = Array.from({ length: size }, () => kilobyte + serial++).join(' UNION ALL ')
+    const text = Array.from({ length: size }, () => `${kilobyte}'${serial++}'`).join(' UNION ALL ')
     return rbac.runAs({ user: salesman(1), function: FUNCTION }, () => dataSource.query(text))
   }
   // Once for real, to show that the database takes what comes out.

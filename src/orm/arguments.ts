@@ -5,6 +5,8 @@ import type { Backend } from './backends/backend'
 export interface Given {
   readonly text: string
   readonly values: readonly unknown[]
+  /** Some of the `values` are numerals out of the text. */
+  readonly hasNumerals?: boolean
   /** better-sqlite3's named parameters, which pass through. */
   readonly named?: readonly unknown[]
   /** What to send if the text needs no change. */

@@ -1,5 +1,6 @@
 import type { DataSource, Driver, QueryRunner, ReplicationMode } from 'typeorm'
 import type { Sql } from '../sql/fragment'
+import { withNumerals } from '../sql/numerals'
 import { toTemplate, type Template } from '../sql/template'
 import { valueOf } from '../strategies/bind'
 import type { Session } from '../strategies/database'
@@ -56,8 +57,9 @@ export class Connections {
   bind({ text, slots, pieces }: Template, grant?: Grant, given?: Given): SqlText {
     const { backend } = this
     const parameters = slots.map((slot) => valueOf(slot, backend.dialect, grant, given?.values))
+    if (given?.hasNumerals && pieces) return withNumerals(pieces, parameters)
     if (given?.named) parameters.push(...given.named)
-    if (!pieces) return { text, parameters }
+    if (!pieces || !backend.paste) return { text, parameters }
     const pasted = pieces.map((piece, index) =>
       index < slots.length ? piece + backend.paste?.('?', [parameters[index]]) : piece,
     )

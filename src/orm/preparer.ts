@@ -1,6 +1,7 @@
 import { DataRbacError, unsupportedSql } from '../errors'
 import { hasFragilePattern } from '../guard/fence'
 import type { Plan, Unknowns, Viewer } from '../guard/plan'
+import { withoutNumerals } from '../sql/numerals'
 import type { Grant } from '../strategies/grant'
 import { givenOf, pasted, type Given } from './arguments'
 import type { Dispatcher, Request } from './dispatcher'
@@ -82,7 +83,8 @@ export class Preparer {
     if (catalog.isStale && !isFresh) return afterLearning(NOTHING)
     catalog.refreshIfOld()
 
-    let plan = planner.plan(viewer, given.text, given.values.length > 0, isFresh)
+    const general = this.planForAnyNumbers(viewer, given, isFresh)
+    const plan = general?.plan ?? this.planOf(viewer, given, isFresh)
     if (plan.pasteFirst)
       return this.prepareFor(
         request,
@@ -91,16 +93,43 @@ export class Preparer {
         isFresh,
       )
     if (plan.unknowns) return afterLearning(plan.unknowns)
-    if (plan.fenceForPatterns && given.values.some(hasFragilePattern)) {
-      plan = planner.plan({ ...viewer, fenced: true }, given.text, true, true)
+    return { plan, given: general?.given ?? given, grant }
+  }
+
+  /** One plan for all the statements that differ only in the numbers of their conditions. */
+  private planForAnyNumbers(
+    viewer: Viewer,
+    given: Given,
+    isFresh: boolean,
+  ): Omit<Prepared, 'grant'> | undefined {
+    try {
+      const general = given.named ? undefined : withoutNumerals(given, viewer.catalog.dialect)
+      if (!general) return undefined
+      const plan = this.planOf(viewer, general, isFresh)
+      return { plan, given: { ...given, values: general.values, hasNumerals: true } }
+    } catch (error) {
+      // A refusal must speak of the application's own text, so that is planned next.
+      if (error instanceof DataRbacError) return undefined
+      throw error
     }
-    if (plan.template && (plan.argumentCount ?? 0) > given.values.length) {
+  }
+
+  private planOf(
+    viewer: Viewer,
+    { text, values }: Pick<Given, 'text' | 'values'>,
+    isFresh: boolean,
+  ): Plan {
+    const { planner } = this.parts
+    let plan = planner.plan(viewer, text, values.length > 0, isFresh)
+    if (plan.fenceForPatterns && values.some(hasFragilePattern))
+      plan = planner.plan({ ...viewer, fenced: true }, text, true, true)
+    if (plan.template && (plan.argumentCount ?? 0) > values.length) {
       throw unsupportedSql(
         'a statement with more placeholders than parameters',
         'Pass one for each.',
       )
     }
-    return { plan, given, grant }
+    return plan
   }
 
   private async learn(request: Request, unknowns: Unknowns): Promise<void> {

@@ -158,7 +158,8 @@ export class Statements {
     return template ? this.parts.connections.bind(template, grant, given) : given
   }
 
-  private announce({ plan, given, grant }: Prepared): void {
+  private announce(prepared: Prepared): void {
+    const { plan, given, grant } = prepared
     if (plan.restricted.length === 0) return
     if (this.parts.recorder.reportsOnly)
       this.parts.recorder.filtered(plan.restricted, actorOf(grant))
@@ -166,7 +167,7 @@ export class Statements {
     rewrites.publish({
       ...actorOf(grant),
       sql: given.text,
-      rewritten: plan.template?.text ?? given.text,
+      rewritten: this.bind(prepared).text,
       tables: plan.restricted,
     })
   }

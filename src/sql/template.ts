@@ -5,7 +5,10 @@ import type { Slot, Sql } from './fragment'
 export interface Template {
   readonly text: string
   readonly slots: readonly Slot[]
-  /** The texts between the slots, where a `?` in them would mislead a driver that pastes values. */
+  /**
+   * The texts between the slots, where we may have to write values in: SQLite's numerals, and all
+   * of MySQL's if a `?` in a text would mislead the driver.
+   */
   readonly pieces?: readonly string[]
 }
 
@@ -29,6 +32,8 @@ export function toTemplate(statement: Sql, dialect: Dialect): Template {
   }
   pieces.push(pending.join(''))
 
-  const misleads = dialect.name === 'mysql' && pieces.some((piece) => piece.includes('?'))
-  return { text: pieces.join('?'), slots, pieces: misleads ? pieces : undefined }
+  const keepsPieces =
+    dialect.name === 'sqlite' ||
+    (dialect.name === 'mysql' && pieces.some((piece) => piece.includes('?')))
+  return { text: pieces.join('?'), slots, pieces: keepsPieces ? pieces : undefined }
 }
