@@ -4,6 +4,7 @@ import type { TableUse } from '../sql/outline'
 import type { TableRules } from '../strategies/table-rules'
 import { plainComparisons, sortsUnfiltered } from './fence'
 import { refuseSearchWithoutIndex } from './full-text'
+import { innerRowOf } from './merging'
 import { sameName, textOf, type Rewrite } from './rewrite'
 import { selectListFor } from './select-list'
 
@@ -18,16 +19,17 @@ export function replaceTable(
   { isFenced, isCopied }: { isFenced: boolean; isCopied: boolean },
 ): void {
   const { splice, dialect } = rewrite
-  const rows = rules.rows('read')
+  const row = innerRowOf(rewrite, table, rules)
+  const rows = rules.rows('read', row)
   const mayTell = rows !== TRUE && (isFenced || sortsUnfiltered(rewrite, table, rules))
   const fence = isCopied || mayTell ? ` ${dialect.fence}` : ''
   refuseSearchWithoutIndex(rewrite, table, rules, fence !== '')
   const lock = dialect.name === 'mysql' ? innerLock(rewrite, table) : ''
-  const filter = and([rows, ...(fence || lock ? plainComparisons(rewrite, table, rules) : [])])
+  const filter = and([rows, ...(fence || lock ? plainComparisons(rewrite, table, rules, row) : [])])
   const hints = table.hints ? sql` ${splice.copy(table.hints)}` : ''
-  const source = sql`${splice.copy(table.span)} AS ${dialect.quote(rules.relation.name)}${hints}`
+  const source = sql`${splice.copy(table.span)} AS ${dialect.quote((row ?? rules.ownName).alias)}${hints}`
   const where = filter === TRUE ? '' : sql` WHERE ${filter}`
-  const derived = sql`(SELECT ${selectListFor(rewrite, table, rules)} FROM ${source}${where}${fence}${lock})`
+  const derived = sql`(SELECT ${selectListFor(rewrite, table, rules, row)} FROM ${source}${where}${fence}${lock})`
   const aliased =
     table.aliasAt === undefined ? sql`${derived} AS ${dialect.quote(table.alias)}` : derived
 

@@ -3,6 +3,7 @@ import { sql, type Sql } from '../sql/fragment'
 import { nameOf } from '../sql/lexer'
 import type { ColumnUse, Outline, Scope, TableUse } from '../sql/outline'
 import { contains, END, type Span } from '../sql/token'
+import type { RowName } from '../strategies/bound-condition'
 import type { TableRules } from '../strategies/table-rules'
 import { columnAt, sameName, type Rewrite } from './rewrite'
 
@@ -88,7 +89,12 @@ function filtersByLabel({ outline, dialect }: Rewrite): boolean {
 }
 
 /** The WHERE's plain comparisons on the table. Repeated behind a fence, they keep their indexes. */
-export function plainComparisons(rewrite: Rewrite, table: TableUse, rules: TableRules): Sql[] {
+export function plainComparisons(
+  rewrite: Rewrite,
+  table: TableUse,
+  rules: TableRules,
+  row: RowName | undefined,
+): Sql[] {
   const { outline, splice, dialect, viewer } = rewrite
   const { where, tables, otherSources, joinWords } = table.scope
   if (!where || table.form !== 'from' || table.columnAliases) return []
@@ -111,6 +117,6 @@ export function plainComparisons(rewrite: Rewrite, table: TableUse, rules: Table
     )
       return []
     if (dialect.name === 'mysql' && outline.writes.length > 0 && column.kind !== 'number') return []
-    return [sql`(${rules.stored(column.name)} ${splice.copy(comparison)})`]
+    return [sql`(${rules.stored(column.name, row)} ${splice.copy(comparison)})`]
   })
 }

@@ -1,28 +1,72 @@
-import type { Outline, TableUse } from '../sql/outline'
+import { sql, type Sql } from '../sql/fragment'
+import type { TableUse } from '../sql/outline'
+import type { RowName } from '../strategies/bound-condition'
 import type { TableRules } from '../strategies/table-rules'
-import { argumentsOf, columnNamed, usesOf, type Rewrite } from './rewrite'
+import { argumentsOf, columnNamed, perStatement, usesOf, type Rewrite } from './rewrite'
 
-export type NeedsCopy = (table: TableUse, rules: TableRules) => boolean
+// MariaDB and MySQL merge a derived table into its statement. This is where that goes wrong.
 
-/** Tells the derived tables that MariaDB and MySQL must copy, since merging them goes wrong. */
-export function copiesNeeded(rewrite: Rewrite): NeedsCopy {
-  const { dialect, outline } = rewrite
-  if (dialect.name !== 'mysql') return () => false
-  // A write turns conversion warnings into errors, and reads its target only through a copy.
-  if (outline.writes.length > 0 || hasFragileWindow(outline)) return () => true
-  // MAX of an INT expression is a BIGINT, which the driver gives as text.
-  const extremes = argumentsOf(outline, /^(min|max)$/i)
-  if (extremes.size === 0) return () => false
-  return (table, { relation, maskedColumns }) =>
-    usesOf(rewrite, table).some((use) => {
-      const column = extremes.has(use) ? columnNamed(rewrite, relation, use.name ?? '') : undefined
-      return column?.kind === 'number' && maskedColumns.includes(column)
-    })
-}
+const INNER_ROW: RowName = { alias: 'data_rbac_source' }
+
+const hasOuterJoin = perStatement(({ tokens }) =>
+  tokens.some(({ key }) => key === 'LEFT' || key === 'RIGHT'),
+)
 
 /** Beside a window function, `id IN (SELECT ...)` finds nothing, and an outer join's NULL is masked. */
-function hasFragileWindow({ tokens }: Outline): boolean {
-  if (!tokens.some(({ key }) => key === 'OVER')) return false
-  const count = (word: string): number => tokens.filter(({ key }) => key === word).length
-  return count('SELECT') > 1 || count('LEFT') + count('RIGHT') > 0
+const hasFragileWindow = perStatement(
+  (outline) =>
+    outline.tokens.some(({ key }) => key === 'OVER') &&
+    (hasOuterJoin(outline) || outline.tokens.filter(({ key }) => key === 'SELECT').length > 1),
+)
+
+const extremesIn = perStatement((outline) => argumentsOf(outline, /^(min|max)$/i))
+
+const aliasesIn = perStatement(({ tables, columns }) => {
+  const scopes = new Set([...tables, ...columns].map(({ scope }) => scope))
+  const others = [...scopes].flatMap(({ otherSources }) => otherSources)
+  return new Set([...tables.map(({ alias }) => alias), ...others].map((name) => name.toLowerCase()))
+})
+
+/** Whether the server must copy the derived table, and not merge it. */
+export function needsCopy(rewrite: Rewrite, table: TableUse, rules: TableRules): boolean {
+  const { dialect, outline } = rewrite
+  const { relation, maskedColumns } = rules
+  if (dialect.name !== 'mysql') return false
+  // A write turns conversion warnings into errors, and reads its target only through a copy.
+  if (outline.writes.length > 0 || hasFragileWindow(outline)) return true
+  if (maskedColumns.length === 0) return false
+  if (relation.primaryKey.length === 0 && hasOuterJoin(outline)) return true
+  // MAX of an INT expression is a BIGINT, which the driver gives as text.
+  const extremes = extremesIn(outline)
+  return (extremes.size > 0 ? usesOf(rewrite, table) : []).some((use) => {
+    const column = extremes.has(use) ? columnNamed(rewrite, relation, use.name ?? '') : undefined
+    return column?.kind === 'number' && maskedColumns.includes(column)
+  })
+}
+
+/**
+ * The table's name inside its derived table, where its own won't do. The server compares expressions
+ * by their names: in `FROM orders, orders b` it would take `b.id + 1` for `orders.id + 1`.
+ */
+export function innerRowOf(
+  { dialect, outline }: Rewrite,
+  table: TableUse,
+  { relation }: TableRules,
+): RowName | undefined {
+  if (dialect.name !== 'mysql' || table.alias === relation.name) return undefined
+  return aliasesIn(outline).has(relation.name.toLowerCase()) ? INNER_ROW : undefined
+}
+
+/**
+ * True unless an outer join found no row, or undefined where masks need not ask. The server nulls
+ * such a row's columns, but MAX or a subquery would still get a mask that reads none of them.
+ */
+export function rowExists(
+  { dialect, outline }: Rewrite,
+  rules: TableRules,
+  row: RowName | undefined,
+): Sql | undefined {
+  const [key] = rules.relation.primaryKey
+  if (dialect.name !== 'mysql' || key === undefined || !hasOuterJoin(outline)) return undefined
+  return sql`${rules.stored(key, row)} IS NOT NULL`
 }

@@ -8,7 +8,7 @@ import { needsFence } from './fence'
 import { refuseSearchOfMasks } from './full-text'
 import { completeGrouping } from './grouping'
 import { guardInPlace, readsInPlace } from './in-place'
-import { copiesNeeded } from './merging'
+import { needsCopy } from './merging'
 import { dropSchemas, keepLabels, renameCtes } from './names'
 import { countArguments, pastesElsewhere } from './placeholders'
 import type { GuardSettings, Plan, Viewer } from './plan'
@@ -89,14 +89,14 @@ function planOutline(rewrite: Rewrite): Plan {
 
   for (const { table, rules } of [...reads, ...targets]) refuseSearchOfMasks(rewrite, table, rules)
   const isFenced = needsFence(rewrite)
-  const needsCopy = copiesNeeded(rewrite)
-  const mayStay = !isFenced && !reads.some(({ table, rules }) => needsCopy(table, rules))
-  const inPlace = readsInPlace(rewrite, mayStay ? reads : [])
+  const copied = new Set(reads.filter(({ table, rules }) => needsCopy(rewrite, table, rules)))
+  const inPlace = readsInPlace(rewrite, isFenced || copied.size > 0 ? [] : reads)
   const replaced = reads.filter((read) => !inPlace.has(read))
   for (const { table } of replaced) dropSchemas(rewrite, table)
   for (const target of targets) maskReferences(rewrite, target)
-  for (const { table, rules } of replaced) {
-    replaceTable(rewrite, table, rules, { isFenced, isCopied: needsCopy(table, rules) })
+  for (const read of replaced) {
+    const { table, rules } = read
+    replaceTable(rewrite, table, rules, { isFenced, isCopied: copied.has(read) })
     if (dialect.name === 'postgres') completeGrouping(rewrite, table, rules.relation)
   }
   guardInPlace(rewrite, inPlace)

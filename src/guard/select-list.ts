@@ -1,27 +1,47 @@
 import { join, sql, type Sql } from '../sql/fragment'
 import type { ColumnUse, TableUse } from '../sql/outline'
+import type { RowName } from '../strategies/bound-condition'
+import type { Column } from '../strategies/schema'
 import type { TableRules } from '../strategies/table-rules'
+import { rowExists } from './merging'
 import { columnNamed, usesOf, type Rewrite } from './rewrite'
 import { expandStars, starsOf } from './stars'
 
 /** The derived table's columns: those that the statement can use, since each costs planning time. */
-export function selectListFor(rewrite: Rewrite, table: TableUse, rules: TableRules): Sql {
+export function selectListFor(
+  rewrite: Rewrite,
+  table: TableUse,
+  rules: TableRules,
+  row: RowName | undefined,
+): Sql {
   const { dialect } = rewrite
-  const uses = usesOf(rewrite, table)
-  const extras = table.form === 'from' ? extraColumns(rewrite, uses, rules) : []
-  const needed = neededColumns(rewrite, table, uses, rules)
-  if (extras.length === 0)
-    return needed
-      ? join(needed.length > 0 ? needed : ['1 AS data_rbac_row'], ', ')
-      : rules.selectList
-
+  const exists = rowExists(rewrite, rules, row)
+  const cellOf = (column: Column): Sql | undefined => {
+    const cell = rules.cell(column, row)
+    return cell && exists ? sql`(CASE WHEN ${exists} THEN ${cell} END)` : cell
+  }
+  const itemOf = (column: Column): Sql => {
+    const cell = (row ?? exists) && rules.maskedColumns.includes(column) && cellOf(column)
+    return cell ? sql`${cell} AS ${dialect.quote(column.name)}` : rules.selectItem(column)
+  }
   const listed = rules.relation.columns.filter(({ invisible }) => !invisible)
+  const uses = usesOf(rewrite, table)
+  const needed = neededColumns(rewrite, table, uses, rules)
+  const items =
+    needed?.map(itemOf) ??
+    (rules.maskedColumns.length > 0 ? listed.map(itemOf) : [rules.selectList])
+  const extras = (table.form === 'from' ? extraColumns(rewrite, uses, rules) : []).map(
+    ([name, column]) =>
+      sql`${(column && cellOf(column)) ?? rules.stored(name, row)} AS ${dialect.quote(name)}`,
+  )
+  if (extras.length === 0) return join(items.length > 0 ? items : ['1 AS data_rbac_row'], ', ')
+
   const names = listed.map(
     ({ name }, index) =>
       `${dialect.quote(table.alias)}.${dialect.quote(table.columnAliases?.[index] ?? name)}`,
   )
   expandStars(rewrite, table, [names.join(', ')])
-  return join([...(needed ?? [rules.selectList]), ...extras], ', ')
+  return join([...items, ...extras], ', ')
 }
 
 /** Undefined where the statement can use a column without naming it. */
@@ -30,17 +50,17 @@ function neededColumns(
   table: TableUse,
   uses: readonly ColumnUse[],
   rules: TableRules,
-): Sql[] | undefined {
+): Column[] | undefined {
   const { joinWords, otherSources } = table.scope
   if (table.form !== 'from' || table.columnAliases || otherSources.length > 0) return undefined
   if (joinWords.has('USING') || joinWords.has('NATURAL') || starsOf(rewrite, table).length > 0)
     return undefined
   const { catalog } = rewrite.viewer
   const { relation } = rules
-  const items = new Set<Sql>()
+  const needed = new Set<Column>()
   for (const { name, qualifiers, clause } of uses) {
     const column = name === undefined ? undefined : catalog.column(relation, name)
-    if (column && !column.invisible) items.add(rules.selectItem(column))
+    if (column && !column.invisible) needed.add(column)
     // It is the whole row, or perhaps a column that is newer than the catalog.
     else if (
       !column &&
@@ -48,15 +68,17 @@ function neededColumns(
     )
       return undefined
   }
-  return [...items]
+  return [...needed]
 }
 
+type Extra = readonly [name: string, column: Column | undefined]
+
 /** The columns outside `*`, such as `rowid`, that the statement asks for. */
-function extraColumns(rewrite: Rewrite, uses: readonly ColumnUse[], rules: TableRules): Sql[] {
+function extraColumns(rewrite: Rewrite, uses: readonly ColumnUse[], rules: TableRules): Extra[] {
   const { dialect, viewer } = rewrite
   const { relation } = rules
   const hasSystemColumns = relation.kind === 'table' && !relation.withoutRowId
-  const extras = new Map<string, Sql>()
+  const extras = new Map<string, Extra>()
   for (const { name } of uses) {
     if (name === undefined) continue
     const listed = viewer.catalog.column(relation, name)
@@ -66,11 +88,7 @@ function extraColumns(rewrite: Rewrite, uses: readonly ColumnUse[], rules: Table
         : !hasSystemColumns || !dialect.systemColumns.has(dialect.columnKey(name))
     )
       continue
-    const column = columnNamed(rewrite, relation, name)
-    extras.set(
-      dialect.columnKey(name),
-      sql`${(column && rules.cell(column)) ?? rules.stored(name)} AS ${dialect.quote(name)}`,
-    )
+    extras.set(dialect.columnKey(name), [name, columnNamed(rewrite, relation, name)])
   }
   return [...extras.values()]
 }

@@ -21,6 +21,11 @@ function schemaOf({ bare }) {
   return names[bare.options.type] ?? bare.driver.database
 }
 
+const answerOf = (oracle, sql, parameters) =>
+  oracle.query(sql, parameters).catch((cause) => {
+    throw new Error(`The generator wrote what the database rejects: ${sql}`, { cause })
+  })
+
 async function expectSame(app, world, query, expected) {
   const actual = await app.query(query.sql, query.parameters, world.user).then(
     (rows) => arrange(rows, query),
@@ -69,7 +74,7 @@ describeEachDatabase((dialect) => {
         }
         for (const query of queries) {
           const onCopy = query.sql.replaceAll(schema, schemaOf(copy))
-          await expectSame(app, world, query, await copy.bare.query(onCopy, query.parameters))
+          await expectSame(app, world, query, await answerOf(copy.bare, onCopy, query.parameters))
         }
       }
     },
@@ -96,7 +101,7 @@ describeOn(['postgres'], (dialect) => {
       }
       for (let count = 0; count < QUERIES_PER_USER; count++) {
         const query = generateQuery(random, { dialect, schema: 'public', data, visible })
-        await expectSame(app, world, query, await runner.query(query.sql, query.parameters))
+        await expectSame(app, world, query, await answerOf(runner, query.sql, query.parameters))
       }
     })
   })

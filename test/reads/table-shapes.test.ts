@@ -12,6 +12,8 @@ describeEachDatabase((name) => {
       `insert into "order" values (1, 10, 'a', 1), (2, 9000, 'b', 2)`,
       'create table "Odd ?$1 名" (id int primary key, "Who is?" int, "a""b" varchar(9))',
       `insert into "Odd ?$1 名" values (1, 1, 'x'), (2, 2, 'y')`,
+      'create table keyless (amount int, note varchar(9))',
+      "insert into keyless values (1, 'x'), (2, 'y')",
     ].map(quoted),
   )
 
@@ -31,6 +33,13 @@ describeEachDatabase((name) => {
     ])
     const rows = await app.query(quoted('select * from "Odd ?$1 名"'))
     expect(rows).toEqual([{ id: 1, 'Who is?': 1, [quoted('a"b')]: 'no access' }])
+  })
+
+  test('a table with no key shows no mask where an outer join finds nothing', async () => {
+    const app = await site.guard([hide('keyless', ['note'])])
+    const sql =
+      'select max(k.note) as note from "order" o left join keyless k on k.amount = o.money'
+    expect(await app.query(quoted(sql))).toEqual([{ note: null }])
   })
 
   test('a right may use a column that no entity maps', async () => {

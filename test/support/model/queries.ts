@@ -19,6 +19,7 @@ export function generateQuery(random, { dialect, schema, data, visible }) {
     /** The columns of each CTE in scope; null while a table's name is that of an unfinished CTE. */
     ctes: {},
     hasCtes: false,
+    unfinished: [],
     selectsStar: random.chance(0.12),
     claimAlias: (name) => !aliases.has(name) && Boolean(aliases.add(name)),
     newAlias() {
@@ -34,8 +35,29 @@ export function generateQuery(random, { dialect, schema, data, visible }) {
   }
   const { sql, ordered } = context.selectsStar
     ? { sql: `select * ${body(context, [], 2).sql}` }
-    : query(context, generateKinds(random), random.chance(0.25) ? 0 : 2)
+    : random.chance(0.08)
+      ? sortedByOthers(context)
+      : query(context, generateKinds(random), random.pick([0, 1, 2, 2]))
   return { ...context.spell.finish(sql), ordered }
+}
+
+/** It has no constants, so that it can stand twice, and often reads alike on two tables. */
+function keyOn({ random }, column) {
+  if (random.chance(0.6)) return column
+  return { ...column, sql: column.kind === 'int' ? `(${column.sql} + 1)` : `lower(${column.sql})` }
+}
+
+/** A column, and where there is one, another of its name. */
+function namesakes({ random }, columns) {
+  const first = random.pick(columns)
+  const others = columns.filter((other) => other !== first && other.name === first.name)
+  return [first, random.pick(others.length > 0 ? others : columns)]
+}
+
+function sortedByOthers(context) {
+  const { sql, columns } = body(context, [], 1)
+  const [shown, key] = namesakes(context, columns).map((column) => keyOn(context, column).sql)
+  return { sql: `select ${shown} as c0 ${sql} order by ${key}, 1`, ordered: true }
 }
 
 function query(context, kinds, depth) {
@@ -58,8 +80,12 @@ function query(context, kinds, depth) {
 
 function withClause(context, depth) {
   const { random, spell, dialect } = context
-  const free = [...TABLE_NAMES, 'recent', 'chosen'].filter((name) => !(name in context.ctes))
-  const names = random.some(free, 1, 2)
+  const { unfinished } = context
+  // SQLite takes an inner CTE for a recursive use of an outer one with its name.
+  const isFree = (name) =>
+    !(name in context.ctes) && !(dialect === 'sqlite' && unfinished.includes(name))
+  const names = random.some([...TABLE_NAMES, 'recent', 'chosen'].filter(isFree), 1, 2)
+  context.unfinished = [...unfinished, ...names]
   const recursive = random.chance(0.2)
   context.hasCtes = true
   // There a CTE hides a table from its own body and from earlier ones, so they name the schema.
@@ -78,6 +104,7 @@ function withClause(context, depth) {
     const list = random.chance(0.3) ? ` (${columns.map((column) => column.name)})` : ''
     return `${spell.name(name)}${list} as (${sql})`
   })
+  context.unfinished = unfinished
   return names.length > 0 ? `with ${recursive ? 'recursive ' : ''}${definitions.join(', ')} ` : ''
 }
 
@@ -118,7 +145,11 @@ function select(context, outer, kinds, depth, mayHaveWindow = outer.length === 0
   const plain = (kind) => expression(context, columns, kind, depth)
 
   const grouped = () => {
-    const keys = random.some(columns, 1, 2)
+    const picked = random.chance(0.5) ? namesakes(context, columns) : random.some(columns, 1, 2)
+    // MariaDB 10.11 finds two keys of one name ambiguous in a CTE, even on plain tables.
+    const isAmbiguous =
+      context.dialect === 'mariadb' && context.hasCtes && picked[0].name === picked[1]?.name
+    const keys = picked.slice(0, isAmbiguous ? 1 : 2).map((column) => keyOn(context, column))
     const item = (kind) =>
       (random.chance(0.5) && pickColumn(context, keys, kind)?.sql) ||
       summary(context, columns, kind)
@@ -127,7 +158,8 @@ function select(context, outer, kinds, depth, mayHaveWindow = outer.length === 0
     return `select ${list(item)} ${sql} group by ${keys.map((key) => key.sql).join(', ')}${having}`
   }
   const windowed = () => {
-    const window = `partition by ${random.pick(columns).sql} order by ${random.pick(columns).sql}`
+    const [part, order] = namesakes(context, columns)
+    const window = `partition by ${part.sql} order by ${order.sql}`
     const named = random.chance(0.3)
     const item = (kind) => {
       const call = kind === 'int' && random.chance(0.4) ? 'rank()' : summary(context, columns, kind)
@@ -136,5 +168,6 @@ function select(context, outer, kinds, depth, mayHaveWindow = outer.length === 0
     return `select ${list(item)} ${sql}${named ? ` window w as (${window})` : ''}`
   }
   const simple = () => `select ${random.chance(0.15) ? 'distinct ' : ''}${list(plain)} ${sql}`
-  return random.oneOf(simple, simple, simple, simple, grouped, mayHaveWindow && windowed)
+  const totals = () => `select ${list((kind) => summary(context, columns, kind))} ${sql}`
+  return random.oneOf(simple, simple, simple, simple, grouped, totals, mayHaveWindow && windowed)
 }
