@@ -82,7 +82,7 @@ function itemFor(
 ): Sql | string {
   const row = { alias: table.alias }
   const [first] = rules.maskCases(column, row)
-  if (first?.when === TRUE && first.mask === 'literal')
+  if (first?.when === TRUE && first.mask === 'literal' && rules.readsAsText(column))
     return dialect.literal(viewer.policy.settings.maskLiteral)
   return rules.cell(column, row) ?? 'NULL'
 }

@@ -1,8 +1,10 @@
-import { sql, type Sql } from '../sql/fragment'
+import { sql, TRUE, type Sql } from '../sql/fragment'
 import type { TableUse } from '../sql/outline'
 import type { RowName } from '../strategies/bound-condition'
+import type { Column } from '../strategies/schema'
 import type { TableRules } from '../strategies/table-rules'
 import { argumentsOf, columnNamed, perStatement, usesOf, type Rewrite } from './rewrite'
+import { starsOf } from './stars'
 
 // MariaDB and MySQL merge a derived table into its statement. This is where that goes wrong.
 
@@ -19,7 +21,9 @@ const hasFragileWindow = perStatement(
     (hasOuterJoin(outline) || outline.tokens.filter(({ key }) => key === 'SELECT').length > 1),
 )
 
-const extremesIn = perStatement((outline) => argumentsOf(outline, /^(min|max)$/i))
+const pickedIn = perStatement((outline) =>
+  argumentsOf(outline, /^(min|max|lag|lead|(first|last|nth)_value)$/i),
+)
 
 const aliasesIn = perStatement(({ tables, columns }) => {
   const scopes = new Set([...tables, ...columns].map(({ scope }) => scope))
@@ -36,11 +40,29 @@ export function needsCopy(rewrite: Rewrite, table: TableUse, rules: TableRules):
   if (outline.writes.length > 0 || hasFragileWindow(outline)) return true
   if (maskedColumns.length === 0) return false
   if (relation.primaryKey.length === 0 && hasOuterJoin(outline)) return true
-  // MAX of an INT expression is a BIGINT, which the driver gives as text.
-  const extremes = extremesIn(outline)
-  return (extremes.size > 0 ? usesOf(rewrite, table) : []).some((use) => {
-    const column = extremes.has(use) ? columnNamed(rewrite, relation, use.name ?? '') : undefined
-    return column?.kind === 'number' && maskedColumns.includes(column)
+  return losesType(rewrite, table, rules)
+}
+
+/**
+ * Merged, a masked BIT comes as its digits. MAX and LAG of other masked columns get a wider type,
+ * such as a BIGINT for an INT, which the driver gives as text.
+ */
+function losesType(rewrite: Rewrite, table: TableUse, rules: TableRules): boolean {
+  const picked = pickedIn(rewrite.outline)
+  const isBit = ({ type }: Column): boolean => type.startsWith('bit')
+  const fragile = rules.maskedColumns.filter(
+    (column) => (picked.size > 0 || isBit(column)) && !rules.readsAsText(column),
+  )
+  if (fragile.length === 0) return false
+  // A subquery hands its items on, under any name.
+  const handsOn = !table.scope.outermost
+  const shows = (column: Column): boolean =>
+    isBit(column) ? rules.maskCases(column).every(({ when }) => when !== TRUE) : handsOn
+  if (starsOf(rewrite, table).length > 0 && fragile.some(shows)) return true
+  return usesOf(rewrite, table).some((use) => {
+    const column = columnNamed(rewrite, rules.relation, use.name ?? '')
+    if (!column || !fragile.includes(column)) return false
+    return picked.has(use) || (use.clause === 'items' && shows(column))
   })
 }
 

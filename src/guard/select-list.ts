@@ -18,7 +18,9 @@ export function selectListFor(
   const exists = rowExists(rewrite, rules, row)
   const cellOf = (column: Column): Sql | undefined => {
     const cell = rules.cell(column, row)
-    return cell && exists ? sql`(CASE WHEN ${exists} THEN ${cell} END)` : cell
+    if (!cell || !exists || rules.maskCases(column).every(({ mask }) => mask === 'null'))
+      return cell
+    return sql`(CASE WHEN ${exists} THEN ${cell} END)`
   }
   const itemOf = (column: Column): Sql => {
     const cell = (row ?? exists) && rules.maskedColumns.includes(column) && cellOf(column)

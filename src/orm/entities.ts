@@ -1,4 +1,4 @@
-import type { DataSource, EntityMetadata } from 'typeorm'
+import type { DataSource, Driver, EntityMetadata } from 'typeorm'
 import type { Dialect } from '../sql/dialect'
 import type { Catalog } from '../strategies/catalog'
 import type { Column, Relation, Schema } from '../strategies/schema'
@@ -16,6 +16,13 @@ const STRUCTURED = new Set<unknown>([
   'set',
 ])
 
+const MAPPINGS: readonly (readonly [RegExp, Column['mapsTo']])[] = [
+  [/^bool/i, 'boolean'],
+  [/^(Date$|datetime|timestamp)/, 'date'],
+  [/json/, 'json'],
+  [/^(hstore|cube|vector|halfvec)$/, 'structure'],
+]
+
 function schemaOf({ schema, database }: EntityMetadata, dialect: Dialect): string | undefined {
   return { postgres: schema, mysql: database, sqlite: undefined }[dialect.name]
 }
@@ -27,10 +34,10 @@ export function relationOf(entity: EntityMetadata, catalog: Catalog): Relation |
   )
 }
 
-/** Adds what only the entities know of a column: that its text is a structure, or a relation's key. */
+/** Adds what only the entities know of a column: what its value is parsed into, or that it is a relation's key. */
 export function withEntityFacts(
   schema: Schema,
-  { entityMetadatas }: DataSource,
+  { entityMetadatas, driver }: DataSource,
   dialect: Dialect,
 ): Schema {
   const mapped = new Map<string, ColumnMetadata>()
@@ -40,20 +47,32 @@ export function withEntityFacts(
   const relations = schema.relations.map((relation) => ({
     ...relation,
     columns: relation.columns.map((column) =>
-      enriched(column, mapped.get(`${relation.name}\0${column.name}`), dialect),
+      enriched(column, mapped.get(`${relation.name}\0${column.name}`), driver, dialect),
     ),
   }))
   return { ...schema, relations }
 }
 
-function enriched(column: Column, metadata: ColumnMetadata | undefined, dialect: Dialect): Column {
+function mappingOf({ type, isArray }: ColumnMetadata, driver: Driver): Column['mapsTo'] {
+  if (isArray) return type === 'enum' || type === 'simple-enum' ? 'structure' : undefined
+  if (driver.spatialTypes.includes(type)) return 'structure'
+  const name = typeof type === 'function' ? type.name : String(type)
+  return MAPPINGS.find(([pattern]) => pattern.test(name))?.[1]
+}
+
+function enriched(
+  column: Column,
+  metadata: ColumnMetadata | undefined,
+  driver: Driver,
+  dialect: Dialect,
+): Column {
   if (!metadata) return column
   const { type, referencedColumn: key, relationMetadata: relation } = metadata
   const parent = relation?.joinColumns.length === 1 ? relation.inverseEntityMetadata : undefined
   return {
     ...column,
     kind: column.kind === 'text' && STRUCTURED.has(type) ? 'other' : column.kind,
-    mapsToBoolean: type === Boolean || type === 'boolean' || type === 'bool',
+    mapsTo: mappingOf(metadata, driver),
     references: key &&
       parent && {
         schema: schemaOf(parent, dialect),

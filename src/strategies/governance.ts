@@ -1,5 +1,6 @@
 import type { Catalog } from './catalog'
 import type { CompiledPolicy, CompiledStrategy } from './compiled-policy'
+import { defaultMask, fittedTo } from './masks'
 import type { Mask, Policy, Right } from './policy'
 import type { Column, Relation } from './schema'
 
@@ -55,11 +56,11 @@ export class Governance {
 
   /** The masks that some user, in some function, may have read in place of the column. */
   masksOf(relation: Relation, column: Column): Mask[] {
-    const fallback = column.kind === 'text' ? 'literal' : 'null'
+    const fallback = defaultMask(column)
     return (this.governed.get(relation) ?? []).flatMap(({ effect, actions, right }) => {
       if (effect === 'restrict' || !right.columns || !actions.includes('read')) return []
       const isCovered = this.covers(right, relation, column)
-      if (effect === 'deny') return isCovered ? [right.mask ?? fallback] : []
+      if (effect === 'deny') return isCovered ? [fittedTo(column, right.mask ?? fallback)] : []
       return isCovered || relation.primaryKey.includes(column.name) ? [] : [fallback]
     })
   }

@@ -1,18 +1,37 @@
 import type { Dialect } from '../sql/dialect'
 import { isAscii } from '../sql/dialects/common'
 import { join, sql, TRUE, type Sql } from '../sql/fragment'
+import type { Mask } from './policy'
 import type { Column } from './schema'
 
+type NamedMask = 'null' | 'literal'
+
 /** A mask, with the default worked out and its SQL bound. */
-export type CellMask = 'null' | 'literal' | { readonly keepLast: number } | { readonly sql: Sql }
+export type CellMask = NamedMask | { readonly keepLast: number } | { readonly sql: Sql }
 
 export interface MaskedWhere {
   readonly when: Sql
   readonly mask: CellMask
 }
 
-export function defaultMask(column: Column): CellMask {
+const UNSIGNED_INT = /^int\b.* unsigned/
+
+export function defaultMask(column: Column): NamedMask {
   return column.kind === 'text' ? 'literal' : 'null'
+}
+
+/** TypeORM would parse some text masks into a false value, which a form then saves. Those show less. */
+export function fittedTo<Given extends Mask | CellMask>(
+  { mapsTo }: Column,
+  mask: Given,
+): Given | NamedMask {
+  if (!givesText(mask)) return mask
+  if (mapsTo === 'structure') return 'null'
+  return mapsTo === 'date' || mapsTo === 'json' ? 'literal' : mask
+}
+
+function givesText(mask: Mask | CellMask): boolean {
+  return mask === 'literal' || (typeof mask === 'object' && 'keepLast' in mask)
 }
 
 /** Where several masks apply to one cell, the one that shows least wins. */
@@ -22,9 +41,16 @@ export function revealed(mask: CellMask): number {
 }
 
 export function isTextual(column: Column, cases: readonly MaskedWhere[]): boolean {
-  const givesText = ({ mask }: MaskedWhere): boolean =>
-    mask === 'literal' || (typeof mask === 'object' && 'keepLast' in mask)
-  return column.kind === 'text' || cases.some(givesText)
+  if (column.mapsTo === 'json') return false
+  return column.kind === 'text' || cases.some(({ mask }) => givesText(mask))
+}
+
+/** In a JSON column it is a JSON string, so that the other cells keep their type. */
+function literalIn({ mapsTo }: Column, dialect: Dialect, maskLiteral: string): string {
+  if (mapsTo !== 'json') return dialect.literal(maskLiteral)
+  return dialect.name === 'mysql'
+    ? `JSON_QUOTE(${dialect.literal(maskLiteral)})`
+    : dialect.literal(JSON.stringify(maskLiteral))
 }
 
 /**
@@ -43,7 +69,8 @@ export function maskedCell(
   const converts = isText && (column.kind !== 'text' || lacksCharacters)
   const value = converts ? dialect.asText(stored) : stored
   const maskSql = (mask: CellMask): Sql | string => {
-    if (typeof mask === 'string') return mask === 'null' ? 'NULL' : dialect.literal(maskLiteral)
+    if (typeof mask === 'string')
+      return mask === 'null' ? 'NULL' : literalIn(column, dialect, maskLiteral)
     if ('keepLast' in mask) return dialect.keepLast(value, mask.keepLast)
     return converts ? dialect.asText(mask.sql) : mask.sql
   }
@@ -58,14 +85,19 @@ export function maskedCell(
     reachable.map(({ when, mask }) => sql`WHEN ${when} THEN ${maskSql(mask)}`),
     ' ',
   )
-  if (dialect.name !== 'sqlite') return sql`(CASE ${branches} ELSE ${value} END)`
+  const choice = sql`CASE ${branches} ELSE ${value} END`
+  const isNullOnly = !isText && reachable.every(({ mask }) => mask === 'null')
+  if (dialect.name === 'postgres') return sql`(${choice})`
+  const isShown = sql`CASE ${branches} ELSE 1 END`
+  if (dialect.name === 'mysql') {
+    // A CASE widens INT UNSIGNED to BIGINT, which the driver gives as text. NULLIF keeps the type.
+    return isNullOnly && UNSIGNED_INT.test(column.type)
+      ? sql`NULLIF(${stored}, IF(${isShown}, NULL, ${stored}))`
+      : sql`(${choice})`
+  }
 
   // In SQLite a CASE has no affinity and no collation, so `money = '5'` would turn false.
-  if (isText) {
-    const collation = column.collation ? ` COLLATE ${dialect.quote(column.collation)}` : ''
-    return sql`(CAST(CASE ${branches} ELSE ${value} END AS TEXT)${collation})`
-  }
-  if (reachable.some(({ mask }) => mask !== 'null'))
-    return sql`(CASE ${branches} ELSE ${value} END)`
-  return sql`(SELECT ${stored} WHERE CASE ${branches} ELSE 1 END)`
+  const collation = column.collation ? ` COLLATE ${dialect.quote(column.collation)}` : ''
+  if (isText) return sql`(CAST(${choice} AS TEXT)${collation})`
+  return sql`(${isNullOnly ? sql`(SELECT ${stored} WHERE ${isShown})` : choice}${collation})`
 }

@@ -16,8 +16,8 @@ export interface Column {
   /** PostgreSQL has no equality for the type, so GROUP BY can't take it. */
   readonly ungroupable?: boolean
   readonly collation?: string
-  /** An entity reads it as a boolean, whatever its type. */
-  readonly mapsToBoolean?: boolean
+  /** What an entity makes of it, whatever its type. A `structure` can hold no text. */
+  readonly mapsTo?: 'boolean' | 'date' | 'json' | 'structure'
   /** The key that it holds for an entity's relation. */
   readonly references?: {
     readonly schema?: string

@@ -6,6 +6,7 @@ import type { Governance } from './governance'
 import type { GrantShape } from './grant'
 import {
   defaultMask,
+  fittedTo,
   isTextual,
   maskedCell,
   revealed,
@@ -249,7 +250,8 @@ export class TableRules {
   }
 
   private maskOf({ right: { mask } }: CompiledStrategy, column: Column, row: RowName): CellMask {
-    if (typeof mask !== 'object' || 'keepLast' in mask) return mask ?? defaultMask(column)
+    if (typeof mask !== 'object' || 'keepLast' in mask)
+      return fittedTo(column, mask ?? defaultMask(column))
     const condition = this.condition(mask.sql)
     return condition.isComplete ? { sql: condition.render(row) } : defaultMask(column)
   }

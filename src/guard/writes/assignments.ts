@@ -71,7 +71,7 @@ function keepValue(rewrite: Rewrite, target: Target, { value }: Assignment, colu
   } else {
     // An upsert passes the form's value on as `excluded.flag`, or `VALUES(flag)`.
     if (rules.readsAsText(column)) isTrue = sql`((${given}) IS TRUE)`
-    if (texts && (column.kind === 'text' || rules.readsAsText(column)))
+    if (texts && (column.mapsTo === 'json' || rules.readsAsText(column)))
       isText = texts.test(given, dialect)
     // PostgreSQL turns anything into text in an assignment, but not in a CASE.
     if (dialect.name === 'postgres' && column.kind === 'text')
@@ -79,7 +79,7 @@ function keepValue(rewrite: Rewrite, target: Target, { value }: Assignment, colu
   }
   // TypeORM reads a text mask as true in a boolean, and as an invalid date, which it sends as NULL.
   const isMisread =
-    column.kind === 'text' ? FALSE : or([isNullValue, column.mapsToBoolean ? isTrue : FALSE])
+    column.kind === 'text' ? FALSE : or([isNullValue, column.mapsTo === 'boolean' ? isTrue : FALSE])
 
   const isMask = or([
     isText,

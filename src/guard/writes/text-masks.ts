@@ -8,21 +8,25 @@ import type { TableRules } from '../../strategies/table-rules'
 const INVALID_DATE = /^0?NaN-N?aN-N?aN/
 
 export function isNull(given: unknown): number {
-  return Number(given === null || given === undefined || isInvalidDate(given))
+  return Number(given === null || given === undefined || isUnparsed(given))
 }
 
 export function isTrueValue(given: unknown): number {
   return Number(given === true || given === 1)
 }
 
-/** `isNull` in SQL. Only SQLite takes an invalid date as a value. */
+/** `isNull` in SQL. Only PostgreSQL takes NaN as a value, and only SQLite an invalid date. */
 export function isNullInSql(value: Sql, column: Column, dialect: Dialect): Sql {
   const isMissing = sql`((${value}) IS NULL)`
+  if (dialect.name === 'postgres' && column.kind === 'number')
+    return or([isMissing, sql`(${dialect.asText(value)} = 'NaN')`])
   if (dialect.name !== 'sqlite' || column.kind === 'text') return isMissing
   return or([isMissing, sql`((${value}) GLOB '*NaN-*aN-*aN*')`])
 }
 
-function isInvalidDate(given: unknown): boolean {
+/** What is left of a text that was parsed as a number or a date. */
+function isUnparsed(given: unknown): boolean {
+  if (typeof given === 'number') return Number.isNaN(given)
   return isDate(given)
     ? Number.isNaN(given.getTime())
     : typeof given === 'string' && INVALID_DATE.test(given)
@@ -40,18 +44,24 @@ export class TextMasks {
     // A text column falls back on the literal wherever its own mask can't be used.
     const hasLiteral = masks.includes('literal') || (masks.length > 0 && column.kind === 'text')
     if (!hasLiteral && counts.length === 0) return undefined
-    return new TextMasks(shape.policy.settings.maskLiteral, [...new Set(counts)])
+    const { maskLiteral } = shape.policy.settings
+    const literals = [
+      maskLiteral,
+      ...(column.mapsTo === 'json' ? [JSON.stringify(maskLiteral)] : []),
+    ]
+    return new TextMasks(column, literals, [...new Set(counts)])
   }
 
   private constructor(
-    private readonly literal: string,
+    private readonly column: Column,
+    private readonly literals: readonly string[],
     private readonly counts: readonly number[],
   ) {}
 
   readonly flag = (given: unknown): number => Number(this.includes(given))
 
   readonly unlessMask = (given: unknown): unknown =>
-    this.includes(given) || isInvalidDate(given) ? null : given
+    this.includes(given) || isUnparsed(given) ? null : given
 
   /** For a constant as it is written in SQL. */
   isLiteral(written: string, dialect: Dialect): boolean {
@@ -66,9 +76,13 @@ export class TextMasks {
 
   /** The same test in SQL. A partial mask is what masking leaves as it is. */
   test(value: Sql, dialect: Dialect): Sql {
-    const text = dialect.asText(value)
+    // As text, PostgreSQL's bytes would be in hexadecimal.
+    const isBytes = this.column.type === 'bytea'
+    const text = isBytes ? sql`encode(${value}, 'escape')` : dialect.asText(value)
+    const equals = (literal: string): Sql =>
+      isBytes ? sql`((${value}) = convert_to(${literal}, 'UTF8'))` : sql`(${text} = ${literal})`
     return or([
-      sql`(${text} = ${dialect.literal(this.literal)})`,
+      ...this.literals.map((literal) => equals(dialect.literal(literal))),
       ...this.counts.map(
         (count) => sql`(${text} <> '' AND ${text} = ${dialect.keepLast(text, count)})`,
       ),
@@ -77,7 +91,7 @@ export class TextMasks {
 
   private includes(given: unknown): boolean {
     if (typeof given !== 'string' || given === '') return false
-    if (given === this.literal) return true
+    if (this.literals.includes(given)) return true
     if (!given.startsWith('*')) return false
     const characters = [...given]
     return this.counts.some((count) =>
