@@ -1,5 +1,5 @@
 import { isAscii } from '../sql/dialects/common'
-import { nameOf } from '../sql/lexer'
+import { isName, nameOf } from '../sql/lexer'
 import type { Outline, TableUse } from '../sql/outline'
 import { END, words, type Span } from '../sql/token'
 import type { Column } from '../strategies/schema'
@@ -38,7 +38,7 @@ export function maskedItems(
       continue
     }
     if (keyAt(at) === '*' && (keyAt(at - 2) !== 'COUNT' || keyAt(at - 1) !== '(')) return undefined
-    if (!isName(outline, at) || NEVER_NAMES.has(keyAt(at))) continue
+    if (!isName(tokens[at] ?? END, dialect) || NEVER_NAMES.has(keyAt(at))) continue
     if (keyAt(at + 1) !== '.') {
       // What follows AS is a label or a type.
       if (keyAt(at - 1) !== 'AS' && mayBeMasked(nameAt(outline, at))) return undefined
@@ -48,7 +48,7 @@ export function maskedItems(
     const qualifier = nameAt(outline, at)
     const span = { from: at, to: at + 3 }
     at += 2
-    if (!isName(outline, at) || keyAt(span.to) === '.') return undefined
+    if (!isName(tokens[at] ?? END, dialect) || keyAt(span.to) === '.') return undefined
     if (qualifier !== table.alias) {
       if (tables.some(({ alias }) => alias === qualifier)) continue
       return undefined
@@ -61,11 +61,6 @@ export function maskedItems(
     found.set(span, column)
   }
   return found
-}
-
-function isName({ tokens, dialect }: Outline, index: number): boolean {
-  const kind = tokens[index]?.kind
-  return kind === 'word' || kind === 'quoted' || (kind === 'string' && dialect.name === 'sqlite')
 }
 
 function nameAt({ tokens, text, dialect }: Outline, index: number): string {

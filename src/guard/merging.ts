@@ -10,6 +10,8 @@ import { starsOf } from './stars'
 
 const INNER_ROW: RowName = { alias: 'data_rbac_source' }
 
+const isBit = ({ type }: Column): boolean => type.startsWith('bit')
+
 const hasOuterJoin = perStatement(({ tokens }) =>
   tokens.some(({ key }) => key === 'LEFT' || key === 'RIGHT'),
 )
@@ -38,9 +40,19 @@ export function needsCopy(rewrite: Rewrite, table: TableUse, rules: TableRules):
   if (dialect.name !== 'mysql') return false
   // A write turns conversion warnings into errors, and reads its target only through a copy.
   if (outline.writes.length > 0 || hasFragileWindow(outline)) return true
+  if (groupsBits(rewrite, table, rules)) return true
   if (maskedColumns.length === 0) return false
   if (relation.primaryKey.length === 0 && hasOuterJoin(outline)) return true
   return losesType(rewrite, table, rules)
+}
+
+/** Merged, a BIT that is grouped by comes as a number. */
+function groupsBits(rewrite: Rewrite, table: TableUse, { relation }: TableRules): boolean {
+  if (!table.scope.groupBy || !relation.columns.some(isBit)) return false
+  return usesOf(rewrite, table).some(({ name = '', clause }) => {
+    const column = clause === 'items' ? columnNamed(rewrite, relation, name) : undefined
+    return column !== undefined && isBit(column)
+  })
 }
 
 /**
@@ -49,7 +61,6 @@ export function needsCopy(rewrite: Rewrite, table: TableUse, rules: TableRules):
  */
 function losesType(rewrite: Rewrite, table: TableUse, rules: TableRules): boolean {
   const picked = pickedIn(rewrite.outline)
-  const isBit = ({ type }: Column): boolean => type.startsWith('bit')
   const fragile = rules.maskedColumns.filter(
     (column) => (picked.size > 0 || isBit(column)) && !rules.readsAsText(column),
   )

@@ -107,6 +107,7 @@ export function expressDataRbac(options: ExpressDataRbacOptions): ExpressGuard {
   function scopeOf(req: Request & { [scopeKey]?: Scope }, res: Response): Scope {
     if (req[scopeKey]) return req[scopeKey]
     const scope = (req[scopeKey] = engine.context.open())
+    // Bound, since an arrow here would keep the request alive: see emitInScope.
     scope.onRefusal = conceal.bind(undefined, req)
     emitInScope(engine, scope, req)
     emitInScope(engine, scope, res)

@@ -46,6 +46,7 @@ export function addHooks(
   function stateOf(request: StatefulRequest): RequestState {
     if (request[STATE]) return request[STATE]
     const state = createState(request)
+    // Bound, since an arrow here would keep the request alive: see emitInScope.
     state.scope.onRefusal = conceal.bind(undefined, request)
     return (request[STATE] = state)
   }

@@ -163,6 +163,11 @@ function pairBracket(token: Token, tokens: readonly Token[], openBrackets: numbe
   opening.link = tokens.length
 }
 
+/** SQLite takes a string wherever only a name can stand. */
+export function isName({ kind }: Token, dialect: Dialect): boolean {
+  return kind === 'word' || kind === 'quoted' || (kind === 'string' && dialect.name === 'sqlite')
+}
+
 /** The name that a word, a quoted name or (in SQLite) a string stands for. */
 export function nameOf(token: Token, text: string, dialect: Dialect): string {
   if (token.kind === 'word') return dialect.identifier(text.slice(token.start, token.end), false)

@@ -1,8 +1,8 @@
 import { describeEachDatabase } from '../support/databases'
 import { runAll, unordered, useDatabase } from '../support/guarded'
-import { deny } from '../support/rules'
+import { allow, deny } from '../support/rules'
 
-// Where one cell of a column is masked, the others keep their type, value and collation.
+// Where a cell is masked or a row hidden, the other cells keep their type, value and collation.
 
 const NUMBERS = ['10', '9', '8']
 const TEXTS = ["'b'", "'A'", "'a'"]
@@ -61,14 +61,19 @@ describeEachDatabase((name) => {
       `insert into ${table} values ${values.map((value, id) => `(${id}, ${value})`)}`,
     ])
 
-  test.each(TYPES[name])('a partly masked column of the type "%s"', async (type, values) => {
-    await create(site.bare, 'masked', type, [...values, values[0]])
-    await create(copy.bare, 'masked', type, [...values, 'null'])
-    for (const { bare } of [site, copy]) await create(bare, 'plain', type, values)
-    const app = await site.guard([deny('masked', 'id = 3', { columns: ['c'], mask: 'null' })])
-    for (const sql of readsOf(values[0])) {
-      const expected = unordered(await copy.bare.query(sql))
-      expect([sql, unordered(await app.query(sql))]).toEqual([sql, expected])
-    }
+  describe.each([
+    ['a masked cell', deny('masked', 'id = 3', { columns: ['c'], mask: 'null' }), ['null']],
+    ['a hidden row', allow('masked', 'id <> 3'), []],
+  ])('beside %s', (_, rule, seenInstead) => {
+    test.each(TYPES[name])('a column keeps the type "%s"', async (type, values) => {
+      await create(site.bare, 'masked', type, [...values, values[0]])
+      await create(copy.bare, 'masked', type, [...values, ...seenInstead])
+      for (const { bare } of [site, copy]) await create(bare, 'plain', type, values)
+      const app = await site.guard([rule])
+      for (const sql of readsOf(values[0])) {
+        const expected = unordered(await copy.bare.query(sql))
+        expect([sql, unordered(await app.query(sql))]).toEqual([sql, expected])
+      }
+    })
   })
 })

@@ -1,6 +1,6 @@
 import { unsupportedSql } from '../../errors'
 import type { Dialect, DialectName } from '../dialect'
-import { nameOf } from '../lexer'
+import { isName, nameOf } from '../lexer'
 import type { Cte, Outline, Scope } from '../outline'
 import { END, type Token } from '../token'
 
@@ -64,10 +64,8 @@ export class Cursor {
     if (!this.take(...keys)) throw this.unexpected()
   }
 
-  /** SQLite takes a string wherever only a name can stand. */
   isName(ahead = 0): boolean {
-    const { kind } = this.token(ahead)
-    return kind === 'word' || kind === 'quoted' || (kind === 'string' && this.is('sqlite'))
+    return isName(this.token(ahead), this.dialect)
   }
 
   takeName(): string {
