@@ -1,4 +1,6 @@
+import { isDate } from 'node:util/types'
 import { and, join, sql, value, type Sql } from '../sql/fragment'
+import { driverValue } from '../strategies/bind'
 import type { Row } from '../strategies/database'
 import type { Action } from '../strategies/policy'
 import type { Column } from '../strategies/schema'
@@ -21,7 +23,7 @@ export function permittedRows(rules: TableRules, action: Action, keys: readonly 
   const columns = relation.primaryKey.flatMap((name) => catalog.column(relation, name) ?? [])
   const cellOf = (column: Column): Sql => rules.cell(column) ?? rules.stored(column.name)
   const isAmong = (column: Column, index: number): Sql => {
-    const given = [...new Set(keys.map((key) => key[index]))]
+    const given = [...new Set(keys.map((key) => driverValue(key[index], dialect)))]
     const values = column.kind === 'text' ? given.map(String) : given
     if (dialect.name === 'postgres') return sql`(${cellOf(column)} = ANY (${value(values)}))`
     if (dialect.name === 'mysql')
@@ -33,16 +35,15 @@ export function permittedRows(rules: TableRules, action: Action, keys: readonly 
     const item = isBinary(column) ? 'unhex(value)' : '+value'
     return sql`(${cellOf(column)} IN (SELECT ${item} FROM json_each(${list})))`
   }
-  const selected = columns.map(
-    (column, index) =>
-      sql`${isBinary(column) ? cellOf(column) : dialect.asText(cellOf(column))} AS ${`k${index}`}`,
-  )
+  const selected = columns.map((column, index) => {
+    // The driver knows best which moment a stored time stands for.
+    const isRaw = isBinary(column) || keys.some((key) => isDate(key[index]))
+    return sql`${isRaw ? cellOf(column) : dialect.asText(cellOf(column))} AS ${`k${index}`}`
+  })
   const where = and([rules.rows('read'), rules.rows(action), ...columns.map(isAmong)])
   const identity = (key: Key): string =>
     JSON.stringify(
-      key.map((part, index) =>
-        columns[index]?.type === 'uuid' ? textOf(part).toLowerCase() : textOf(part),
-      ),
+      key.map((part, index) => normalized(textOf(driverValue(part, dialect)), columns[index])),
     )
 
   return {
@@ -60,6 +61,12 @@ function isBinary({ type }: Column): boolean {
   return /binary|blob|bytea/i.test(type)
 }
 
+function normalized(text: string, column: Column | undefined): string {
+  if (column?.type === 'uuid') return text.toLowerCase()
+  return /^char(acter)?\(/.test(column?.type ?? '') ? text.trimEnd() : text
+}
+
 function textOf(part: unknown): string {
+  if (isDate(part)) return String(part.getTime())
   return Buffer.isBuffer(part) ? part.toString('hex') : String(part)
 }

@@ -1,4 +1,5 @@
-import type { DataSource, EntityMetadata, EntityTarget, ObjectLiteral } from 'typeorm'
+import { isDate } from 'node:util/types'
+import type { DataSource, Driver, EntityMetadata, EntityTarget, ObjectLiteral } from 'typeorm'
 import { permittedRows } from '../guard/permitted-rows'
 import { isUser } from '../rbac/access'
 import type { User } from '../rbac/types'
@@ -96,7 +97,7 @@ export function createRequestAccess(engine: Engine, scope: Scope): RequestAccess
       const grant = await engine.grantIn(options?.function ?? scope.grant.function, scope.grant)
       if (!grant) return []
 
-      const keys = ids.map((id) => keyOf(id, relation, entity))
+      const keys = ids.map((id) => keyOf(id, relation, entity, engine.dataSource.driver))
       const question = permittedRows(rulesOn(grant, relation, catalog), action, keys)
       const rows = await engine.database.session({ logged: true }, (session) =>
         session.query(withValues(question.statement, grant)),
@@ -129,19 +130,22 @@ function resolve(
   throw new TypeError(`There is no entity or table "${name}".${hint}`)
 }
 
+/** The id's values as they are stored, which is after an entity's transformers. */
 function keyOf(
   id: RowId,
   { name, primaryKey }: Relation,
   entity: EntityMetadata | undefined,
+  driver: Driver,
 ): unknown[] {
   if (primaryKey.length === 0) throw new TypeError(`The table "${name}" has no primary key.`)
-  const isPlain = typeof id !== 'object' || id === null || Buffer.isBuffer(id)
-  if (isPlain && primaryKey.length === 1) return [id]
-  return primaryKey.map((column) => {
-    const row = (isPlain ? {} : id) as ObjectLiteral
-    const found: unknown =
-      entity?.findColumnWithDatabaseName(column)?.getEntityValue(row, true) ?? row[column]
-    if (found !== undefined) return found
+  const isPlain = typeof id !== 'object' || id === null || Buffer.isBuffer(id) || isDate(id)
+  const isOneValue = isPlain && primaryKey.length === 1
+  const row = (isPlain ? {} : id) as ObjectLiteral
+  return primaryKey.map((column): unknown => {
+    const mapped = entity?.findColumnWithDatabaseName(column)
+    const found: unknown = isOneValue ? id : (mapped?.getEntityValue(row) ?? row[column])
+    if (found !== undefined || isOneValue)
+      return mapped ? driver.preparePersistentValue(found, mapped) : found
     throw new TypeError(`An id of "${name}" must be an object with ${primaryKey.join(' and ')}.`)
   })
 }
