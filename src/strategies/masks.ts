@@ -91,7 +91,7 @@ export function maskedCell(
   const isShown = sql`CASE ${branches} ELSE 1 END`
   if (dialect.name === 'mysql') {
     // A CASE widens INT UNSIGNED to BIGINT, which the driver gives as text. NULLIF keeps the type.
-    return isNullOnly && UNSIGNED_INT.test(column.type)
+    return isNullOnly && last < 0 && UNSIGNED_INT.test(column.type)
       ? sql`NULLIF(${stored}, IF(${isShown}, NULL, ${stored}))`
       : sql`(${choice})`
   }
