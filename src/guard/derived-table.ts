@@ -1,11 +1,11 @@
 import { and, sql, TRUE } from '../sql/fragment'
-import { nameOf } from '../sql/lexer'
 import type { TableUse } from '../sql/outline'
 import type { TableRules } from '../strategies/table-rules'
 import { plainComparisons, sortsUnfiltered } from './fence'
 import { refuseSearchWithoutIndex } from './full-text'
+import { innerLock } from './locks'
 import { innerRowOf } from './merging'
-import { sameName, textOf, type Rewrite } from './rewrite'
+import type { Rewrite } from './rewrite'
 import { selectListFor } from './select-list'
 
 /**
@@ -38,35 +38,4 @@ export function replaceTable(
   else if (table.form === 'table')
     splice.replace({ ...table.span, from: table.span.from - 1 }, sql`SELECT * FROM ${aliased}`)
   else splice.replace(table.span, aliased)
-}
-
-/** MariaDB locks nothing for a clause outside a derived table, and says nothing of it. */
-function innerLock(rewrite: Rewrite, table: TableUse): string {
-  const { outline, dialect, splice } = rewrite
-  const { lock } = table.scope
-  if (!lock) return ''
-  const tokens = outline.tokens.slice(lock.from, lock.to)
-  const of = tokens.findIndex(({ key }) => key === 'OF')
-  if (of < 0) return ` ${textOf(outline, lock)}`
-
-  // MySQL's `FOR UPDATE OF a, b` takes real tables only. The others are locked inside.
-  let end = of + 2
-  while (tokens[end]?.key === ',') end += 2
-  const named = tokens
-    .slice(of + 1, end)
-    .flatMap((token) => (token.key === ',' ? [] : nameOf(token, outline.text, dialect)))
-  const clause = (list: string): string =>
-    `${textOf(outline, { from: lock.from, to: lock.from + of })} ${list} ${end < tokens.length ? textOf(outline, { from: lock.from + end, to: lock.to }) : ''}`
-  const real = named.filter((name) =>
-    table.scope.tables.some(
-      (other) =>
-        sameName(rewrite, other.alias, name) &&
-        (rewrite.sources.rulesOf(other)?.isOpen('read') ?? true),
-    ),
-  )
-  splice.replace(
-    lock,
-    real.length > 0 ? clause(`OF ${real.map((name) => dialect.quote(name)).join(', ')}`) : '',
-  )
-  return named.some((name) => sameName(rewrite, name, table.alias)) ? ` ${clause('')}` : ''
 }

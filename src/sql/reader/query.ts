@@ -10,7 +10,7 @@ import { readWrite, WRITE_VERBS } from './write'
 const QUANTIFIERS = words('ALL DISTINCT')
 const MYSQL_SELECT_OPTIONS = words(`ALL DISTINCT DISTINCTROW HIGH_PRIORITY STRAIGHT_JOIN
   SQL_SMALL_RESULT SQL_BIG_RESULT SQL_BUFFER_RESULT SQL_CACHE SQL_NO_CACHE SQL_CALC_FOUND_ROWS`)
-const LOCK_WORDS = words('UPDATE SHARE NO KEY READ ONLY IN MODE NOWAIT SKIP LOCKED')
+const LOCK_WORDS = words('FOR UPDATE SHARE NO KEY READ ONLY IN MODE NOWAIT SKIP LOCKED')
 const TAIL_CLAUSES = words('HAVING WINDOW LIMIT OFFSET FETCH')
 
 /** Reads a query or a write, with its CTEs, and gives the SELECTs whose rows it returns. */
@@ -138,6 +138,7 @@ function readClauses(cursor: Cursor, scope: Scope): void {
   }
 }
 
+/** Several clauses in a row make one span. */
 function readLock(cursor: Cursor): Span {
   const from = cursor.at++
   for (;;) {
