@@ -9,7 +9,9 @@ export type Scanned = readonly [kind: TokenKind | 'comment', end: number]
 /** All that differs between the databases' SQL. */
 export interface Dialect {
   readonly name: DialectName
-  /** RETURNING is a keyword. For the MySQL family, that means the server is MariaDB. */
+  /** Which of the MySQL family the server is, whatever type the DataSource has. */
+  readonly server?: 'mariadb' | 'mysql'
+  /** RETURNING is a keyword. */
   readonly hasReturning: boolean
 
   /** Reads quotes, comments and parameters. Gives nothing for words, numbers and punctuation. */

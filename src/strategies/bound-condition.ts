@@ -1,5 +1,5 @@
 import { join, sql, type Sql } from '../sql/fragment'
-import type { ColumnUse, Scope } from '../sql/outline'
+import type { ColumnUse, Scope, TableUse } from '../sql/outline'
 import { Splice } from '../sql/splice'
 import { contains } from '../sql/token'
 import type { Catalog } from './catalog'
@@ -11,6 +11,8 @@ import type { Column, Relation } from './schema'
 /** How the row that a condition speaks of is called where the condition is put. */
 export interface RowName {
   readonly alias: string
+  /** The condition stands in a write, and MySQL lets that read its target only through a copy. */
+  readonly readsCopy?: boolean
 }
 
 /** A parameter's place in `Grant.values`, and its form. */
@@ -60,25 +62,49 @@ export class BoundCondition {
 
   /** Whether a subquery or a stored function may read the table itself. */
   get readsOwnTable(): boolean {
-    const { catalog, relation } = this
     const { outline } = this.condition
-    if (catalog.readingCalls(outline).length > 0) return true
-    return outline.tables.some(({ schema, name }) => {
-      const read = catalog.find(schema, name)
-      if (!read || read === relation) return read === relation
-      const { relations, routines, unknown } = catalog.reachOf(read)
-      return unknown || routines.size > 0 || relations.has(relation)
-    })
+    if (this.catalog.readingCalls(outline).length > 0) return true
+    return outline.tables.some((table) => this.mayShowOwnTable(table))
+  }
+
+  private mayShowOwnTable({ schema, name }: TableUse): boolean {
+    const { catalog, relation } = this
+    const read = catalog.find(schema, name)
+    if (!read || read === relation) return read === relation
+    const { relations, routines, unknown } = catalog.reachOf(read)
+    return unknown || routines.size > 0 || relations.has(relation)
   }
 
   /** In brackets, with the table's name replaced by the row's. */
-  render({ alias }: RowName): Sql {
+  render({ alias, readsCopy }: RowName): Sql {
     const { outline, parameters } = this.condition
     const splice = new Splice(outline)
-    this.references.pointTo(alias, splice)
+    const copied = readsCopy ? outline.tables.filter((table) => this.needsCopy(table)) : []
+    for (const table of copied) this.copy(table, splice)
+    const renamed = this.references.pointTo(alias, splice)
+    for (const table of copied) {
+      if (table.aliasAt === undefined && !renamed.includes(table))
+        splice.addAfter(table.span.to - 1, `AS ${this.catalog.dialect.quote(table.alias)}`)
+    }
     for (const use of parameters)
       splice.replace(use.list ?? { from: use.at, to: use.at + 1 }, this.bind(use))
     return sql`(${splice.copy({ from: 0, to: outline.tokens.length })})`
+  }
+
+  private needsCopy(table: TableUse): boolean {
+    return table.form === 'from' && !table.cte && this.mayShowOwnTable(table)
+  }
+
+  /** In a write's subquery, MySQL never merges a derived table. */
+  private copy({ schema, name, span, hints }: TableUse, splice: Splice): void {
+    const { catalog } = this
+    const invisible = catalog.find(schema, name)?.columns.filter((column) => column.invisible) ?? []
+    const list = ['*', ...invisible.map((column) => catalog.dialect.quote(column.name))].join(', ')
+    splice.replace(
+      span,
+      sql`(SELECT ${list} FROM ${splice.copy(span)} ${hints ? splice.copy(hints) : ''})`,
+    )
+    if (hints) splice.replace(hints, '')
   }
 
   private bind(use: ParameterUse): Sql {

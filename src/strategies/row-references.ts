@@ -1,5 +1,5 @@
 import { nameOf } from '../sql/lexer'
-import type { ColumnUse, Outline, Scope } from '../sql/outline'
+import type { ColumnUse, Outline, Scope, TableUse } from '../sql/outline'
 import type { Splice } from '../sql/splice'
 import { END, isConstant, words } from '../sql/token'
 import type { Catalog } from './catalog'
@@ -35,8 +35,11 @@ export class RowReferences {
     )
   }
 
-  /** Qualifies each by `alias`, so that no table of the statement around it can be taken for the row. */
-  pointTo(alias: string, splice: Splice): void {
+  /**
+   * Qualifies each by `alias`, so that no table of the statement around it can be taken for the row.
+   * Gives the tables that needed another alias for that.
+   */
+  pointTo(alias: string, splice: Splice): TableUse[] {
     const quoted = this.catalog.dialect.quote(alias)
     let isHidden = false
     for (const use of this.outline.columns) {
@@ -48,13 +51,15 @@ export class RowReferences {
       else continue
       isHidden ||= this.isShadowed(use.scope, alias)
     }
-    if (isHidden) this.renameInner(alias, splice)
+    return isHidden ? this.renameInner(alias, splice) : []
   }
 
   /** A subquery has the same alias as the row. */
-  private renameInner(alias: string, splice: Splice): void {
-    for (const { alias: name, aliasAt, span, form } of this.outline.tables) {
-      if (!this.same(name, alias) || form !== 'from') continue
+  private renameInner(alias: string, splice: Splice): TableUse[] {
+    const renamed = this.outline.tables.filter(
+      (table) => table.form === 'from' && this.same(table.alias, alias),
+    )
+    for (const { aliasAt, span } of renamed) {
       if (aliasAt === undefined) splice.addAfter(span.to - 1, `AS ${RENAMED}`)
       else splice.replaceToken(aliasAt, RENAMED)
     }
@@ -71,6 +76,7 @@ export class RowReferences {
       if (!this.same(qualifiers.at(-1) ?? '', alias) || !this.isShadowed(scope, alias)) continue
       splice.replace({ from: span.from, to: span.to - 2 }, RENAMED)
     }
+    return renamed
   }
 
   private isTableName(name: string | undefined, scope: Scope): boolean {

@@ -5,6 +5,7 @@ import type { Rewrite } from '../rewrite'
 import { keepMaskedValues } from './assignments'
 import { rowDemands } from './demands'
 import { checkMysqlInsert } from './mysql-insert'
+import { chooseRowsFirst } from './mysql-order'
 import { checkMysqlUpdate } from './mysql-update'
 import { checkByReturning, marksUpdates } from './returning-checks'
 import type { Target } from './targets'
@@ -45,7 +46,7 @@ export function planWrite(rewrite: Rewrite, targets: readonly Target[]): WritePl
     if (write.verb === 'insert') return checkMysqlInsert(rewrite, target, verdicts)
     return checkMysqlUpdate(rewrite, targets, where, verdicts)
   }
-  const checks = checkAfterwards()
+  const checks = chooseRowsFirst(rewrite, target, checkAfterwards())
   if (verdicts.list.length === 0 && !checks.added) return undefined
   return { ...checks, template: toTemplate(splice.result(), dialect), verdicts: verdicts.list }
 }

@@ -91,7 +91,7 @@ async function loadJsonColumns(
   columns: ReadonlyMap<string, Row[]>,
 ): Promise<Set<string>> {
   const hasLongText = [...columns.values()].flat().some(({ base }) => text(base) === 'longtext')
-  if (!session.dialect.hasReturning || !hasLongText) return new Set()
+  if (session.dialect.server !== 'mariadb' || !hasLongText) return new Set()
   const checks = await session.query(
     sql`SELECT TABLE_NAME AS relation, CHECK_CLAUSE AS clause FROM information_schema.CHECK_CONSTRAINTS
       WHERE CONSTRAINT_SCHEMA = ${value(schema)}`,

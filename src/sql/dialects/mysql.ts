@@ -64,6 +64,7 @@ function foldColumn(name: string): string {
 export function mysql(server: MysqlServer): Dialect {
   return {
     name: 'mysql',
+    server: server.mariadb ? 'mariadb' : 'mysql',
     hasReturning: server.mariadb,
     scan: (text, at) => scan(text, at, server),
     identifier: (text) => text,
