@@ -94,8 +94,13 @@ export async function checkPolicy(
       const { select, outline } = parseUserSet(set.sql, catalog.dialect)
       // PostgreSQL would take the first of several columns, which may not be the user's id.
       const oneColumn = catalog.dialect.name === 'postgres' ? `SELECT (${select})` : select
+      const members = membersQuery([{ select: oneColumn }], catalog.dialect, 0)
       return {
-        statement: membersQuery([{ select: oneColumn }], catalog.dialect, 0),
+        // MySQL runs a set of one row while it plans, even under LIMIT 0.
+        statement:
+          catalog.dialect.server === 'mysql'
+            ? sql`SELECT 1 FROM DUAL WHERE 1 = 0 AND EXISTS (${members})`
+            : members,
         names: () => namesNear({ outline }, catalog),
       }
     })
