@@ -43,7 +43,7 @@ export function needsCopy(rewrite: Rewrite, table: TableUse, rules: TableRules):
   if (groupsBits(rewrite, table, rules)) return true
   if (maskedColumns.length === 0) return false
   if (relation.primaryKey.length === 0 && hasOuterJoin(outline)) return true
-  return losesType(rewrite, table, rules)
+  return dialect.server === 'mariadb' && losesType(rewrite, table, rules)
 }
 
 /** Merged, a BIT that is grouped by comes as a number. */
@@ -56,7 +56,7 @@ function groupsBits(rewrite: Rewrite, table: TableUse, { relation }: TableRules)
 }
 
 /**
- * Merged, a masked BIT comes as its digits. MAX and LAG of other masked columns get a wider type,
+ * Merged by MariaDB, a masked BIT comes as its digits. MAX and LAG of other masked columns get a wider type,
  * such as a BIGINT for an INT, which the driver gives as text.
  */
 function losesType(rewrite: Rewrite, table: TableUse, rules: TableRules): boolean {

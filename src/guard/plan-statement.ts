@@ -16,6 +16,7 @@ import type { Rewrite } from './rewrite'
 import { refuseSessionChange } from './session-changes'
 import { Sources } from './sources'
 import { admitUnread } from './unread-statements'
+import { widenedItems } from './widened-items'
 import { keepHiddenReferences } from './writes/hidden-references'
 import { maskReferences } from './writes/masked-references'
 import { observeWrite, planWrite } from './writes/plan-write'
@@ -114,6 +115,7 @@ function planOutline(rewrite: Rewrite): Plan {
     template: write?.template ?? toTemplate(splice.result(), dialect),
     write,
     maskedColumns: targets.flatMap(({ rules }) => rules.maskedColumns.map(({ name }) => name)),
+    widened: widenedItems(rewrite, reads),
     fenceForPatterns: outline.matchesPatterns && !viewer.fenced,
   }
 }

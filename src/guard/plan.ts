@@ -52,6 +52,7 @@ export interface Plan {
   readonly write?: WritePlan
   /** Of the tables that it writes. The database's errors may quote their values. */
   readonly maskedColumns?: readonly string[]
+  readonly widened?: readonly WidenedItem[]
   /** Plan again, fenced, if a parameter is a pattern that can fail. */
   readonly fenceForPatterns?: boolean
   /** No plan yet: let the driver paste the parameters, and plan the result. */
@@ -60,6 +61,13 @@ export interface Plan {
   readonly unknowns?: Unknowns
   /** It names a table that the catalog lacks, which may be anything by the next time. */
   readonly isPassing?: boolean
+}
+
+/** A column of the result that MySQL may give as a BIGINT. */
+export interface WidenedItem {
+  readonly label: string
+  /** The size of a BIT. Any other is a number. */
+  readonly bytes?: number
 }
 
 /** The columns that the guard adds to RETURNING. */

@@ -1,5 +1,7 @@
+import type { Readable } from 'node:stream'
 import { DataRbacError, unsupportedSql } from '../errors'
 import { rewrites } from '../events'
+import type { Plan } from '../guard/plan'
 import type { Planner } from '../guard/planner'
 import { effectOf } from '../sql/effect'
 import { fingerprintOf } from '../strategies/grant'
@@ -11,6 +13,7 @@ import type { Connections } from './connections'
 import type { Scope } from './context'
 import { Dispatcher, type Line, type Request } from './dispatcher'
 import type { LiveCatalog } from './live-catalog'
+import { narrowResult, narrowStream } from './narrowing'
 import { Preparer, type Prepared } from './preparer'
 import { restoreError } from './query-errors'
 import type { Recorder } from './recorder'
@@ -61,6 +64,7 @@ export class Statements {
     const { frame } = this.parts.connections.context
     const request = { line, frame, text, parameters, effect: effectOf(text) }
     let statement = { text, parameters }
+    let widened: Plan['widened']
     try {
       if (!this.isUnguarded(frame?.scope)) {
         const prepared = await this.preparer.prepare(request)
@@ -68,12 +72,16 @@ export class Statements {
           throw unsupportedSql('a checked write as a stream', 'Run it as a query.')
         this.announce(prepared)
         if (!this.parts.recorder.reportsOnly) statement = this.bind(prepared)
+        widened = prepared.plan.widened
       }
     } catch (error) {
       if (!(error instanceof DataRbacError)) throw error
       this.refuse(error, frame?.scope)
     }
-    return this.dispatcher.run(request, () => open(statement.text, statement.parameters))
+    const stream = await this.dispatcher.run(request, () =>
+      open(statement.text, statement.parameters),
+    )
+    return widened ? narrowStream(stream as Readable, widened) : stream
   }
 
   /** Equal for two callers whose queries give the same results. */
@@ -117,13 +125,14 @@ export class Statements {
 
   private execute({ line, frame, structured }: Query, prepared: Prepared): Promise<unknown> {
     const {
-      plan: { write: plan },
+      plan: { write: plan, widened },
       given,
       grant,
     } = prepared
     if (!plan) {
       const { text, parameters } = this.bind(prepared)
-      return line.send(text, parameters, structured)
+      const sending = line.send(text, parameters, structured)
+      return widened ? sending.then((result) => narrowResult(result, widened)) : sending
     }
     const { connections, recorder } = this.parts
     const report = recorder.reportsOnly
