@@ -1,7 +1,8 @@
 export const DATABASE_TITLES = {
   postgres: 'PostgreSQL',
   mariadb: 'MariaDB',
-  mysql: 'MySQL',
+  mysql: 'MariaDB as type mysql',
+  mysql8: 'MySQL',
   sqlite: 'SQLite',
 } as const
 

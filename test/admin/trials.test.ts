@@ -123,7 +123,7 @@ describeEachDatabase((name) => {
   })
 })
 
-describeOn(['postgres', 'mariadb'], (name) => {
+describeOn(['postgres', 'mariadb', 'mysql8'], (name) => {
   const shop = useShop(name)
 
   test('a stored function that writes changes nothing, in a check or in a trial', async () => {
@@ -147,7 +147,10 @@ describeOn(['postgres', 'mariadb'], (name) => {
         dataSource.query(
           name === 'postgres'
             ? `select name, setting from pg_settings where name in ('statement_timeout', 'transaction_read_only', 'work_mem')`
-            : 'select @@max_statement_time, @@tx_read_only, @@in_transaction',
+            : name === 'mariadb'
+              ? 'select @@max_statement_time, @@tx_read_only, @@in_transaction'
+              : `select @@max_execution_time, @@transaction_read_only,
+              (select count(*) from information_schema.innodb_trx where trx_mysql_thread_id = connection_id())`,
         ),
       )
     const before = await settings()

@@ -1,5 +1,5 @@
 import { describeEachDatabase, describeOn } from '../support/databases'
-import { useDatabase } from '../support/guarded'
+import { dialectOf, useDatabase } from '../support/guarded'
 import { allow, deny, ORDERS, policyWith, restrict, shownPath, summaries } from './policies'
 
 const now = new Date('2030-01-02T12:00Z')
@@ -20,7 +20,7 @@ describeEachDatabase((name) => {
     useDatabase(name, [
       ...ORDERS,
       ...(name === 'postgres' ? [`create type stage as enum ('new', 'paid')`] : []),
-      `create table bills (id integer primary key, due date, stage ${{ postgres: 'stage', mariadb: `enum('new', 'paid')`, sqlite: 'text' }[name]})`,
+      `create table bills (id integer primary key, due date, stage ${{ postgres: 'stage', mariadb: `enum('new', 'paid')`, sqlite: 'text' }[dialectOf(name)]})`,
     ]),
   )
 

@@ -1,5 +1,5 @@
 import { describeEachDatabase } from '../support/databases'
-import { useDatabase } from '../support/guarded'
+import { dialectOf, useDatabase } from '../support/guarded'
 import { allow, deny, ORDERS, policyWith } from './policies'
 
 const OWN = 'owner = :user.id'
@@ -12,7 +12,7 @@ describeEachDatabase((name) => {
     sqlite: 'collate nocase',
     mariadb: 'collate utf8mb4_unicode_ci',
     postgres: 'collate "C"',
-  }[name]
+  }[dialectOf(name)]
   const site = useDatabase(name, [
     ...ORDERS,
     `create table seats (hall integer, seat char(3), code varchar(9) ${collation}, primary key (hall, seat))`,
@@ -171,7 +171,7 @@ describeEachDatabase((name) => {
       sqlite: 'abs(-9223372036854775807 - id) > 0',
       mariadb: 'exp(1000 + id) > 0',
       postgres: '1 / (id - id) > 0',
-    }[name]
+    }[dialectOf(name)]
     expect(await run(failing, 'id < 2', { users: [both(1)] })).toMatchObject([
       { kind: 'undecided', strategies: ['a', 'd'] },
     ])

@@ -1,3 +1,5 @@
+import { dialectOf } from '../support/guarded'
+
 const quoted = (text) => `'${text}'`
 const WORDS = ['', 'a', 'A', 'a ', 'ä', 'b', 'B', '1'].map(quoted)
 const DAYS = ['2030-01-01', '2030-01-02', '2030-01-03'].map(quoted)
@@ -32,7 +34,7 @@ export function tablesFor(name) {
     postgres: { real: 'real', other: 'char(4)', moment: 'timestamp' },
     mariadb: { real: 'float', other: 'varchar(4) collate utf8mb4_bin', moment: 'datetime' },
     sqlite: { real: 'real', other: 'text collate nocase', moment: 'datetime' },
-  }[name]
+  }[dialectOf(name)]
   return {
     numbers: {
       i: number('integer', -2, -1, 0, 1, 2, 3, 4, null, ...(name === 'sqlite' ? [1.5] : [])),

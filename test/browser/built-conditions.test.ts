@@ -2,6 +2,7 @@ import { createDataRbac } from 'data-rbac'
 import { conditionSql } from '../../admin-ui/src/sql/clauses'
 import { readCondition } from '../../admin-ui/src/sql/read-condition'
 import { createDatabase, describeEachDatabase } from '../support/databases'
+import { dialectOf } from '../support/guarded'
 
 const user = { id: 'ann', unit: 2, names: ['bob', '经理'] }
 const columns = [
@@ -36,7 +37,7 @@ const cases = [
 ]
 
 describeEachDatabase((name) => {
-  const dialect = name === 'mariadb' ? 'mysql' : name
+  const dialect = dialectOf(name) === 'mariadb' ? 'mysql' : name
   const target = { dialect, table: 'order', columns }
   const quoted = (sql) => (dialect === 'mysql' ? sql.replaceAll('"', '`') : sql)
   let database

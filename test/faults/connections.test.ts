@@ -70,7 +70,7 @@ describeEachDriver((name) => {
   })
 })
 
-describeOn(['postgres', 'mariadb', 'mysql'], (name) => {
+describeOn(['postgres', 'mariadb', 'mysql', 'mysql8'], (name) => {
   const site = useFreshShop(name)
 
   test('a connection lost in mid-write fails that write, changes nothing and is replaced', async () => {

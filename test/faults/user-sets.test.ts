@@ -1,4 +1,5 @@
 import { describeEachDatabase, describeOn } from '../support/databases'
+import { dialectOf } from '../support/guarded'
 import { allow, deny } from '../support/rules'
 import { expectNoTransaction } from '../support/sessions'
 import { useShop } from '../support/shop'
@@ -29,7 +30,7 @@ describeEachDatabase((name) => {
   )
 })
 
-describeOn(['postgres', 'mariadb'], (name) => {
+describeOn(['postgres', 'mariadb', 'mysql8'], (name) => {
   const site = useShop(name)
 
   test('a user set that hangs is given up, and frees its connection while it would still hang', async () => {
@@ -42,7 +43,7 @@ describeOn(['postgres', 'mariadb'], (name) => {
       await expect(app.query(ORDERS)).rejects.toMatchObject(UNAVAILABLE)
       expect(await app.dataSource.query('select id from users')).toHaveLength(4)
     } finally {
-      if (name === 'mariadb') await locker.query('unlock tables')
+      if (dialectOf(name) === 'mariadb') await locker.query('unlock tables')
       await locker.rollbackTransaction()
       await locker.release()
     }

@@ -1,3 +1,5 @@
+import { dialectOf } from '../support/guarded'
+
 export const FULL_SCAN = 'full scan'
 export const PRIMARY_KEY = 'primary key'
 
@@ -52,6 +54,6 @@ const readers = {
 /** By which indexes the database would reach `orders`, and whether it would sort. */
 export async function planOf(name, dataSource, { sql, parameters }) {
   const explain = (prefix) => dataSource.query(`${prefix} ${sql}`, parameters)
-  const { paths, sorts } = await readers[name](explain)
+  const { paths, sorts } = await readers[dialectOf(name)](explain)
   return { paths: [...new Set(paths)], sorts }
 }

@@ -2,6 +2,7 @@ import { Between, In } from 'typeorm'
 import { Customer, Order } from '../../bench/orders/entities'
 import { unfilteredReads } from '../../bench/orders/queries'
 import { describeEachDatabase } from '../support/databases'
+import { dialectOf } from '../support/guarded'
 import { allow, deny, hide } from '../support/rules'
 import { FULL_SCAN, planOf, PRIMARY_KEY } from './explain'
 import { useOrders } from './orders'
@@ -26,7 +27,7 @@ describeEachDatabase((name) => {
   const { site, statementsOf } = useOrders(name, 100)
   beforeAll(async () => {
     await site.bare.query(`create index ${BY_CUSTOMER} on orders (customer_id)`)
-    await site.bare.query(name === 'mariadb' ? 'analyze table orders' : 'analyze')
+    await site.bare.query(dialectOf(name) === 'mariadb' ? 'analyze table orders' : 'analyze')
   })
 
   async function plansOf(rules, work) {

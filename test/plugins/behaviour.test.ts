@@ -76,13 +76,13 @@ describeEachDatabase((database) => {
       const as = await start({
         routes: list,
         open: {
-          'GET /health': () => site.dataSource.query('select 1 as up'),
+          'GET /health': () => site.dataSource.query("select 'yes' as up"),
           'GET /leak': site.ids,
         },
       })
       await as()
         .get('/health')
-        .expect(200, [{ up: 1 }])
+        .expect(200, [{ up: 'yes' }])
       await as('m1').get('/orders').expect(200)
       const { body } = await as('m1').get('/leak').expect(500)
       expect(body.code).toBe('DATA_RBAC_NO_CONTEXT')

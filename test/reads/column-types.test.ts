@@ -1,5 +1,5 @@
 import { describeEachDatabase } from '../support/databases'
-import { runAll, unordered, useDatabase } from '../support/guarded'
+import { dialectOf, runAll, unordered, useDatabase } from '../support/guarded'
 import { allow, deny } from '../support/rules'
 
 // Where a cell is masked or a row hidden, the other cells keep their type, value and collation.
@@ -65,12 +65,14 @@ describeEachDatabase((name) => {
     ['a masked cell', deny('masked', 'id = 3', { columns: ['c'], mask: 'null' }), ['null']],
     ['a hidden row', allow('masked', 'id <> 3'), []],
   ])('beside %s', (_, rule, seenInstead) => {
-    test.each(TYPES[name])('a column keeps the type "%s"', async (type, values) => {
+    test.each(TYPES[dialectOf(name)])('a column keeps the type "%s"', async (type, values) => {
       await create(site.bare, 'masked', type, [...values, values[0]])
       await create(copy.bare, 'masked', type, [...values, ...seenInstead])
       for (const { bare } of [site, copy]) await create(bare, 'plain', type, values)
       const app = await site.guard([rule])
       for (const sql of readsOf(values[0])) {
+        // MySQL has no greatest point, guarded or not.
+        if (name === 'mysql8' && type === 'point' && sql.includes('max(')) continue
         const expected = unordered(await copy.bare.query(sql))
         expect([sql, unordered(await app.query(sql))]).toEqual([sql, expected])
       }

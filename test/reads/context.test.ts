@@ -151,7 +151,7 @@ describeEachDatabase((name) => {
   })
 })
 
-describeOn(['postgres', 'mariadb'], (name) => {
+describeOn(['postgres', 'mariadb', 'mysql8'], (name) => {
   const primary = useShop(name)
   const replica = useShop(name, ["update orders set note = 'replica'"])
 

@@ -6,7 +6,7 @@ const own = allow('notes', 'owner = :user.id')
 const search = (column) => `select n.id from notes n where match (n.${column}) against ('apple')`
 const refusal = (cause) => ({ ...UNSUPPORTED, message: expect.stringMatching(cause) })
 
-describeOn(['mariadb', 'mysql'], (name) => {
+describeOn(['mariadb', 'mysql', 'mysql8'], (name) => {
   const site = useDatabase(name, [
     'create table notes (id int primary key, owner int, title text, body text, fulltext (title), fulltext (body))',
     "insert into notes values (1, 1, 'apple', 'apple'), (2, 2, 'apple', 'apple'), (3, 1, 'pear', 'pear')",

@@ -1,6 +1,6 @@
 import { describeOn } from '../support/databases'
 import { EntitySchema } from 'typeorm'
-import { idsOf, useDatabase } from '../support/guarded'
+import { dialectOf, idsOf, useDatabase } from '../support/guarded'
 import { allow, hide } from '../support/rules'
 
 const Job = new EntitySchema({
@@ -32,7 +32,7 @@ const policies = {
 
 const jobs = (manager) => manager.createQueryBuilder(Job, 'job')
 
-describeOn(['postgres', 'mariadb'], (name) => {
+describeOn(['postgres', 'mariadb', 'mysql8'], (name) => {
   const site = useDatabase(name, statements, { entities: [Job] })
 
   async function lockedJobs() {
@@ -65,9 +65,26 @@ describeOn(['postgres', 'mariadb'], (name) => {
       ...(name === 'postgres'
         ? ['select job.id from job join step on step.job_id = job.id for no key update of job']
         : ['select id from job where id = 3 lock in share mode']),
+      ...(name === 'mariadb'
+        ? []
+        : [
+            'for update of j',
+            'for share of s, j nowait',
+            'for share of s for update of j skip locked',
+          ].map(
+            (lock) =>
+              `select j.id from step s join job j on j.id = s.job_id where s.id = 1 ${lock}`,
+          )),
     ])('only its row is locked by: %s', async (sql) => {
       expect(await locksOf((manager) => manager.query(sql))).toEqual({ read: [3], locked: [3] })
     })
+
+    if (name === 'mysql8') {
+      test('a lock may name its table with the database', async () => {
+        const sql = `select id from job where id = 3 for update of ${site.bare.driver.database}.job`
+        expect(await locksOf((manager) => manager.query(sql))).toEqual({ read: [3], locked: [3] })
+      })
+    }
 
     test('a condition that can fail locks its row, and may lock more', async () => {
       const read = (manager) => manager.query('select id from job where 6 / id = 2 for update')
@@ -95,7 +112,7 @@ describeOn(['postgres', 'mariadb'], (name) => {
         ]),
       )
       // Under a right with a subquery, MariaDB may lock all of the user's rows for the first.
-      const mayLockMore = name === 'mariadb' && title !== 'a plain right'
+      const mayLockMore = dialectOf(name) === 'mariadb' && title !== 'a plain right'
       expect(taken[0].id).toBe(1)
       expect(mayLockMore ? [2, undefined] : [2]).toContain(taken[1]?.id)
     })

@@ -1,5 +1,5 @@
 import { describeEachDatabase, describeOn } from '../support/databases'
-import { unordered, useDatabase } from '../support/guarded'
+import { dialectOf, unordered, useDatabase } from '../support/guarded'
 import { CREATE_TABLES, generateData, generateUser, loadData } from '../support/model/data'
 import { generatePolicy, visibleData } from '../support/model/policies'
 import { generateQuery } from '../support/model/queries'
@@ -39,9 +39,15 @@ async function expectSame(app, world, query, expected) {
   }
 }
 
-describeEachDatabase((dialect) => {
-  const site = useDatabase(dialect, CREATE_TABLES)
-  const copy = useDatabase(dialect, CREATE_TABLES)
+// MySQL may widen a masked INT: see column-types.test.ts. And it refuses to compare a subquery's
+// literal with a column unless the connection has the server's collation.
+const ON_MYSQL = { bigNumberStrings: false, charset: 'utf8mb4_0900_ai_ci' }
+
+describeEachDatabase((name) => {
+  const dialect = dialectOf(name)
+  const connection = name === 'mysql8' ? ON_MYSQL : {}
+  const site = useDatabase(name, CREATE_TABLES, connection)
+  const copy = useDatabase(name, CREATE_TABLES, connection)
 
   test.each(seeds(30))(
     'queries return what a copy of the visible data does, seed %i',

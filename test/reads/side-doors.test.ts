@@ -1,5 +1,5 @@
 import { describeEachDatabase, describeOn } from '../support/databases'
-import { idsOf, UNSUPPORTED } from '../support/guarded'
+import { dialectOf, idsOf, UNSUPPORTED } from '../support/guarded'
 import { allow } from '../support/rules'
 import { contentOf, shop, useShop } from '../support/shop'
 
@@ -72,14 +72,17 @@ const refused = {
 }
 
 describeEachDatabase((name) => {
-  const site = useShop(name, [...views, ...objects[name]])
+  const site = useShop(name, [...views, ...objects[dialectOf(name)]])
 
-  test.each([...refusedEverywhere, ...refused[name]])('a user may not run: %s', async (sql) => {
-    const before = await contentOf(site.bare)
-    const app = await site.shared(shop.policy)
-    await expect(app.query(sql)).rejects.toMatchObject(UNSUPPORTED)
-    expect(await contentOf(site.bare)).toEqual(before)
-  })
+  test.each([...refusedEverywhere, ...refused[dialectOf(name)]])(
+    'a user may not run: %s',
+    async (sql) => {
+      const before = await contentOf(site.bare)
+      const app = await site.shared(shop.policy)
+      await expect(app.query(sql)).rejects.toMatchObject(UNSUPPORTED)
+      expect(await contentOf(site.bare)).toEqual(before)
+    },
+  )
 
   test('a view over tables that the policy does not govern is read as it is', async () => {
     const app = await site.shared(shop.policy)

@@ -6,7 +6,7 @@ import { allow } from '../support/rules'
 const numbers = (count) => Array.from({ length: count }, (_, index) => index + 1)
 const isHidden = (id) => id % 3 === 0
 
-describeOn(['postgres', 'mariadb'], (name) => {
+describeOn(['postgres', 'mariadb', 'mysql8'], (name) => {
   const site = useDatabase(name, [
     'create table notes (id int primary key, size int)',
     'create table grants (note int, reader int, primary key (note, reader))',

@@ -13,7 +13,7 @@ const streamPosts = ({ dataSource }) =>
     .stream()
 
 // TypeORM has no streams on SQLite.
-describeOn(['postgres', 'mariadb'], (name) => {
+describeOn(['postgres', 'mariadb', 'mysql8'], (name) => {
   const site = useBlog(name)
 
   test('a stream is filtered and masked', async () => {

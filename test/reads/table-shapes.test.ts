@@ -1,10 +1,10 @@
 import { EntitySchema } from 'typeorm'
 import { describeEachDatabase, describeOn } from '../support/databases'
-import { idsOf, UNSUPPORTED, useDatabase } from '../support/guarded'
+import { dialectOf, idsOf, UNSUPPORTED, useDatabase } from '../support/guarded'
 import { allow, hide } from '../support/rules'
 
 describeEachDatabase((name) => {
-  const quoted = (sql) => (name === 'mariadb' ? sql.replaceAll('"', '`') : sql)
+  const quoted = (sql) => (dialectOf(name) === 'mariadb' ? sql.replaceAll('"', '`') : sql)
   const site = useDatabase(
     name,
     [
@@ -111,14 +111,14 @@ describeOn(['postgres'], (name) => {
   })
 })
 
-describeOn(['mariadb'], (name) => {
+describeOn(['mariadb', 'mysql8'], (name) => {
   const site = useDatabase(name, [
     `create table notes (id int primary key, owner int, body text, extra int invisible default 7,
       old varchar(9) character set latin1, data json, kind enum ('a', 'b'), flag boolean, fulltext (body))`,
     `insert into notes values (1, 1, 'apple pie', 'é', '{"a":1}', 'b', true), (2, 2, 'apple tart', 'x', '{}', 'a', false)`,
     'create table parts (id int primary key, owner int) partition by hash (id) partitions 2',
     'insert into parts values (1, 1), (2, 1), (3, 2)',
-    'create table history (id int primary key, owner int) with system versioning',
+    `create table history (id int primary key, owner int) ${name === 'mariadb' ? 'with system versioning' : ''}`,
     'insert into history values (1, 1), (2, 2)',
     'delete from history',
   ])

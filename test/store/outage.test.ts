@@ -31,7 +31,7 @@ async function startRelay(databaseUrl, defaultPort) {
   }
 }
 
-describeOn(['postgres', 'mariadb'], (name) => {
+describeOn(['postgres', 'mariadb', 'mysql8'], (name) => {
   const shop = useShop(name)
 
   test('an instance that loses its connections refuses, then catches up with what it missed', async () => {

@@ -1,6 +1,6 @@
 import { engineOf } from '../../src/data-rbac'
 import { describeEachDatabase, describeOn } from '../support/databases'
-import { placeholders, runAll } from '../support/guarded'
+import { dialectOf, placeholders, runAll } from '../support/guarded'
 import formatOne from './format-1.json'
 import { ann, eventually, shopPolicy, useShop } from './shop'
 
@@ -32,7 +32,7 @@ describeEachDatabase((name) => {
   })
 
   test('a migration that was cut off half way is finished by the next start', async () => {
-    await runAll(shop.bare, formatOne.tables[name].slice(0, 2))
+    await runAll(shop.bare, formatOne.tables[dialectOf(name)].slice(0, 2))
     const { rbac } = await shop.start()
     await rbac.policy.replace(shopPolicy(), { revision: 1 })
     expect((await engineOf(rbac).audit.list()).items).toMatchObject([{ kind: 'policy-change' }])
@@ -154,7 +154,7 @@ describeEachDatabase((name) => {
   })
 
   test('a store in format 1 opens, guards and takes new revisions', async () => {
-    await runAll(shop.bare, formatOne.tables[name])
+    await runAll(shop.bare, formatOne.tables[dialectOf(name)])
     for (const [table, rows] of Object.entries(formatOne.rows)) {
       for (const row of rows) await insert(table, row)
     }

@@ -10,8 +10,9 @@ export function describeOn(names, body) {
   }
 }
 
-export const describeEachDatabase = (body) => describeOn(['sqlite', 'postgres', 'mariadb'], body)
+export const describeEachDatabase = (body) =>
+  describeOn(['sqlite', 'postgres', 'mariadb', 'mysql8'], body)
 
 /** For writes, which take another path where there is no RETURNING. */
 export const describeEachDriver = (body) =>
-  describeOn(['sqlite', 'postgres', 'mariadb', 'mysql'], body)
+  describeOn(['sqlite', 'postgres', 'mariadb', 'mysql', 'mysql8'], body)

@@ -7,7 +7,7 @@ export const UNSUPPORTED = { code: 'DATA_RBAC_UNSUPPORTED_SQL' }
 export const NO_CONTEXT = { code: 'DATA_RBAC_NO_CONTEXT' }
 export const REFUSED = { code: expect.stringMatching(/^DATA_RBAC_(WRITE_DENIED|UNSUPPORTED_SQL)$/) }
 
-export const dialectOf = (name) => (name === 'mysql' ? 'mariadb' : name)
+export const dialectOf = (name) => (name.startsWith('mysql') ? 'mariadb' : name)
 
 /** Turns each `?` into PostgreSQL's `$1`, `$2` and so on, where `name` needs it. */
 export function placeholders(name, sql) {

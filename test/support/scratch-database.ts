@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { DataSource, type DataSourceOptions } from 'typeorm'
 
-export type DatabaseName = 'sqlite' | 'postgres' | 'mariadb' | 'mysql'
+export type DatabaseName = 'sqlite' | 'postgres' | 'mariadb' | 'mysql' | 'mysql8'
 
 export interface ScratchDatabase {
   /** Those of a DataSource on it. */
@@ -22,8 +22,9 @@ interface Created {
 const serverUrls = {
   postgres: process.env.POSTGRES_URL,
   mariadb: process.env.MARIADB_URL,
-  // TypeORM's type `mysql` on the MariaDB server: no RETURNING, as on MySQL proper.
+  // TypeORM's type `mysql` on a MariaDB server, which then sends no RETURNING.
   mysql: process.env.MARIADB_URL,
+  mysql8: process.env.MYSQL_URL,
 }
 
 export const isAvailable = (name: DatabaseName): boolean =>
@@ -55,9 +56,10 @@ function createFile(): Created {
   }
 }
 
-async function createOnServer(type: keyof typeof serverUrls): Promise<Created> {
+async function createOnServer(name: keyof typeof serverUrls): Promise<Created> {
+  const type = name === 'mysql8' ? 'mysql' : name
   const database = `data_rbac_test_${randomBytes(6).toString('hex')}`
-  const serverUrl = serverUrls[type] ?? ''
+  const serverUrl = serverUrls[name] ?? ''
   const onServer = async (statement: string): Promise<void> => {
     const server = await new DataSource({ type, url: serverUrl }).initialize()
     await server.query(statement).finally(() => server.destroy())

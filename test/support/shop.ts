@@ -7,7 +7,7 @@ const TABLES = ['users', 'teams', 'orders', 'items']
 
 /** The cases for this database: those with no `on`, and those that list it. */
 export const casesFor = (name, cases) =>
-  cases.filter(({ on }) => !on || on.includes(dialectOf(name)))
+  cases.filter(({ on }) => !on || on.includes(name) || on.includes(dialectOf(name)))
 
 export const useShop = (name, more = []) =>
   useDatabase(name, [...shop.tables, ...shop.rows, ...more])

@@ -1,6 +1,6 @@
 import { EntitySchema } from 'typeorm'
 import { describeEachDatabase } from '../support/databases'
-import { useDatabase } from '../support/guarded'
+import { dialectOf, useDatabase } from '../support/guarded'
 import { deny } from '../support/rules'
 
 // TypeORM converts a column's value on the way out and in. A mask must survive both as a mask.
@@ -41,7 +41,7 @@ const COLUMNS = {
 const MASKS = [undefined, 'literal', { keepLast: 2 }]
 
 describeEachDatabase((name) => {
-  const entities = Object.entries(COLUMNS[name]).map(
+  const entities = Object.entries(COLUMNS[dialectOf(name)]).map(
     ([key, [column]]) =>
       new EntitySchema({
         name: `with_${key}`,
@@ -58,14 +58,16 @@ describeEachDatabase((name) => {
     const table = `with_${key}`
     const bare = site.bare.getRepository(table)
     await bare.clear()
-    await bare.insert([1, 2].map((id) => ({ id, note: 'old', value: COLUMNS[name][key][1] })))
+    await bare.insert(
+      [1, 2].map((id) => ({ id, note: 'old', value: COLUMNS[dialectOf(name)][key][1] })),
+    )
     const app = await site.guard([
       deny(table, 'id = 1', { columns: ['value'], mask, actions: ['read'] }),
     ])
     return { bare, as: app.as, repository: app.dataSource.getRepository(table) }
   }
 
-  describe.each(Object.keys(COLUMNS[name]))('a column of %s', (key) => {
+  describe.each(Object.keys(COLUMNS[dialectOf(name)]))('a column of %s', (key) => {
     test.each(MASKS)('keeps its value when a form sends back the mask %j', async (mask) => {
       const { bare, as, repository } = await guarded(key, mask)
       const stored = () => bare.findOneBy({ id: 1 })
@@ -85,7 +87,7 @@ describeEachDatabase((name) => {
     })
   })
 
-  test.each(Object.keys(COLUMNS[name]).filter((key) => key.includes('json')))(
+  test.each(Object.keys(COLUMNS[dialectOf(name)]).filter((key) => key.includes('json')))(
     'the literal in a column of %s leaves the other cells as they are',
     async (key) => {
       const { as, repository } = await guarded(key, 'literal')

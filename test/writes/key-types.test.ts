@@ -1,6 +1,6 @@
 import { EntitySchema } from 'typeorm'
 import { describeEachDatabase } from '../support/databases'
-import { useDatabase } from '../support/guarded'
+import { dialectOf, useDatabase } from '../support/guarded'
 import { allow } from '../support/rules'
 
 const BYTES = {
@@ -17,8 +17,8 @@ const keysOn = (name) => ({
   moment: [{ type: Date }, (n) => new Date(Date.UTC(2020, 0, 2, 3, 4, n))],
   date: [{ type: 'date' }, (n) => `2020-01-0${n}`],
   padded: [{ type: name === 'sqlite' ? 'character' : 'char', length: 5 }, (n) => `a${n}`],
-  bytes: [BYTES[name], (n) => Buffer.from([255, n])],
-  transformed: [{ ...BYTES[name], transformer: HEXADECIMAL }, (n) => `ff0${n}`],
+  bytes: [BYTES[dialectOf(name)], (n) => Buffer.from([255, n])],
+  transformed: [{ ...BYTES[dialectOf(name)], transformer: HEXADECIMAL }, (n) => `ff0${n}`],
 })
 
 describeEachDatabase((name) => {

@@ -52,6 +52,8 @@ describeEachDriver((name) => {
       const write = generateWrite(random, dialectOf(name), world, {
         upserts: true,
         subqueries: true,
+        // MySQL lets a write read its own table only through a copy.
+        bossesSql: name === 'mysql8' ? 'select p.boss from (select * from people) p' : undefined,
       })
       const actual = await guardedOutcome(site, app, world, write)
       const isRefused = dialectOf(name) === 'mariadb' && ORDER_DEPENDENT.test(actual.denied)

@@ -1,5 +1,5 @@
 import { describeEachDriver } from '../support/databases'
-import { DENIED, runAll, unordered, useDatabase } from '../support/guarded'
+import { DENIED, dialectOf, runAll, unordered, useDatabase } from '../support/guarded'
 import { allow } from '../support/rules'
 
 const myClubs = [allow('members', 'club in (select club from members where who = :user.id)')]
@@ -43,6 +43,54 @@ describeEachDriver((name) => {
       const app = await site.shared([{ ...myClubs[0], actions: ['read'] }])
       expect([0, DENIED.code]).toContain(await app.affected(sql).catch((error) => error.code))
       expect(await members()).toEqual(['[1,1]', '[1,3]', '[2,2]'])
+    })
+  })
+})
+
+describeEachDriver((name) => {
+  const site = useDatabase(name, [
+    'create table tasks (id int primary key, after_id int, done int)',
+  ])
+  const tasks = async () =>
+    (await site.bare.query('select id, done from tasks order by id')).map(Object.values)
+  // The first row needs no look at the table, so a server may change it before it looks.
+  const under = (test) => [allow('tasks', `after_id is null or ${test}`)]
+  const earlier = 'select 1 from tasks t where t.id = tasks.after_id'
+
+  beforeEach(() =>
+    runAll(site.bare, [
+      'delete from tasks',
+      'insert into tasks values (1, null, 0), (2, 1, 0), (3, null, 0)',
+    ]),
+  )
+
+  const endings = [
+    '',
+    ...(dialectOf(name) === 'mariadb'
+      ? ['limit 9', 'order by id', 'where id > 0 order by id limit 9']
+      : []),
+  ]
+
+  describe.each(endings)('a write that ends in "%s"', (ending) => {
+    test('does not delete a row that its own first delete uncovers', async () => {
+      const app = await site.shared(under(`not exists (${earlier})`))
+      expect(await app.affected(`delete from tasks ${ending}`)).toBe(2)
+      expect(await tasks()).toEqual([[2, 0]])
+    })
+
+    test('deletes a row that its own first delete hides', async () => {
+      const app = await site.shared(under('after_id in (select tasks.id from tasks)'))
+      expect(await app.affected(`delete from tasks ${ending}`)).toBe(3)
+    })
+
+    test('does not update a row that its own first update uncovers', async () => {
+      const app = await site.shared(under(`exists (${earlier} and t.done = 1)`))
+      expect(await app.affected(`update tasks set done = 1 ${ending}`)).toBe(2)
+      expect(await tasks()).toEqual([
+        [1, 1],
+        [2, 0],
+        [3, 1],
+      ])
     })
   })
 })

@@ -145,7 +145,7 @@ describeEachDriver((name) => {
   })
 })
 
-describeOn(['postgres', 'mariadb', 'mysql'], (name) => {
+describeOn(['postgres', 'mariadb', 'mysql', 'mysql8'], (name) => {
   const site = useFreshShop(name)
   const onConflict =
     name === 'postgres' ? 'on conflict (id) do update set' : 'on duplicate key update'

@@ -157,6 +157,8 @@ const scenarios = {
   },
   async 'a look at the schema'({ queryRunner }) {
     const { columns, indices, foreignKeys } = await queryRunner.getTable('line')
+    // MySQL lists columns in no fixed order.
+    columns.sort((one, other) => one.name.localeCompare(other.name))
     return [columns, indices, foreignKeys, await queryRunner.hasColumn('token', 'label')]
   },
   'a closure table': treeWork('closure-table'),
@@ -290,7 +292,7 @@ const scenariosFor = (name) => ({
   ...(!isOldTypeorm && sinceTypeorm1),
   ...(['postgres', 'mariadb'].includes(name) && withReturning),
   ...(name === 'postgres' && onPostgres),
-  ...(['mariadb', 'mysql'].includes(name) && onMysql),
+  ...(dialectOf(name) === 'mariadb' && onMysql),
 })
 
 const DRAWN = /"(?:(?:cre|upd)atedAt|deletedAt|id|mpath|nsleft)":"?[\w.:-]+"?/g

@@ -14,8 +14,8 @@ const flatten = (node) => [node, ...node.attributes, ...node.children.flatMap(fl
 /** Starts the example. A subject is an account, or `account@address`. */
 export async function startArchive(databaseName) {
   const database = await createDatabase(databaseName)
-  const { url, database: file } = database.options
-  const databaseUrl = url?.replace(/^mysql:/, 'mariadb:') ?? `sqlite:${file}`
+  const { type, url, database: file } = database.options
+  const databaseUrl = url?.replace(/^mysql:/, `${type}:`) ?? `sqlite:${file}`
   const example = await spawnExample('documents', databaseUrl).catch(async (error) => {
     await database.drop()
     throw error

@@ -6,7 +6,12 @@ import { createSpelling } from './spelling'
 // Random writes, each with the outcome that the model expects: `rows`, the table afterwards, and
 // `affected`. `denied` is true, false, or null where a denial and success are both sound.
 
-export function generateWrite(random, dialect, world, { upserts, subqueries }) {
+export function generateWrite(
+  random,
+  dialect,
+  world,
+  { upserts, subqueries, bossesSql = 'select boss from people' },
+) {
   const table = random.pick(['orders', 'orders', 'people', 'items', 'teams'])
   const context = {
     random,
@@ -14,6 +19,7 @@ export function generateWrite(random, dialect, world, { upserts, subqueries }) {
     world,
     table,
     subqueries,
+    bossesSql,
     spell: createSpelling(random, dialect),
   }
   const hasRows = world.data[table].length > 0
@@ -29,7 +35,7 @@ export function generateWrite(random, dialect, world, { upserts, subqueries }) {
   return { table, denied, ...outcome, ...context.spell.finish(sql) }
 }
 
-function filter({ random, world, table, subqueries }) {
+function filter({ random, world, table, subqueries, bossesSql }) {
   if (random.chance(0.15)) return { sql: '', test: () => true }
   if (!subqueries || random.chance(0.75)) {
     const { sql, test } = generateCondition(random, table, { plain: true, depth: 1 })
@@ -38,7 +44,7 @@ function filter({ random, world, table, subqueries }) {
   const [column] = columnsOf(table)
   const bosses = visibleData(world).people.map((person) => person.boss)
   return {
-    sql: ` where ${column} in (select boss from people)`,
+    sql: ` where ${column} in (${bossesSql})`,
     test: (row) => row[column] !== null && bosses.includes(row[column]),
   }
 }
