@@ -70,7 +70,8 @@ function neededColumns(
     )
       return undefined
   }
-  return [...needed]
+  // MySQL 8 indexes a copy in this order, and loses rows of a NOT IN whose own column comes first.
+  return rewrite.dialect.server === 'mysql' ? [...needed].reverse() : [...needed]
 }
 
 type Extra = readonly [name: string, column: Column | undefined]

@@ -7,6 +7,7 @@ import type { Condition, ParameterUse } from './condition'
 import type { ParameterForm } from './parameters'
 import { RowReferences } from './row-references'
 import type { Column, Relation } from './schema'
+import { readThroughCopy } from './table-copies'
 
 /** How the row that a condition speaks of is called where the condition is put. */
 export interface RowName {
@@ -80,7 +81,7 @@ export class BoundCondition {
     const { outline, parameters } = this.condition
     const splice = new Splice(outline)
     const copied = readsCopy ? outline.tables.filter((table) => this.needsCopy(table)) : []
-    for (const table of copied) this.copy(table, splice)
+    for (const table of copied) readThroughCopy(table, outline, this.catalog, splice)
     const renamed = this.references.pointTo(alias, splice)
     for (const table of copied) {
       if (table.aliasAt === undefined && !renamed.includes(table))
@@ -93,18 +94,6 @@ export class BoundCondition {
 
   private needsCopy(table: TableUse): boolean {
     return table.form === 'from' && !table.cte && this.mayShowOwnTable(table)
-  }
-
-  /** In a write's subquery, MySQL never merges a derived table. */
-  private copy({ schema, name, span, hints }: TableUse, splice: Splice): void {
-    const { catalog } = this
-    const invisible = catalog.find(schema, name)?.columns.filter((column) => column.invisible) ?? []
-    const list = ['*', ...invisible.map((column) => catalog.dialect.quote(column.name))].join(', ')
-    splice.replace(
-      span,
-      sql`(SELECT ${list} FROM ${splice.copy(span)} ${hints ? splice.copy(hints) : ''})`,
-    )
-    if (hints) splice.replace(hints, '')
   }
 
   private bind(use: ParameterUse): Sql {

@@ -1,6 +1,6 @@
 import { describeEachDriver } from '../support/databases'
-import { DENIED, dialectOf, runAll, unordered, useDatabase } from '../support/guarded'
-import { allow } from '../support/rules'
+import { DENIED, dialectOf, runAll, unordered, UNSUPPORTED, useDatabase } from '../support/guarded'
+import { allow, deny } from '../support/rules'
 
 const myClubs = [allow('members', 'club in (select club from members where who = :user.id)')]
 
@@ -64,6 +64,19 @@ describeEachDriver((name) => {
     ]),
   )
 
+  if (name === 'mysql8') {
+    test('an update with a join is refused where nothing holds it to the rows it began with', async () => {
+      const [reading] = under(`exists (${earlier} and t.done = 1)`)
+      const app = await site.shared([
+        { ...reading, actions: ['read'] },
+        allow('tasks', 'id > 0', { actions: ['update'] }),
+      ])
+      await expect(
+        app.query('update tasks join (select 1 as n) one set done = one.n'),
+      ).rejects.toMatchObject(UNSUPPORTED)
+    })
+  }
+
   const endings = [
     '',
     ...(dialectOf(name) === 'mariadb'
@@ -92,5 +105,33 @@ describeEachDriver((name) => {
         [3, 1],
       ])
     })
+  })
+})
+
+describeEachDriver((name) => {
+  const others = Array.from({ length: 20 }, (_, index) => `(${index + 10}, 1, ${index + 10})`)
+  const site = useDatabase(name, [
+    'create table cards (id int primary key, suit int, deck int, note int)',
+    `insert into cards (id, suit, deck) values (1, null, 99), ${others}`,
+  ])
+  const nextDeck = 'from cards c where c.deck = cards.deck + 1'
+  const update = 'update cards set note = 1 where id = 1'
+  const denying = (rows) => site.shared([allow('cards'), deny('cards', rows)])
+
+  test.each([
+    `suit not in (select c.suit ${nextDeck})`,
+    `not (suit in (select c.suit ${nextDeck}))`,
+    `(suit in (select c.suit ${nextDeck})) is false`,
+  ])('a deny holds for a NULL beside an empty list: %s', async (rows) => {
+    const outcome = await (await denying(rows)).affected(update).catch((error) => error.message)
+    expect(outcome).toEqual(name === 'mysql8' ? expect.stringContaining('NOT EXISTS') : 0)
+    expect(await site.bare.query('select id from cards where note = 1')).toEqual([])
+  })
+
+  test.each([
+    `not exists (select 1 ${nextDeck})`,
+    'deck not in (1, 2) and deck in (select deck from cards where id is not null)',
+  ])('a deny needs no refusal: %s', async (rows) => {
+    expect(await (await denying(rows)).affected(update)).toBe(0)
   })
 })

@@ -29,11 +29,11 @@ export function keepHiddenReferences(rewrite: Rewrite, table: TableUse, write: W
     const rules = parent && sources.rulesOn(parent)
     if (!parent || !rules || rules.rows('read') === TRUE) continue
 
-    const row = { alias: PARENT, readsCopy: dialect.server === 'mysql' }
-    const stored = `${dialect.quote(table.alias)}.${dialect.quote(column.name)}`
-    const visible = and([sql`(${rules.stored(key, row)} = ${stored})`, rules.rows('read', row)])
     // MySQL, unlike MariaDB, lets an update read its own table only through a copy.
     const needsCopy = parent === relation && dialect.server === 'mysql'
+    const row = { alias: PARENT, readsCopy: needsCopy }
+    const stored = `${dialect.quote(table.alias)}.${dialect.quote(column.name)}`
+    const visible = and([sql`(${rules.stored(key, row)} = ${stored})`, rules.rows('read', row)])
     const source = needsCopy
       ? `(SELECT * FROM ${catalog.qualified(parent)} ${dialect.fence})`
       : catalog.qualified(parent)

@@ -1,3 +1,4 @@
+import { unsupportedSql } from '../../errors'
 import { sql } from '../../sql/fragment'
 import type { Rewrite } from '../rewrite'
 import type { Checks } from './plan-write'
@@ -10,13 +11,24 @@ import type { Target } from './targets'
  */
 export function chooseRowsFirst(
   { dialect, outline, splice }: Rewrite,
-  { write, rules, row }: Target,
+  targets: readonly Target[],
   checks: Checks,
 ): Checks {
-  const { verb, scope, order } = write
-  const isJoined = scope.tables.length + scope.otherSources.length > 1 || write.deleteFrom
-  if (dialect.server !== 'mysql' || verb === 'insert' || isJoined) return checks
-  if (!readsOwnTable(rules, ['read', verb])) return checks
+  if (dialect.server !== 'mysql') return checks
+  const target = targets.find(
+    ({ write: { verb }, rules }) => verb !== 'insert' && readsOwnTable(rules, ['read', verb]),
+  )
+  if (!target) return checks
+  const { write, rules, row } = target
+  const { scope, order } = write
+  if (scope.tables.length + scope.otherSources.length > 1 || write.deleteFrom) {
+    // A join takes no ORDER BY, but a locked check has chosen the rows already.
+    if (checks.check?.kind === 'locked' && targets.length === 1) return checks
+    throw unsupportedSql(
+      `a write with a join, under a right that reads "${rules.relation.name}" itself`,
+      'Use a subquery in WHERE.',
+    )
+  }
 
   const whereEnd = scope.where?.to ?? write.whereAt
   const isOrdered = order !== undefined && outline.tokens[order.from]?.key === 'ORDER'

@@ -46,7 +46,7 @@ export function planWrite(rewrite: Rewrite, targets: readonly Target[]): WritePl
     if (write.verb === 'insert') return checkMysqlInsert(rewrite, target, verdicts)
     return checkMysqlUpdate(rewrite, targets, where, verdicts)
   }
-  const checks = chooseRowsFirst(rewrite, target, checkAfterwards())
+  const checks = chooseRowsFirst(rewrite, targets, checkAfterwards())
   if (verdicts.list.length === 0 && !checks.added) return undefined
   return { ...checks, template: toTemplate(splice.result(), dialect), verdicts: verdicts.list }
 }

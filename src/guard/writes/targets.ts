@@ -58,7 +58,8 @@ export function restrictedTargets(
     const rules = rewrite.sources.rulesOf(table)
     if (!rules || actionsOf(write).every((action) => rules.isOpen(action))) return []
     refuseUncheckable(write, rules)
-    const row = { alias: table.alias, readsCopy: rewrite.dialect.server === 'mysql' }
+    const changesRows = write.verb !== 'insert' || write.upserts.length > 0
+    const row = { alias: table.alias, readsCopy: rewrite.dialect.server === 'mysql' && changesRows }
     const returnedRow = rewrite.dialect.name === 'sqlite' ? { alias: table.name } : row
     return [{ write, table, rules, row, returnedRow }]
   })
