@@ -46,7 +46,9 @@ function mysqlLiteral(stored: string, { kind, type }: Column): string {
   if (kind === 'number') return `CAST(${stored} AS CHAR)`
   const text =
     kind === 'text' || /char|binary|blob/.test(type) ? stored : `CONVERT(${stored} USING utf8mb4)`
-  return `CONCAT('_', CHARSET(${text}), ' X''', HEX(${text}), '''')`
+  // MySQL 8.0 may compare it with the application's literal, which has the connection's collation.
+  const collation = kind === 'text' ? `, ' COLLATE ', COLLATION(${text})` : ''
+  return `CONCAT('_', CHARSET(${text}), ' X''', HEX(${text}), ''''${collation})`
 }
 
 const label = (index: number): string => `${ADDED_PREFIX}key_${index}`
