@@ -26,7 +26,7 @@ const readers = {
   },
 
   async mariadb(explain) {
-    const steps = await explain('explain')
+    const steps = await explain('explain format=traditional')
     return {
       paths: steps
         .filter(({ table }) => isOrders(table))
