@@ -67,8 +67,10 @@ async function createOnServer(name: keyof typeof serverUrls): Promise<Created> {
   await onServer(`create database ${database}`)
   const url = new URL(serverUrl)
   url.pathname = `/${database}`
+  // By default, TypeORM 0.3 calls spatial functions that MySQL 8 has dropped.
+  const spatial = name === 'mysql8' ? { legacySpatialSupport: false } : {}
   return {
-    options: { type, url: url.href },
+    options: { type, url: url.href, ...spatial },
     remove: () => onServer(`drop database ${database}${type === 'postgres' ? ' (force)' : ''}`),
   }
 }
