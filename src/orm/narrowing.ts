@@ -25,8 +25,9 @@ export function narrowStream(stream: Readable, items: readonly WidenedItem[]): R
 function narrowRow(row: Record<string, unknown>, items: readonly WidenedItem[]): void {
   for (const { label, bytes } of items) {
     const cell = row[label]
-    if (typeof cell !== 'string' && typeof cell !== 'number') continue
-    if (!WHOLE_NUMBER.test(String(cell))) continue
+    const mayBeWidened =
+      typeof cell === 'string' || (bytes !== undefined && typeof cell === 'number')
+    if (!mayBeWidened || !WHOLE_NUMBER.test(String(cell))) continue
     row[label] =
       bytes === undefined
         ? Number(cell)
