@@ -5,7 +5,7 @@ import type { ColumnUse, Outline, Scope, TableUse } from '../sql/outline'
 import { contains, END, type Span } from '../sql/token'
 import type { RowName } from '../strategies/bound-condition'
 import type { TableRules } from '../strategies/table-rules'
-import { columnAt, sameName, type Rewrite } from './rewrite'
+import { columnAt, hasOneTable, joinsByName, sameName, type Rewrite } from './rewrite'
 
 // SQLite refuses a pattern of 50,000 bytes.
 const LONG_PATTERN = 10_000
@@ -96,11 +96,11 @@ export function plainComparisons(
   row: RowName | undefined,
 ): Sql[] {
   const { outline, splice, dialect, viewer } = rewrite
-  const { where, tables, otherSources, joinWords } = table.scope
+  const { where, tables, joinWords } = table.scope
   if (!where || table.form !== 'from' || table.columnAliases) return []
-  const isAlone = tables.length === 1 && otherSources.length === 0
+  const isAlone = hasOneTable(table.scope)
   // There a bare name, and in SQLite a qualified one too, can mean either side's column.
-  if (joinWords.has('FULL') && (joinWords.has('USING') || joinWords.has('NATURAL'))) return []
+  if (joinWords.has('FULL') && joinsByName(table.scope)) return []
   if (tables.filter(({ alias }) => sameName(rewrite, alias, table.alias)).length > 1) return []
 
   return conjunctsOf(outline, where).flatMap(({ from, to }) => {

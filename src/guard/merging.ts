@@ -56,8 +56,8 @@ function groupsBits(rewrite: Rewrite, table: TableUse, { relation }: TableRules)
 }
 
 /**
- * Merged by MariaDB, a masked BIT comes as its digits. MAX and LAG of other masked columns get a wider type,
- * such as a BIGINT for an INT, which the driver gives as text.
+ * Merged by MariaDB, a masked BIT comes as its digits. MAX and LAG of other masked columns get a
+ * wider type, such as a BIGINT for an INT, which the driver gives as text.
  */
 function losesType(rewrite: Rewrite, table: TableUse, rules: TableRules): boolean {
   const picked = pickedIn(rewrite.outline)

@@ -107,6 +107,15 @@ export function mayMean(
   )
 }
 
+/** USING and NATURAL make one bare name of two tables' columns. */
+export function joinsByName({ joinWords }: Scope): boolean {
+  return joinWords.has('USING') || joinWords.has('NATURAL')
+}
+
+export function hasOneTable({ tables, otherSources }: Scope): boolean {
+  return tables.length === 1 && otherSources.length === 0
+}
+
 export function isWithin(inner: Scope | undefined, outer: Scope): boolean {
   while (inner && inner !== outer) inner = inner.parent
   return inner !== undefined

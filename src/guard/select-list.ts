@@ -4,7 +4,7 @@ import type { RowName } from '../strategies/bound-condition'
 import type { Column } from '../strategies/schema'
 import type { TableRules } from '../strategies/table-rules'
 import { rowExists } from './merging'
-import { columnNamed, usesOf, type Rewrite } from './rewrite'
+import { columnNamed, joinsByName, usesOf, type Rewrite } from './rewrite'
 import { expandStars, starsOf } from './stars'
 
 /** The derived table's columns: those that the statement can use, since each costs planning time. */
@@ -53,10 +53,9 @@ function neededColumns(
   uses: readonly ColumnUse[],
   rules: TableRules,
 ): Column[] | undefined {
-  const { joinWords, otherSources } = table.scope
+  const { otherSources } = table.scope
   if (table.form !== 'from' || table.columnAliases || otherSources.length > 0) return undefined
-  if (joinWords.has('USING') || joinWords.has('NATURAL') || starsOf(rewrite, table).length > 0)
-    return undefined
+  if (joinsByName(table.scope) || starsOf(rewrite, table).length > 0) return undefined
   const { catalog } = rewrite.viewer
   const { relation } = rules
   const needed = new Set<Column>()

@@ -2,7 +2,7 @@ import { unsupportedSql } from '../errors'
 import { join, type Sql } from '../sql/fragment'
 import type { TableUse } from '../sql/outline'
 import type { Span } from '../sql/token'
-import { columnAt, sameName, type Rewrite } from './rewrite'
+import { columnAt, joinsByName, sameName, type Rewrite } from './rewrite'
 
 const expansions = new WeakMap<Rewrite, Map<TableUse, Sql>>()
 
@@ -36,7 +36,7 @@ export function expandStars(rewrite: Rewrite, table: TableUse, list: Sql): void 
     // Subqueries' columns would move to the end, which only a result read by name can bear.
     const keepsOrder =
       scope.otherSources.length === 0 || (isReturning && !scope.otherSources.includes(''))
-    if (!keepsOrder || scope.joinWords.has('USING') || scope.joinWords.has('NATURAL')) {
+    if (!keepsOrder || joinsByName(scope)) {
       throw unsupportedSql(`this "*" beside the table "${table.name}"`, 'List the columns.')
     }
     const all = (alias: string): Sql => [`${dialect.quote(alias)}.*`]

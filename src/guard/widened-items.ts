@@ -4,7 +4,15 @@ import { END, words, type Span } from '../sql/token'
 import type { Column } from '../strategies/schema'
 import type { Read } from './in-place'
 import type { WidenedItem } from './plan'
-import { columnAt, mayMean, onlyColumnIn, textOf, type Rewrite } from './rewrite'
+import {
+  columnAt,
+  hasOneTable,
+  joinsByName,
+  mayMean,
+  onlyColumnIn,
+  textOf,
+  type Rewrite,
+} from './rewrite'
 import { starsOf } from './stars'
 
 // Where a masked cell, or a grouped column of a derived table, passes through a temporary table,
@@ -37,21 +45,19 @@ export function widenedItems(rewrite: Rewrite, reads: readonly Read[]): WidenedI
       if (bits) return [{ label, bytes: Math.ceil(Number(bits) / 8) }]
       return NUMBER.test(column.type) ? [{ label }] : []
     }
-    const isAlone = table.scope.tables.length === 1 && table.scope.otherSources.length === 0
-    if (isAlone && table.scope.items.length === 1 && starsOf(rewrite, table).length > 0)
+    if (
+      hasOneTable(table.scope) &&
+      table.scope.items.length === 1 &&
+      starsOf(rewrite, table).length > 0
+    )
       return rules.maskedColumns.flatMap((column) => describe(column.name, column))
     return (items ?? []).flatMap(({ label, use }) => {
       if (!use?.name || !mayMean(rewrite, use, table)) return []
-      if (use.qualifiers.length === 0 && sharesNames(table.scope)) return []
+      if (use.qualifiers.length === 0 && joinsByName(table.scope)) return []
       return describe(label, viewer.catalog.column(rules.relation, use.name))
     })
   })
   return found.length > 0 ? found : undefined
-}
-
-/** Such a join makes one bare name of two tables' columns. */
-function sharesNames({ joinWords }: Scope): boolean {
-  return joinWords.has('USING') || joinWords.has('NATURAL')
 }
 
 /** Of two items with one label, a row keeps the last. A star may bring any label. */
@@ -74,9 +80,7 @@ function itemAt(rewrite: Rewrite, span: Span): Item {
   if (only?.name) return { label: only.name, use: only }
   const { tokens, text } = outline
   const { from, to } = span
-  const last = tokens[to - 1] ?? END
-  const lastName =
-    last.kind === 'string' ? text.slice(last.start + 1, last.end - 1) : nameOf(last, text, dialect)
+  const lastName = nameOf(tokens[to - 1] ?? END, text, dialect)
   const isPicked = PICKS.has(tokens[from]?.key ?? '') && tokens[from + 1]?.key === '('
   const use = columnAt(outline, isPicked ? from + 2 : from)
   if (!use || (isPicked && tokens[use.span.to]?.key !== ')')) return { label: lastName }

@@ -4,7 +4,14 @@ import type { ColumnUse, Scope } from '../../sql/outline'
 import type { RowName } from '../../strategies/bound-condition'
 import type { Column } from '../../strategies/schema'
 import { refuseSearchWithoutIndex } from '../full-text'
-import { columnNamed, isWithin, onlyColumnIn, sameName, type Rewrite } from '../rewrite'
+import {
+  columnNamed,
+  isWithin,
+  joinsByName,
+  onlyColumnIn,
+  sameName,
+  type Rewrite,
+} from '../rewrite'
 import { expandStars, starsOf } from '../stars'
 import { areSame, canChangeRights, updatedColumns } from './demands'
 import type { Target } from './targets'
@@ -145,8 +152,7 @@ function refuseAmbiguous(
 
 /** Ways to read a column that don't spell out its name and its table's. */
 function refuseOtherNames({ outline, dialect }: Rewrite, { write, table }: Target): void {
-  const { joinWords } = write.scope
-  if (dialect.name === 'mysql' && (joinWords.has('USING') || joinWords.has('NATURAL'))) {
+  if (dialect.name === 'mysql' && joinsByName(write.scope)) {
     throw unsupportedSql(
       `USING or NATURAL in a write to "${table.name}", which has masks`,
       'Join with ON.',

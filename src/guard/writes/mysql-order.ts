@@ -1,6 +1,6 @@
 import { unsupportedSql } from '../../errors'
 import { sql } from '../../sql/fragment'
-import type { Rewrite } from '../rewrite'
+import { hasOneTable, type Rewrite } from '../rewrite'
 import type { Checks } from './plan-write'
 import { readsOwnTable } from './returning-checks'
 import type { Target } from './targets'
@@ -21,7 +21,7 @@ export function chooseRowsFirst(
   if (!target) return checks
   const { write, rules, row } = target
   const { scope, order } = write
-  if (scope.tables.length + scope.otherSources.length > 1 || write.deleteFrom) {
+  if (!hasOneTable(scope) || write.deleteFrom) {
     // A join takes no ORDER BY, but a locked check has chosen the rows already.
     if (checks.check?.kind === 'locked' && targets.length === 1) return checks
     throw unsupportedSql(
