@@ -39,7 +39,7 @@ async function expectSame(app, world, query, expected) {
   }
 }
 
-// MySQL may widen a masked INT: see column-types.test.ts. And it refuses to compare a subquery's
+// MySQL may widen a masked INT: see docs/security.md. And it refuses to compare a subquery's
 // literal with a column unless the connection has the server's collation.
 const ON_MYSQL = { bigNumberStrings: false, charset: 'utf8mb4_0900_ai_ci' }
 

@@ -41,7 +41,8 @@ const COLUMNS = {
 const MASKS = [undefined, 'literal', { keepLast: 2 }]
 
 describeEachDatabase((name) => {
-  const entities = Object.entries(COLUMNS[dialectOf(name)]).map(
+  const samples = COLUMNS[dialectOf(name)]
+  const entities = Object.entries(samples).map(
     ([key, [column]]) =>
       new EntitySchema({
         name: `with_${key}`,
@@ -58,16 +59,14 @@ describeEachDatabase((name) => {
     const table = `with_${key}`
     const bare = site.bare.getRepository(table)
     await bare.clear()
-    await bare.insert(
-      [1, 2].map((id) => ({ id, note: 'old', value: COLUMNS[dialectOf(name)][key][1] })),
-    )
+    await bare.insert([1, 2].map((id) => ({ id, note: 'old', value: samples[key][1] })))
     const app = await site.guard([
       deny(table, 'id = 1', { columns: ['value'], mask, actions: ['read'] }),
     ])
     return { bare, as: app.as, repository: app.dataSource.getRepository(table) }
   }
 
-  describe.each(Object.keys(COLUMNS[dialectOf(name)]))('a column of %s', (key) => {
+  describe.each(Object.keys(samples))('a column of %s', (key) => {
     test.each(MASKS)('keeps its value when a form sends back the mask %j', async (mask) => {
       const { bare, as, repository } = await guarded(key, mask)
       const stored = () => bare.findOneBy({ id: 1 })
@@ -87,7 +86,7 @@ describeEachDatabase((name) => {
     })
   })
 
-  test.each(Object.keys(COLUMNS[dialectOf(name)]).filter((key) => key.includes('json')))(
+  test.each(Object.keys(samples).filter((key) => key.includes('json')))(
     'the literal in a column of %s leaves the other cells as they are',
     async (key) => {
       const { as, repository } = await guarded(key, 'literal')
