@@ -11,20 +11,20 @@ import { columnAt, hasOneTable, joinsByName, sameName, type Rewrite } from './re
 const LONG_PATTERN = 10_000
 
 /** A LIKE fails on such a pattern, but only once it meets a row, or a row that nearly matches. */
-export function hasFragilePattern(given: unknown): boolean {
+function hasFragilePattern(given: unknown): boolean {
   if (Array.isArray(given)) return given.some(hasFragilePattern)
   return typeof given === 'string' && (given.endsWith('\\') || given.length > LONG_PATTERN)
 }
 
 export function hasFragileLike({
   outline: { text, tokens, matchesPatterns },
-  viewer,
+  assumptions,
 }: Rewrite): boolean {
   if (!matchesPatterns) return false
   const isFragile = (literal: string): boolean =>
     literal.length > LONG_PATTERN || literal.includes('\\')
   return (
-    viewer.fenced ||
+    assumptions.someArgument(hasFragilePattern) ||
     tokens.some(({ kind, start, end }) => kind === 'string' && isFragile(text.slice(start, end)))
   )
 }
@@ -95,7 +95,7 @@ export function plainComparisons(
   rules: TableRules,
   row: RowName | undefined,
 ): Sql[] {
-  const { outline, splice, dialect, viewer } = rewrite
+  const { outline, splice, viewer } = rewrite
   const { where, tables, joinWords } = table.scope
   if (!where || table.form !== 'from' || table.columnAliases) return []
   const isAlone = hasOneTable(table.scope)
@@ -103,6 +103,7 @@ export function plainComparisons(
   if (joinWords.has('FULL') && joinsByName(table.scope)) return []
   if (tables.filter(({ alias }) => sameName(rewrite, alias, table.alias)).length > 1) return []
 
+  const risks = new Set(outline.risks)
   return conjunctsOf(outline, where).flatMap(({ from, to }) => {
     const use = columnAt(outline, from)
     if (use?.name === undefined || use.qualifiers.length > 1) return []
@@ -116,7 +117,7 @@ export function plainComparisons(
       !comparesWithConstants(outline, comparison)
     )
       return []
-    if (dialect.name === 'mysql' && outline.writes.length > 0 && column.kind !== 'number') return []
+    if (risks.has(from)) return []
     return [sql`(${rules.stored(column.name, row)} ${splice.copy(comparison)})`]
   })
 }

@@ -3,6 +3,7 @@ import type { Outline } from '../sql/outline'
 import { readStatement } from '../sql/read-statement'
 import { Splice } from '../sql/splice'
 import { toTemplate } from '../sql/template'
+import { Assumptions } from './assumptions'
 import { replaceTable } from './derived-table'
 import { needsFence } from './fence'
 import { refuseSearchOfMasks } from './full-text'
@@ -15,15 +16,17 @@ import type { GuardSettings, Plan, Viewer } from './plan'
 import type { Rewrite } from './rewrite'
 import { refuseSessionChange } from './session-changes'
 import { Sources } from './sources'
+import { addTypeRisks } from './type-risks'
 import { admitUnread } from './unread-statements'
 import { widenedItems } from './widened-items'
-import { keepHiddenReferences } from './writes/hidden-references'
+import { returnsOnlyReadable } from './writes/demands'
 import { maskReferences } from './writes/masked-references'
 import { observeWrite, planWrite } from './writes/plan-write'
-import { restrictedTargets, writtenTables } from './writes/targets'
+import { guardedTargets } from './writes/guarded-targets'
+import { writtenTables } from './writes/targets'
 
 interface Circumstances {
-  readonly hasArguments: boolean
+  readonly values: readonly unknown[]
   readonly isFresh: boolean
 }
 
@@ -35,10 +38,10 @@ export function planStatement(
   text: string,
   viewer: Viewer,
   settings: GuardSettings,
-  { hasArguments, isFresh }: Circumstances,
+  { values, isFresh }: Circumstances,
 ): Plan {
   const { dialect } = viewer.catalog
-  const pastes = hasArguments && dialect.name === 'mysql'
+  const pastes = values.length > 0 && dialect.name === 'mysql'
   refuseSessionChange(text, dialect)
   let outline: Outline
   try {
@@ -61,14 +64,14 @@ export function planStatement(
     sources,
     viewer,
     settings,
+    assumptions: new Assumptions(values),
   }
-  try {
-    return { ...planOutline(rewrite), isPassing: sources.missing.length > 0 }
-  } catch (error) {
-    // With its values in place, an update may turn out to need no mask at all.
-    const isRefusal = error instanceof DataRbacError && error.code === 'DATA_RBAC_UNSUPPORTED_SQL'
-    if (isRefusal && pastes && outline.writes.length > 0) return PASTE_FIRST
-    throw error
+  const plan = planOutline(rewrite)
+  const { list: assumptions } = rewrite.assumptions
+  return {
+    ...plan,
+    isPassing: sources.missing.length > 0,
+    assumptions: assumptions.length > 0 ? assumptions : undefined,
   }
 }
 
@@ -77,24 +80,25 @@ function planOutline(rewrite: Rewrite): Plan {
   const { outline, dialect, splice, sources, viewer } = rewrite
   const written = writtenTables(rewrite)
   sources.refuseSideDoors(new Set(written.keys()))
-  const targets = restrictedTargets(rewrite, written)
+  const targets = guardedTargets(rewrite, written)
   const reads = outline.tables.flatMap((table) => {
     const rules = written.has(table) ? undefined : sources.rulesOf(table)
     return rules && !rules.isOpen('read') ? [{ table, rules }] : []
   })
-  const restricted = [...new Set([...reads, ...targets].map(({ rules }) => rules.relation.name))]
+  const withheld = [...reads, ...targets.filter(({ isRestricted }) => isRestricted)]
+  const restricted = [...new Set(withheld.map(({ rules }) => rules.relation.name))]
   renameCtes(rewrite)
-  if (viewer.purpose === 'persist')
-    for (const [table, write] of written) keepHiddenReferences(rewrite, table, write)
-  if (restricted.length === 0 && splice.isEmpty) return UNCHANGED
+  if (reads.length + targets.length === 0 && splice.isEmpty) return UNCHANGED
 
   for (const { table, rules } of [...reads, ...targets]) refuseSearchOfMasks(rewrite, table, rules)
+  addTypeRisks(rewrite, withheld)
   const isFenced = needsFence(rewrite)
   const copied = new Set(reads.filter(({ table, rules }) => needsCopy(rewrite, table, rules)))
   const inPlace = readsInPlace(rewrite, isFenced || copied.size > 0 ? [] : reads)
   const replaced = reads.filter((read) => !inPlace.has(read))
   for (const { table } of replaced) dropSchemas(rewrite, table)
-  for (const target of targets) maskReferences(rewrite, target)
+  for (const target of targets)
+    maskReferences(rewrite, target, returnsOnlyReadable(rewrite, target))
   for (const read of replaced) {
     const { table, rules } = read
     replaceTable(rewrite, table, rules, { isFenced, isCopied: copied.has(read) })
@@ -116,6 +120,5 @@ function planOutline(rewrite: Rewrite): Plan {
     write,
     maskedColumns: targets.flatMap(({ rules }) => rules.maskedColumns.map(({ name }) => name)),
     widened: widenedItems(rewrite, reads),
-    fenceForPatterns: outline.matchesPatterns && !viewer.fenced,
   }
 }

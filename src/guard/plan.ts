@@ -4,6 +4,7 @@ import type { Catalog } from '../strategies/catalog'
 import type { CompiledPolicy } from '../strategies/compiled-policy'
 import type { GrantShape } from '../strategies/grant'
 import type { Column } from '../strategies/schema'
+import type { Assumption } from './assumptions'
 import type { RowKeys } from './writes/row-keys'
 import type { Verdict } from './writes/verdicts'
 
@@ -29,10 +30,11 @@ export interface Viewer {
   readonly shape: GrantShape | undefined
   readonly catalog: Catalog
   readonly checkedNames: ReadonlySet<string>
-  /** To `persist` is to deny a readable row that can't be changed. To `observe` changes nothing. */
-  readonly purpose: 'run' | 'persist' | 'observe'
-  /** A parameter could make a harmless condition fail. */
-  readonly fenced: boolean
+  /**
+   * An `entity` write comes from an object that may have been loaded before. To `persist` is such a
+   * write that also denies a readable row which can't be changed. To `observe` changes nothing.
+   */
+  readonly purpose: 'run' | 'entity' | 'persist' | 'observe'
 }
 
 /** Names that may be newer than the catalog. */
@@ -53,8 +55,8 @@ export interface Plan {
   /** Of the tables that it writes. The database's errors may quote their values. */
   readonly maskedColumns?: readonly string[]
   readonly widened?: readonly WidenedItem[]
-  /** Plan again, fenced, if a parameter is a pattern that can fail. */
-  readonly fenceForPatterns?: boolean
+  /** It serves only parameters for which these hold. */
+  readonly assumptions?: readonly Assumption[]
   /** No plan yet: let the driver paste the parameters, and plan the result. */
   readonly pasteFirst?: boolean
   /** No plan yet: read the catalog anew. */
@@ -105,8 +107,10 @@ export interface ReturnedKeys extends Check {
 }
 
 /** The rows are locked first, and the write, between `head` and `tail`, is held to their keys. */
-export interface LockedKeys extends Check {
+export interface LockedKeys extends Omit<Check, 'verdict'> {
   readonly kind: 'locked'
+  /** Undefined where the rows need no check afterwards. */
+  readonly verdict?: Sql
   readonly keys: RowKeys
   readonly select: Sql
   readonly head: Sql

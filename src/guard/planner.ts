@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import type { Effect } from '../sql/effect'
+import { holdFor } from './assumptions'
 import { isWhollyOpen } from './openness'
 import type { GuardSettings, Plan, Viewer } from './plan'
 import { planStatement } from './plan-statement'
@@ -12,16 +13,21 @@ const ENTRY_OVERHEAD_BYTES = 400
 const SLOT_BYTES = 64
 // A checked write holds its text up to three times more, in pieces.
 const WRITE_FACTOR = 4
+const ASSUMPTION_BYTES = 160
+const MAX_PLANS_OF_ONE_TEXT = 16
 
-function bytesOf({ template, write }: Plan, key: string): number {
-  const text = (template?.text.length ?? 0) * (template?.pieces ? 2 : 1)
-  const own = 2 * text + SLOT_BYTES * (template?.slots.length ?? 0)
-  return ENTRY_OVERHEAD_BYTES + 2 * key.length + own * (write ? WRITE_FACTOR : 1)
+function bytesOf(plans: readonly Plan[], key: string): number {
+  return plans.reduce((bytes, { template, write, assumptions = [] }) => {
+    const text = (template?.text.length ?? 0) * (template?.pieces ? 2 : 1)
+    const own = 2 * text + SLOT_BYTES * (template?.slots.length ?? 0)
+    const assumed = ASSUMPTION_BYTES * assumptions.length
+    return bytes + ENTRY_OVERHEAD_BYTES + own * (write ? WRITE_FACTOR : 1) + assumed
+  }, 2 * key.length)
 }
 
 /** Plans each statement once for all the users who have the same strategies. */
 export class Planner {
-  private readonly plans = new LRUCache<string, Plan>({
+  private readonly plans = new LRUCache<string, readonly Plan[]>({
     maxSize: CACHE_BYTES,
     maxEntrySize: MAX_ENTRY_BYTES,
     sizeCalculation: bytesOf,
@@ -32,20 +38,24 @@ export class Planner {
   /** Where nothing is withheld, there is nothing to rewrite and next to nothing to refuse. */
   needsNoGuard(viewer: Viewer, text: string, effect: Effect): boolean {
     if (!isWhollyOpen(viewer) || text.includes('??')) return false
+    // A form may bring a mask from another function.
+    if (effect === 'write' && viewer.shape && viewer.policy.hasMasks) return false
     if (effect !== 'write' && isSessionStatement(text)) return false
     return !privateMentions(viewer.catalog, this.settings).test(text)
   }
 
   /** `isFresh` says that the catalog has just been read, so that what it lacks doesn't exist. */
-  plan(viewer: Viewer, text: string, hasArguments: boolean, isFresh: boolean): Plan {
-    const { shape, policy, catalog, purpose, fenced } = viewer
+  plan(viewer: Viewer, text: string, values: readonly unknown[], isFresh: boolean): Plan {
+    const { shape, policy, catalog, purpose } = viewer
     const who = shape ? shape.id : -1 - policy.id
-    const key = `${who} ${catalog.id}${purpose.charAt(0)}${+fenced}${+hasArguments}${text}`
-    let plan = this.plans.get(key)
-    if (!plan) {
-      plan = planStatement(text, viewer, this.settings, { hasArguments, isFresh })
-      if (!plan.unknowns && !plan.isPassing) this.plans.set(key, plan)
-    }
+    const key = `${who} ${catalog.id}${purpose.charAt(0)}${+(values.length > 0)}${text}`
+    const known = this.plans.get(key) ?? []
+    for (const plan of known)
+      if (!plan.assumptions || holdFor(plan.assumptions, values)) return plan
+
+    const plan = planStatement(text, viewer, this.settings, { values, isFresh })
+    if (!plan.unknowns && !plan.isPassing)
+      this.plans.set(key, [plan, ...known].slice(0, MAX_PLANS_OF_ONE_TEXT))
     return plan
   }
 }

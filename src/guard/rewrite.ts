@@ -3,6 +3,7 @@ import type { ColumnUse, Outline, Scope, TableUse } from '../sql/outline'
 import type { Splice } from '../sql/splice'
 import type { Span } from '../sql/token'
 import type { Column, Relation } from '../strategies/schema'
+import type { Assumptions } from './assumptions'
 import type { GuardSettings, Viewer } from './plan'
 import type { Sources } from './sources'
 
@@ -14,6 +15,7 @@ export interface Rewrite {
   readonly sources: Sources
   readonly viewer: Viewer
   readonly settings: GuardSettings
+  readonly assumptions: Assumptions
 }
 
 /** Works a fact out once for a statement, so that its tables don't each search all of it. */

@@ -107,7 +107,7 @@ async function byLockedKeys(check: LockedKeys, writer: Writer): Promise<Outcome>
   const outcome = await writer.write(
     sql`${check.head} AND ${keyFilter(check.keys, rows).text} ${check.tail}`,
   )
-  await verifyKeys(writer, check, check.verdict, rows)
+  if (check.verdict) await verifyKeys(writer, check, check.verdict, rows)
   return outcome
 }
 

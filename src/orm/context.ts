@@ -10,6 +10,8 @@ export interface Frame {
   parent: Frame | undefined
   /** It is one `save()` or `remove()`, which must not skip a row in silence. */
   readonly persists?: boolean
+  /** It writes the fields of an object, where a relation to a hidden row has loaded as null. */
+  readonly writesEntity?: boolean
 }
 
 /** One request, one `runAs` or one stretch of unguarded work. */

@@ -12,6 +12,7 @@ import { openBackend } from './backends/backend'
 import { Connections } from './connections'
 import { Context, type Scope } from './context'
 import { createDatabase } from './database'
+import { guardEntities } from './entity-masks'
 import { claim, hookInto } from './hook'
 import { LiveCatalog } from './live-catalog'
 import { openPolicies, type Policies } from './policies'
@@ -89,6 +90,7 @@ async function assemble(options: DataRbacOptions, release: () => void): Promise<
     recorder,
   })
   const unhook = hookInto(connections, statements)
+  if (!recorder.reportsOnly) guardEntities(connections, () => catalog.current)
   warnOfDangers(options, logger)
 
   let closing: Promise<void> | undefined

@@ -1,9 +1,9 @@
 import type { DataSource, Driver, EntityMetadata } from 'typeorm'
 import type { Dialect } from '../sql/dialect'
 import type { Catalog } from '../strategies/catalog'
-import type { Column, Relation, Schema } from '../strategies/schema'
+import type { Column, Reference, Relation, Schema } from '../strategies/schema'
 
-type ColumnMetadata = EntityMetadata['columns'][number]
+export type ColumnMetadata = EntityMetadata['columns'][number]
 
 // TypeORM parses these from text, and the mask literal is no JSON and no member of an enum.
 const STRUCTURED = new Set<unknown>([
@@ -67,17 +67,32 @@ function enriched(
   dialect: Dialect,
 ): Column {
   if (!metadata) return column
-  const { type, referencedColumn: key, relationMetadata: relation } = metadata
-  const parent = relation?.joinColumns.length === 1 ? relation.inverseEntityMetadata : undefined
   return {
     ...column,
-    kind: column.kind === 'text' && STRUCTURED.has(type) ? 'other' : column.kind,
+    kind: column.kind === 'text' && STRUCTURED.has(metadata.type) ? 'other' : column.kind,
     mapsTo: mappingOf(metadata, driver),
-    references: key &&
-      parent && {
-        schema: schemaOf(parent, dialect),
-        table: parent.tableName,
-        column: key.databaseName,
-      },
+    transformed: metadata.transformer !== undefined,
+    upkeep: upkeepOf(metadata),
+    references: referenceOf(metadata, dialect),
+  }
+}
+
+function upkeepOf({ isVersion, isUpdateDate, isDeleteDate }: ColumnMetadata): Column['upkeep'] {
+  if (isVersion) return 'version'
+  return isUpdateDate ? 'updateDate' : isDeleteDate ? 'deleteDate' : undefined
+}
+
+function referenceOf(
+  { relationMetadata: relation }: ColumnMetadata,
+  dialect: Dialect,
+): Reference | undefined {
+  if (!relation?.joinColumns.length) return undefined
+  const parent = relation.inverseEntityMetadata
+  return {
+    schema: schemaOf(parent, dialect),
+    table: parent.tableName,
+    columns: relation.joinColumns.flatMap(({ databaseName, referencedColumn }) =>
+      referencedColumn ? [[databaseName, referencedColumn.databaseName] as const] : [],
+    ),
   }
 }

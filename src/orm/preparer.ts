@@ -1,5 +1,4 @@
 import { DataRbacError, unsupportedSql } from '../errors'
-import { hasFragilePattern } from '../guard/fence'
 import type { Plan, Unknowns, Viewer } from '../guard/plan'
 import { withoutNumerals } from '../sql/numerals'
 import type { Grant } from '../strategies/grant'
@@ -16,6 +15,11 @@ export interface Prepared {
 const NOTHING: Unknowns = { schemas: [], names: [] }
 const UNCHANGED: Plan = { restricted: [] }
 const PLAIN_CONTROL = /^[\w ]{5,60}$/
+
+function purposeOf({ effect, frame }: Request): Viewer['purpose'] {
+  if (effect !== 'write') return 'run'
+  return frame?.persists ? 'persist' : frame?.writesEntity ? 'entity' : 'run'
+}
 
 /** Finds a statement's plan. It makes no promise unless the catalog or the user must be looked up. */
 export class Preparer {
@@ -67,12 +71,7 @@ export class Preparer {
       shape: grant?.shape,
       catalog: catalog.current,
       checkedNames: catalog.checkedNames,
-      purpose: recorder.reportsOnly
-        ? 'observe'
-        : request.effect === 'write' && request.frame?.persists
-          ? 'persist'
-          : 'run',
-      fenced: false,
+      purpose: recorder.reportsOnly ? 'observe' : purposeOf(request),
     }
     if (planner.needsNoGuard(viewer, given.text, request.effect))
       return { plan: UNCHANGED, given, grant }
@@ -119,10 +118,7 @@ export class Preparer {
     { text, values }: Pick<Given, 'text' | 'values'>,
     isFresh: boolean,
   ): Plan {
-    const { planner } = this.parts
-    let plan = planner.plan(viewer, text, values.length > 0, isFresh)
-    if (plan.fenceForPatterns && values.some(hasFragilePattern))
-      plan = planner.plan({ ...viewer, fenced: true }, text, true, true)
+    const plan = this.parts.planner.plan(viewer, text, values, isFresh)
     if (plan.template && (plan.argumentCount ?? 0) > values.length) {
       throw unsupportedSql(
         'a statement with more placeholders than parameters',

@@ -53,7 +53,7 @@ export class Splice {
   }
 
   /** The span as it reads with the changes made so far. */
-  copy({ from, to }: Span): Sql {
+  copy({ from, to }: Span, { withLastSuffix = true } = {}): Sql {
     const { text, tokens } = this.outline
     const parts: (string | Slot)[] = []
     if (from >= to) return parts
@@ -72,7 +72,7 @@ export class Splice {
       if (replacement) put(token.start, end, replacement.piece)
       else if (token.kind === 'parameter') put(token.start, end, [{ argument: token.link }])
       const suffix = this.suffixes.get(index)
-      if (suffix) put(end, end, suffix)
+      if (suffix && (withLastSuffix || index < to - 1)) put(end, end, suffix)
     }
     append(parts, text.slice(copiedUpTo, (tokens[to - 1] ?? END).end))
     return parts

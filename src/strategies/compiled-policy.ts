@@ -36,6 +36,8 @@ export class CompiledPolicy {
   readonly id = nextId++
   readonly strategies: readonly CompiledStrategy[]
   readonly userSets: ReadonlyMap<string, UserSet>
+  /** Whether anyone, in any function, may read a mask. */
+  readonly hasMasks: boolean
   private readonly tied = new Map<string, CompiledStrategy[]>()
   private readonly functions = new Map<string, FunctionStrategies>()
   private readonly conditions = new Map<string, Condition>()
@@ -72,6 +74,9 @@ export class CompiledPolicy {
       }
       return compiled
     })
+    this.hasMasks = this.strategies.some(
+      ({ right, actions }) => right.columns && actions.includes('read'),
+    )
   }
 
   /** The same in every process that has this policy. */

@@ -68,11 +68,14 @@ export function maskedCell(
     dialect.name === 'mysql' && !isAscii(maskLiteral) && !column.collation?.startsWith('utf8mb4')
   const converts = isText && (column.kind !== 'text' || lacksCharacters)
   const value = converts ? dialect.asText(stored) : stored
+  // Beside a plain text, the other cells of a citext or a char(n) would become plain text too.
+  const typed = (text: Sql): Sql =>
+    column.kind === 'text' && column.baseType ? sql`CAST(${text} AS ${column.baseType})` : text
   const maskSql = (mask: CellMask): Sql | string => {
     if (typeof mask === 'string')
       return mask === 'null' ? 'NULL' : literalIn(column, dialect, maskLiteral)
-    if ('keepLast' in mask) return dialect.keepLast(value, mask.keepLast)
-    return converts ? dialect.asText(mask.sql) : mask.sql
+    if ('keepLast' in mask) return typed(dialect.keepLast(value, mask.keepLast))
+    return converts ? dialect.asText(mask.sql) : typed(mask.sql)
   }
 
   const last = cases.findIndex(({ when }) => when === TRUE)

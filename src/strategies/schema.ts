@@ -4,12 +4,16 @@ export interface Column {
   readonly name: string
   /** The type as the database spells it. */
   readonly type: string
+  /** On PostgreSQL, the type below any domain, and with no length. */
+  readonly baseType?: string
   readonly kind: ColumnKind
   readonly nullable: boolean
   /** The default's SQL, where it isn't NULL. */
   readonly defaultSql?: string
   /** The database sets it when other columns change: generated, or ON UPDATE. */
   readonly computed?: boolean
+  /** It is generated each time that it is read, which may fail for the row. */
+  readonly computedOnRead?: boolean
   readonly autoIncrement?: boolean
   /** Left out of `*`. */
   readonly invisible?: boolean
@@ -18,12 +22,18 @@ export interface Column {
   readonly collation?: string
   /** What an entity makes of it, whatever its type. A `structure` can hold no text. */
   readonly mapsTo?: 'boolean' | 'date' | 'json' | 'structure'
-  /** The key that it holds for an entity's relation. */
-  readonly references?: {
-    readonly schema?: string
-    readonly table: string
-    readonly column: string
-  }
+  /** An entity converts its values, so that what the application sends is not what it was shown. */
+  readonly transformed?: boolean
+  /** What the ORM keeps in it by itself. */
+  readonly upkeep?: 'version' | 'updateDate' | 'deleteDate'
+  /** The entity's relation whose key, or part of whose key, it holds. */
+  readonly references?: Reference
+}
+
+export interface Reference {
+  readonly schema?: string
+  readonly table: string
+  readonly columns: readonly (readonly [own: string, referenced: string])[]
 }
 
 export interface Index {
@@ -49,6 +59,8 @@ export interface Relation {
   readonly partitioned?: boolean
   /** The storage engine can't undo a write. */
   readonly nonTransactional?: boolean
+  /** Known on MariaDB and MySQL, where a trigger may not change a table that its statement reads. */
+  readonly hasTriggers?: boolean
   /** A SQLite table WITHOUT ROWID. */
   readonly withoutRowId?: boolean
   /** A SQLite constraint says ON CONFLICT REPLACE. */
@@ -67,4 +79,6 @@ export interface Schema {
   readonly searchPath: readonly string[]
   readonly relations: readonly Relation[]
   readonly routines: readonly Routine[]
+  /** PostgreSQL's. */
+  readonly extensions?: readonly string[]
 }

@@ -1,11 +1,13 @@
-import { or, signatureOf, sql } from '../../sql/fragment'
-import type { Span } from '../../sql/token'
+import { or, signatureOf, sql, TRUE } from '../../sql/fragment'
+import type { Assignment } from '../../sql/outline'
 import type { RowName } from '../../strategies/bound-condition'
 import type { Action } from '../../strategies/policy'
 import type { Column } from '../../strategies/schema'
 import type { Requirement, TableRules } from '../../strategies/table-rules'
-import { columnNamed, textOf, type Rewrite } from '../rewrite'
-import { assignedColumns, type Target } from './targets'
+import type { Rewrite } from '../rewrite'
+import { assignedCells } from './assigned-cells'
+import { maskRequirements } from './inserted-masks'
+import { assignedColumns, assignmentsTo, insertedColumns, isDefault, type Target } from './targets'
 import type { Demand } from './verdicts'
 
 function demanded(
@@ -29,26 +31,33 @@ export function readableDemand({ rules, row }: Target): Demand[] {
   ])
 }
 
-/** The columns that an update or an upsert sets. */
+/** The columns that an update or an upsert may change. */
 export function updatedColumns(rewrite: Rewrite, target: Target): (Column | undefined)[] {
-  const { assignments, upserts } = target.write
-  return assignedColumns(rewrite, target, [
-    ...assignments,
-    ...upserts.flatMap((upsert) => upsert.assignments),
-  ])
+  return assignedCells(rewrite, target).flatMap(({ column, keeps }) =>
+    keeps === TRUE ? [] : [column],
+  )
 }
 
+/** What a row must meet for these assignments, before they are made. */
 export function cellDemands(
-  { rules }: Target,
-  columns: readonly (Column | undefined)[],
-  row: RowName,
+  rewrite: Rewrite,
+  target: Target,
+  assignments: readonly Assignment[],
 ): Demand[] {
-  const known = [...new Set(columns)].flatMap((column) => column ?? [])
-  return demanded(
-    rules,
-    'update',
-    known.flatMap((column) => rules.cellRequirements('update', column, row)),
+  const cells = assignedCells(rewrite, target).filter((each) =>
+    assignments.includes(each.assignment),
   )
+  return demanded(
+    target.rules,
+    'update',
+    cells.flatMap(({ before }) => before),
+  )
+}
+
+/** All that the rights ask of an updated row. */
+export function updatedRowDemands(rewrite: Rewrite, target: Target, row: RowName): Demand[] {
+  const cells = assignedCells(rewrite, target).flatMap((cell) => cell.after(row))
+  return [...rowDemands(target, 'update', row), ...demanded(target.rules, 'update', cells)]
 }
 
 /** Whether setting the columns can change what the action's rights say of a row. */
@@ -65,9 +74,9 @@ export function canChangeRights(
 
 /** What an updated row must meet afterwards. Nothing, if it can't have stopped meeting it. */
 export function updateDemands(rewrite: Rewrite, target: Target, row: RowName): Demand[] {
-  const columns = updatedColumns(rewrite, target)
-  if (!canChangeRights(target.rules, 'update', columns)) return []
-  return [...rowDemands(target, 'update', row), ...cellDemands(target, columns, row)]
+  if (target.action === 'delete') return []
+  if (!canChangeRights(target.rules, 'update', updatedColumns(rewrite, target))) return []
+  return updatedRowDemands(rewrite, target, row)
 }
 
 /** What an inserted row must meet. A cell counts as set unless it is left to its default. */
@@ -84,31 +93,24 @@ export function createDemands(rewrite: Rewrite, target: Target, row: RowName): D
       holds: or([isNull, requirement.holds]),
     }))
   })
-  return [...rowDemands(target, 'create', row), ...demanded(rules, 'create', cells)]
+  const masks = maskRequirements(rewrite, target, row)
+  return [...rowDemands(target, 'create', row), ...demanded(rules, 'create', [...cells, ...masks])]
 }
 
-/** In the order of the insert's values. */
-export function insertedColumns(
-  rewrite: Rewrite,
-  { write, rules: { relation } }: Target,
-): (Column | undefined)[] {
-  if (write.columns) return write.columns.map((name) => columnNamed(rewrite, relation, name))
-  const skipsComputed = rewrite.dialect.name === 'sqlite'
-  return relation.columns.filter(
-    ({ invisible, computed }) => !invisible && !(computed && skipsComputed),
+/** A user may be allowed to write a row that they may not read. */
+export function returnsOnlyReadable(rewrite: Rewrite, target: Target): boolean {
+  const { write, rules } = target
+  if (!write.returning || write.verb === 'delete') return true
+  const follows = (action: 'create' | 'update'): boolean =>
+    areSame(rules.rowRequirements(action), rules.rowRequirements('read'))
+  const updates = write.verb === 'update' || write.upserts.length > 0
+  if (
+    updates &&
+    (target.action === 'delete' || !follows('update')) &&
+    canChangeRights(rules, 'read', assignedColumns(rewrite, target, assignmentsTo(rewrite, target)))
   )
-}
-
-export function isDefault(
-  { outline, dialect }: Rewrite,
-  column: Column,
-  value: Span | undefined,
-): boolean {
-  if (!value) return true
-  const written = textOf(outline, value)
-  if (/^default$/i.test(written) || (column.autoIncrement && /^null$/i.test(written))) return true
-  // SQLite has no DEFAULT among values, so TypeORM spells the default out.
-  return dialect.name === 'sqlite' && written === column.defaultSql
+    return false
+  return write.verb === 'update' || follows('create')
 }
 
 export function areSame(one: readonly Requirement[], other: readonly Requirement[]): boolean {

@@ -1,48 +1,58 @@
-import { and, sql, TRUE, type Sql } from '../../sql/fragment'
-import type { TableUse, Write } from '../../sql/outline'
+import { and, FALSE, sql, TRUE, type Sql } from '../../sql/fragment'
+import type { Column } from '../../strategies/schema'
+import type { TableRules } from '../../strategies/table-rules'
 import type { Rewrite } from '../rewrite'
-import { isNull } from './text-masks'
+import { assignedColumns, assignmentsTo, type Target, type WrittenTable } from './targets'
+
+// A relation to a hidden row loads as null, and writing the entity back would clear the reference.
+// So that null counts as a mask. Plain SQL reads the key itself, and there a NULL is meant.
 
 const PARENT = 'data_rbac_parent'
 
-/**
- * A relation to a hidden row loads as null, and `save()` would write that back. Like a mask, such
- * a null keeps the stored reference.
- */
-export function keepHiddenReferences(rewrite: Rewrite, table: TableUse, write: Write): void {
-  const {
-    outline,
-    splice,
-    dialect,
-    sources,
-    viewer: { catalog },
-  } = rewrite
-  const relation = sources.relationOf(table)
-  if (!relation || write.scope.tables.length > 1) return
-  for (const { columns, partial, value } of write.assignments) {
-    const column = partial ? undefined : catalog.column(relation, columns[0]?.name ?? '')
-    const token = value.to === value.from + 1 ? outline.tokens[value.from] : undefined
-    if (!column?.references || !token || (token.kind !== 'parameter' && token.key !== 'NULL'))
-      continue
-    const { schema, table: name, column: key } = column.references
-    const parent = catalog.find(schema, name)
-    const rules = parent && sources.rulesOn(parent)
-    if (!parent || !rules || rules.rows('read') === TRUE) continue
+/** The rules of the table that the column refers to, if some of its rows can load as null. */
+function hidingParentOf(
+  { viewer: { catalog, purpose }, sources }: Rewrite,
+  { references }: Column,
+): TableRules | undefined {
+  if (!references || (purpose !== 'persist' && purpose !== 'entity')) return undefined
+  const parent = catalog.find(references.schema, references.table)
+  const rules = parent && sources.rulesOn(parent)
+  const masksKey = rules?.maskedColumns.some(({ name }) =>
+    references.columns.some(([, referenced]) => referenced === name),
+  )
+  return masksKey || rules?.rows('read') !== TRUE ? rules : undefined
+}
 
-    // MySQL, unlike MariaDB, lets an update read its own table only through a copy.
-    const needsCopy = parent === relation && dialect.server === 'mysql'
-    const row = { alias: PARENT, readsCopy: needsCopy }
-    const stored = `${dialect.quote(table.alias)}.${dialect.quote(column.name)}`
-    const visible = and([sql`(${rules.stored(key, row)} = ${stored})`, rules.rows('read', row)])
-    const source = needsCopy
-      ? `(SELECT * FROM ${catalog.qualified(parent)} ${dialect.fence})`
-      : catalog.qualified(parent)
-    const isCleared: Sql =
-      token.key === 'NULL' ? TRUE : sql`(${[{ argument: token.link, derive: isNull }]} = 1)`
-    const isHidden = sql`(NOT EXISTS (SELECT 1 FROM ${source} AS ${PARENT} WHERE ${visible}))`
-    splice.replace(
-      value,
-      sql`CASE WHEN ${and([isCleared, isHidden])} THEN ${stored} ELSE ${splice.copy(value)} END`,
-    )
-  }
+export function mayClearHiddenReference(rewrite: Rewrite, written: WrittenTable): boolean {
+  return assignedColumns(rewrite, written, assignmentsTo(rewrite, written)).some(
+    (column) => column && hidingParentOf(rewrite, column),
+  )
+}
+
+/** True for a row whose column refers to a row that the user can't read. */
+export function refersToHiddenRow(rewrite: Rewrite, target: Target, column: Column): Sql {
+  const { dialect, viewer } = rewrite
+  const parentRules = hidingParentOf(rewrite, column)
+  if (!parentRules) return FALSE
+  const { relation: parent } = parentRules
+  // MySQL, unlike MariaDB, lets an update read its own table only through a copy.
+  const row = { alias: PARENT, readsCopy: target.row.readsCopy && parent === target.rules.relation }
+  const source = row.readsCopy
+    ? `(SELECT * FROM ${viewer.catalog.qualified(parent)} ${dialect.fence})`
+    : viewer.catalog.qualified(parent)
+  const pairs = (column.references?.columns ?? []).map(([own, referenced]) => {
+    const key = viewer.catalog.column(parent, referenced)
+    return {
+      own: target.rules.stored(own, target.row),
+      key: (key && parentRules.cell(key, row)) ?? parentRules.stored(referenced, row),
+    }
+  })
+  const isVisible = and([
+    ...pairs.map(({ own, key }) => sql`(${key} = ${own})`),
+    parentRules.rows('read', row),
+  ])
+  return and([
+    ...pairs.map(({ own }) => sql`(${own} IS NOT NULL)`),
+    sql`(NOT EXISTS (SELECT 1 FROM ${source} AS ${PARENT} WHERE ${isVisible}))`,
+  ])
 }

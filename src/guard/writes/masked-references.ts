@@ -1,10 +1,11 @@
 import { unsupportedSql } from '../../errors'
 import { join, sql, TRUE, type Sql } from '../../sql/fragment'
-import type { ColumnUse, Scope } from '../../sql/outline'
+import type { Assignment, ColumnUse, Scope } from '../../sql/outline'
 import type { RowName } from '../../strategies/bound-condition'
 import type { Column } from '../../strategies/schema'
 import { refuseSearchWithoutIndex } from '../full-text'
 import {
+  columnAt,
   columnNamed,
   isWithin,
   joinsByName,
@@ -13,16 +14,13 @@ import {
   type Rewrite,
 } from '../rewrite'
 import { expandStars, starsOf } from '../stars'
-import { areSame, canChangeRights, updatedColumns } from './demands'
-import type { Target } from './targets'
+import { assignedColumns, assignmentsTo, type Target } from './targets'
 
 /** A write's target can't be replaced by a derived table, so each use of a masked column is. */
-export function maskReferences(rewrite: Rewrite, target: Target): void {
+export function maskReferences(rewrite: Rewrite, target: Target, returnsReadable: boolean): void {
   const { outline, splice, dialect } = rewrite
   const { write, table, rules } = target
-  const readable = returnsOnlyReadable(rewrite, target)
-    ? TRUE
-    : rules.rows('read', target.returnedRow)
+  const readable = returnsReadable ? TRUE : rules.rows('read', target.returnedRow)
   if (rules.maskedColumns.length === 0 && !rules.listsColumns('read') && readable === TRUE) return
   refuseOtherNames(rewrite, target)
   refuseSearchWithoutIndex(rewrite, table, rules, false)
@@ -42,6 +40,13 @@ export function maskReferences(rewrite: Rewrite, target: Target): void {
   }
   const stars = new Set(starsOf(rewrite, table).map(({ from }) => from))
   const items = new Map(write.returning?.map((item) => [onlyColumnIn(rewrite, item), item]))
+  // `size = size + 1` is denied wherever the cell is masked, so it can read the stored value.
+  const selfReads = new Set(
+    assignmentsTo(rewrite, target).flatMap((assignment) => {
+      const [column, second] = assignedColumns(rewrite, target, [assignment])
+      return column && !second ? ownColumnUses(rewrite, target, assignment, column) : []
+    }),
+  )
 
   for (const use of outline.columns) {
     if (
@@ -56,15 +61,11 @@ export function maskReferences(rewrite: Rewrite, target: Target): void {
       use.span.from < (write.returning.at(-1)?.to ?? 0)
     const column =
       use.name === undefined ? undefined : columnNamed(rewrite, rules.relation, use.name)
-    const isWholeRow =
-      use.name === undefined ||
-      (!column &&
-        dialect.name === 'postgres' &&
-        use.qualifiers.length === 0 &&
-        use.name === table.alias)
-    const cell = isWholeRow
-      ? sql`(SELECT data_rbac_row FROM (SELECT ${listIn(isReturned)}) data_rbac_row)`
-      : column && cellIn(column, isReturned)
+    if (column && selfReads.has(use)) continue
+    const cell =
+      !column && isWholeRow(rewrite, use, target)
+        ? sql`(SELECT data_rbac_row FROM (SELECT ${listIn(isReturned)}) data_rbac_row)`
+        : column && cellIn(column, isReturned)
     if (!cell || belongsToSubquery(rewrite, use, target)) continue
     refuseAmbiguous(rewrite, use, target, isReturned ? target.returnedRow : target.row)
     splice.replace(use.span, cell)
@@ -74,20 +75,31 @@ export function maskReferences(rewrite: Rewrite, target: Target): void {
   expandStars(rewrite, table, listIn(true))
 }
 
-/** A user may be allowed to write a row that they may not read. */
-function returnsOnlyReadable(rewrite: Rewrite, target: Target): boolean {
-  const { write, rules } = target
-  if (!write.returning || write.verb === 'delete') return true
-  const follows = (action: 'create' | 'update'): boolean =>
-    areSame(rules.rowRequirements(action), rules.rowRequirements('read'))
-  const updates = write.verb === 'update' || write.upserts.length > 0
-  if (
-    updates &&
-    !follows('update') &&
-    canChangeRights(rules, 'read', updatedColumns(rewrite, target))
-  )
-    return false
-  return write.verb === 'update' || follows('create')
+/** The uses, in an assignment's value, of the column that it sets or of its whole row. */
+export function ownColumnUses(
+  rewrite: Rewrite,
+  target: Target,
+  { value }: Assignment,
+  column: Column,
+): ColumnUse[] {
+  const uses: ColumnUse[] = []
+  for (let at = value.from; at < value.to; at++) {
+    const use = columnAt(rewrite.outline, at)
+    if (!use || !namesTarget(rewrite, use, target)) continue
+    const named = columnNamed(rewrite, target.rules.relation, use.name ?? '')
+    const isOwn = named ? named === column : isWholeRow(rewrite, use, target)
+    if (isOwn && !belongsToSubquery(rewrite, use, target)) uses.push(use)
+  }
+  return uses
+}
+
+function isWholeRow(
+  { dialect }: Rewrite,
+  { name, qualifiers }: ColumnUse,
+  target: Target,
+): boolean {
+  if (name === undefined) return true
+  return dialect.name === 'postgres' && qualifiers.length === 0 && name === target.table.alias
 }
 
 function namesTarget(

@@ -7,20 +7,18 @@ import type { Rewrite } from '../rewrite'
 import {
   areSame,
   canChangeRights,
-  cellDemands,
   createDemands,
-  insertedColumns,
-  isDefault,
   readableDemand,
-  rowDemands,
   updateDemands,
   updatedColumns,
+  updatedRowDemands,
 } from './demands'
 import { canCheckInline, checkingAssignment, refuseNonTransactional } from './mysql-update'
+import { mayClashWithTrigger } from './mysql-triggers'
 import { offeredKey } from './offered-key'
 import type { Checks } from './plan-write'
 import { addToReturning, readsOwnTable, tableOf } from './returning-checks'
-import type { Target } from './targets'
+import { insertedColumns, isDefault, type Target } from './targets'
 import { PASSED, type Verdicts } from './verdicts'
 import { conflictDemands } from './where'
 
@@ -42,6 +40,7 @@ export function checkMysqlInsert(rewrite: Rewrite, target: Target, verdicts: Ver
     canReturn &&
     onDuplicate === 'fails' &&
     !readsItself &&
+    !mayClashWithTrigger(rules, ['create']) &&
     rewrite.viewer.purpose !== 'observe'
   ) {
     const id =
@@ -54,7 +53,7 @@ export function checkMysqlInsert(rewrite: Rewrite, target: Target, verdicts: Ver
   }
 
   const changed = updatedColumns(rewrite, target)
-  const onUpdate = [...rowDemands(target, 'update', row), ...cellDemands(target, changed, row)]
+  const onUpdate = updatedRowDemands(rewrite, target, row)
   const isUniform = areSame(demands, onUpdate)
   // A count tells nothing if the statement can also bring another row within the rights.
   const hasCensus =

@@ -1,6 +1,7 @@
 import { unsupportedSql } from '../../errors'
 import { sql } from '../../sql/fragment'
 import { hasOneTable, type Rewrite } from '../rewrite'
+import { actionsOf } from './guarded-targets'
 import type { Checks } from './plan-write'
 import { readsOwnTable } from './returning-checks'
 import type { Target } from './targets'
@@ -10,13 +11,14 @@ import type { Target } from './targets'
  * other rows. An order that no index serves makes it choose all the rows before it changes any.
  */
 export function chooseRowsFirst(
-  { dialect, outline, splice }: Rewrite,
+  rewrite: Rewrite,
   targets: readonly Target[],
   checks: Checks,
 ): Checks {
+  const { dialect, outline, splice } = rewrite
   if (dialect.server !== 'mysql') return checks
   const target = targets.find(
-    ({ write: { verb }, rules }) => verb !== 'insert' && readsOwnTable(rules, ['read', verb]),
+    (each) => each.write.verb !== 'insert' && readsOwnTable(each.rules, actionsOf(rewrite, each)),
   )
   if (!target) return checks
   const { write, rules, row } = target

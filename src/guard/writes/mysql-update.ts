@@ -2,13 +2,13 @@ import { unsupportedSql } from '../../errors'
 import { sql, type Sql } from '../../sql/fragment'
 import type { Column } from '../../strategies/schema'
 import type { TableRules } from '../../strategies/table-rules'
-import type { Rewrite } from '../rewrite'
+import { hasOneTable, type Rewrite } from '../rewrite'
 import { updateDemands, updatedColumns } from './demands'
 import { uniqueKeys } from './offered-key'
 import type { Checks } from './plan-write'
 import { readsOwnTable, tableOf } from './returning-checks'
 import { keyList, keysOf } from './row-keys'
-import type { Target } from './targets'
+import { assignmentsTo, type Target } from './targets'
 import type { Verdicts } from './verdicts'
 
 export function refuseNonTransactional({ relation }: TableRules): void {
@@ -67,16 +67,12 @@ export function checkMysqlUpdate(
   const { write, rules, row } = target
   const demands = updateDemands(rewrite, target, row)
 
-  // A subquery may turn the statement into a join, whose assignments come in no fixed order.
-  const hasSubquery = outline.tokens.some(({ key }) => key === 'SELECT' || key === 'TABLE')
-  const rightsHaveSubquery = (['read', 'update'] as const).some((action) =>
-    rules.conditionsOf(action).some((each) => each.hasSubquery),
+  // A subquery may turn the statement into a join, whose assignments come in no fixed order. The
+  // guard adds subqueries of its own, so this looks at the statement as it will be sent.
+  const hasSubquery = [splice.result(), ...demands.map(({ holds }) => holds)].some((piece) =>
+    piece.some((part) => typeof part === 'string' && /\b(select|table)\b/i.test(part)),
   )
-  const isSimple =
-    write.scope.tables.length === 1 &&
-    !hasSubquery &&
-    !rightsHaveSubquery &&
-    !write.modifiers.has('IGNORE')
+  const isSimple = hasOneTable(write.scope) && !hasSubquery && !write.modifiers.has('IGNORE')
   if (isSimple && viewer.purpose !== 'observe' && canCheckInline(rewrite, rules)) {
     splice.addRightAfter(
       write.whereAt - 1,
@@ -113,7 +109,7 @@ export function checkMysqlUpdate(
 }
 
 /** A unique key with no NULLs that the update leaves alone. */
-function stableKey(rewrite: Rewrite, target: Target): Column[] | undefined {
+export function stableKey(rewrite: Rewrite, target: Target): Column[] | undefined {
   const { relation } = target.rules
   const changed = updatedColumns(rewrite, target)
   if (changed.includes(undefined)) return undefined
@@ -131,7 +127,7 @@ function stableKey(rewrite: Rewrite, target: Target): Column[] | undefined {
 /** A right's subquery may read another table that the same update changes. */
 function refuseEntangled(rewrite: Rewrite, targets: readonly Target[]): void {
   for (const target of targets) {
-    const changesOthers = updatedColumns(rewrite, target).length < target.write.assignments.length
+    const changesOthers = assignmentsTo(rewrite, target).length < target.write.assignments.length
     if (
       !changesOthers ||
       !target.rules.conditionsOf('update').some(({ hasSubquery }) => hasSubquery)

@@ -4,9 +4,8 @@ import type { Column } from '../../strategies/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import type { Offer } from '../plan'
 import { textOf, type Rewrite } from '../rewrite'
-import { insertedColumns } from './demands'
 import { keysOf } from './row-keys'
-import type { Target } from './targets'
+import { insertedColumns, type Target } from './targets'
 
 /** The primary key first. */
 export function uniqueKeys({ relation, governance: { catalog } }: TableRules): Column[][] {

@@ -3,10 +3,12 @@ import { toTemplate } from '../../sql/template'
 import type { WritePlan } from '../plan'
 import type { Rewrite } from '../rewrite'
 import { keepMaskedValues } from './assignments'
-import { rowDemands } from './demands'
+import { createDemands } from './demands'
 import { checkMysqlInsert } from './mysql-insert'
 import { chooseRowsFirst } from './mysql-order'
 import { checkMysqlUpdate } from './mysql-update'
+import { avoidTriggerClash } from './mysql-triggers'
+import { replaceOfferedMasks } from './offered-masks'
 import { checkByReturning, marksUpdates } from './returning-checks'
 import type { Target } from './targets'
 import { denialOf, verdictOf, Verdicts } from './verdicts'
@@ -28,15 +30,14 @@ export function planWrite(rewrite: Rewrite, targets: readonly Target[]): WritePl
   }
   let where: Sql = FALSE
   if (write.verb === 'insert') {
-    const hopeless = rowDemands(target, 'create', target.row).find(({ holds }) => holds === FALSE)
+    const hopeless = createDemands(rewrite, target, target.row).find(({ holds }) => holds === FALSE)
     if (hopeless && write.rows && write.upserts.length === 0) throw denialOf(verdictOf(hopeless))
-    for (const upsert of write.upserts) {
-      keepMaskedValues(rewrite, target, upsert.assignments)
-      if (dialect.name !== 'mysql')
-        guardConflict(rewrite, target, upsert, verdicts, marksUpdates(rewrite))
-    }
+    replaceOfferedMasks(rewrite, target)
+    keepMaskedValues(rewrite, target)
+    for (const upsert of dialect.name === 'mysql' ? [] : write.upserts)
+      guardConflict(rewrite, target, upsert, verdicts, marksUpdates(rewrite))
   } else {
-    for (const each of targets) keepMaskedValues(rewrite, each, write.assignments)
+    for (const each of targets) keepMaskedValues(rewrite, each)
     where = guardWhere(rewrite, targets, write, verdicts)
   }
 
@@ -46,8 +47,10 @@ export function planWrite(rewrite: Rewrite, targets: readonly Target[]): WritePl
     if (write.verb === 'insert') return checkMysqlInsert(rewrite, target, verdicts)
     return checkMysqlUpdate(rewrite, targets, where, verdicts)
   }
-  const checks = chooseRowsFirst(rewrite, targets, checkAfterwards())
-  if (verdicts.list.length === 0 && !checks.added) return undefined
+  const checks =
+    avoidTriggerClash(rewrite, targets, where, verdicts) ??
+    chooseRowsFirst(rewrite, targets, checkAfterwards())
+  if (verdicts.list.length === 0 && !checks.added && !checks.check) return undefined
   return { ...checks, template: toTemplate(splice.result(), dialect), verdicts: verdicts.list }
 }
 

@@ -6,14 +6,7 @@ import type { Action } from '../../strategies/policy'
 import type { TableRules } from '../../strategies/table-rules'
 import { UPDATED, VERDICT, type WritePlan } from '../plan'
 import type { Rewrite } from '../rewrite'
-import {
-  areSame,
-  cellDemands,
-  createDemands,
-  rowDemands,
-  updateDemands,
-  updatedColumns,
-} from './demands'
+import { areSame, createDemands, updateDemands, updatedRowDemands } from './demands'
 import type { Checks } from './plan-write'
 import { keyList, keysOf } from './row-keys'
 import type { Target } from './targets'
@@ -56,11 +49,7 @@ export function checkByReturning(rewrite: Rewrite, target: Target, verdicts: Ver
   const isUpsert = write.upserts.length > 0
   const onUpdate = write.verb === 'update' || isUpsert ? updateDemands(rewrite, target, row) : []
   const onCreate = write.verb === 'insert' ? createDemands(rewrite, target, row) : []
-  const allOnUpdate = [
-    ...rowDemands(target, 'update', row),
-    ...cellDemands(target, updatedColumns(rewrite, target), row),
-  ]
-  const differ = isUpsert && !areSame(onCreate, allOnUpdate)
+  const differ = isUpsert && !areSame(onCreate, updatedRowDemands(rewrite, target, row))
   const wasUpdated = differ ? wasUpdatedTest(rewrite, target) : undefined
   // Where the two can't be told apart, a row must meet both.
   const demands: Demand[] =

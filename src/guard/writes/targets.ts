@@ -1,23 +1,25 @@
-import { unsupportedSql } from '../../errors'
 import type { Assignment, TableUse, Write } from '../../sql/outline'
+import type { Span } from '../../sql/token'
 import type { RowName } from '../../strategies/bound-condition'
 import type { Action } from '../../strategies/policy'
 import type { Column } from '../../strategies/schema'
 import type { TableRules } from '../../strategies/table-rules'
-import { columnNamed, sameName, type Rewrite } from '../rewrite'
+import { columnNamed, sameName, textOf, type Rewrite } from '../rewrite'
 
-/** A table that a statement changes, and on which the grant withholds something that it needs. */
+/** A table that a statement changes, and that needs guarding there. */
 export interface Target {
   readonly write: Write
   readonly table: TableUse
   readonly rules: TableRules
+  /** What the write's verb needs, except that a soft delete needs `delete`. */
+  readonly action: Exclude<Action, 'read'>
+  /** The grant withholds something that the write needs. Otherwise it only brings a mask. */
+  readonly isRestricted: boolean
   /** The stored row's name in WHERE and SET. */
   readonly row: RowName
   /** And in RETURNING, where SQLite knows no alias. */
   readonly returnedRow: RowName
 }
-
-const ACTION_OF = { insert: 'create', update: 'update', delete: 'delete' } as const
 
 /** In MySQL, one write may change several of the tables that it lists. */
 export function writtenTables(rewrite: Rewrite): Map<TableUse, Write> {
@@ -50,48 +52,48 @@ export function assigns(rewrite: Rewrite, { columns }: Assignment, table: TableU
   )
 }
 
-export function restrictedTargets(
-  rewrite: Rewrite,
-  written: ReadonlyMap<TableUse, Write>,
-): Target[] {
-  return [...written].flatMap(([table, write]) => {
-    const rules = rewrite.sources.rulesOf(table)
-    if (!rules || actionsOf(write).every((action) => rules.isOpen(action))) return []
-    refuseUncheckable(write, rules)
-    const changesRows = write.verb !== 'insert' || write.upserts.length > 0
-    const row = { alias: table.alias, readsCopy: rewrite.dialect.server === 'mysql' && changesRows }
-    const returnedRow = rewrite.dialect.name === 'sqlite' ? { alias: table.name } : row
-    return [{ write, table, rules, row, returnedRow }]
-  })
-}
+/** A table and its rules, before it is known to be a `Target`. */
+export type WrittenTable = Pick<Target, 'write' | 'table' | 'rules'>
 
-function actionsOf({ verb, upserts, returning, modifiers }: Write): Action[] {
-  const actions: Action[] = [ACTION_OF[verb]]
-  if (upserts.length > 0) actions.push('update')
-  if (modifiers.has('REPLACE')) actions.push('update', 'delete')
-  if (actions.length > 1 || verb !== 'insert' || returning) actions.push('read')
-  return actions
-}
-
-function refuseUncheckable({ modifiers, nested, upserts }: Write, { relation }: TableRules): void {
-  const refuse = (construct: string, wayOut: string): never => {
-    throw unsupportedSql(`${construct} on the restricted table "${relation.name}"`, wayOut)
-  }
-  if (modifiers.has('REPLACE'))
-    refuse('REPLACE, which may delete a hidden row,', 'Use an upsert, such as repository.upsert().')
-  if (nested) refuse('a write inside a CTE', 'Send it as a statement of its own, with RETURNING.')
-  if (modifiers.has('IGNORE') && upserts.length > 0)
-    refuse('IGNORE together with an upsert', 'Leave out IGNORE.')
+/** The assignments of an update or an upsert that set this table's columns. */
+export function assignmentsTo(rewrite: Rewrite, { write, table }: WrittenTable): Assignment[] {
+  return [...write.assignments, ...write.upserts.flatMap((upsert) => upsert.assignments)].filter(
+    (assignment) => assigns(rewrite, assignment, table),
+  )
 }
 
 /** The columns that the assignments set in the target. Undefined stands for one that the catalog lacks. */
 export function assignedColumns(
   rewrite: Rewrite,
-  { table, rules }: Target,
+  { table, rules }: WrittenTable,
   assignments: readonly Assignment[],
 ): (Column | undefined)[] {
   const own = assignments.filter((assignment) => assigns(rewrite, assignment, table))
   return own.flatMap(({ columns }) =>
     columns.map(({ name }) => columnNamed(rewrite, rules.relation, name) ?? undefined),
   )
+}
+
+/** In the order of the insert's values. */
+export function insertedColumns(
+  rewrite: Rewrite,
+  { write, rules: { relation } }: WrittenTable,
+): (Column | undefined)[] {
+  if (write.columns) return write.columns.map((name) => columnNamed(rewrite, relation, name))
+  const skipsComputed = rewrite.dialect.name === 'sqlite'
+  return relation.columns.filter(
+    ({ invisible, computed }) => !invisible && !(computed && skipsComputed),
+  )
+}
+
+export function isDefault(
+  { outline, dialect }: Rewrite,
+  column: Column,
+  value: Span | undefined,
+): boolean {
+  if (!value) return true
+  const written = textOf(outline, value)
+  if (/^default$/i.test(written) || (column.autoIncrement && /^null$/i.test(written))) return true
+  // SQLite has no DEFAULT among values, so TypeORM spells the default out.
+  return dialect.name === 'sqlite' && written === column.defaultSql
 }

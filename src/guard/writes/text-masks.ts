@@ -6,13 +6,11 @@ import type { TableRules } from '../../strategies/table-rules'
 
 // TypeORM cuts or pads each part of a date to its width.
 const INVALID_DATE = /^0?NaN-N?aN-N?aN/
+/** A shorter mask, such as `-`, is part of too many honest values. */
+export const SHORTEST_TELLING_MASK = 4
 
-export function isNull(given: unknown): number {
-  return Number(given === null || given === undefined || isUnparsed(given))
-}
-
-export function isTrueValue(given: unknown): number {
-  return Number(given === true || given === 1)
+export function isNull(given: unknown): boolean {
+  return given === null || given === undefined || isUnparsed(given)
 }
 
 /** `isNull` in SQL. Only PostgreSQL takes NaN as a value, and only SQLite an invalid date. */
@@ -34,8 +32,6 @@ function isUnparsed(given: unknown): boolean {
 
 /** Tells the texts that some user, in some function, reads in place of a column. */
 export class TextMasks {
-  static readonly same = (given: unknown): unknown => given
-
   static of({ governance, relation, shape }: TableRules, column: Column): TextMasks | undefined {
     const masks = governance.masksOf(relation, column)
     const counts = masks.flatMap((mask) =>
@@ -55,26 +51,35 @@ export class TextMasks {
   private constructor(
     private readonly column: Column,
     private readonly literals: readonly string[],
-    private readonly counts: readonly number[],
+    /** Of the `keepLast` masks. */
+    readonly counts: readonly number[],
   ) {}
 
-  readonly flag = (given: unknown): number => Number(this.includes(given))
+  isLiteral(given: unknown): boolean {
+    return typeof given === 'string' && this.literals.includes(given)
+  }
 
-  readonly unlessMask = (given: unknown): unknown =>
-    this.includes(given) || isUnparsed(given) ? null : given
-
-  /** For a constant as it is written in SQL. */
-  isLiteral(written: string, dialect: Dialect): boolean {
-    const [, prefix, quote = '', inner] = /^(e?)(['"])([^]*)\2$/i.exec(written) ?? []
-    const escape = prefix || dialect.name === 'mysql' ? /''|""|\\[^]/g : /''/g
-    const isOtherQuote = (pair: string): boolean =>
-      !pair.startsWith('\\') && !pair.startsWith(quote)
-    return this.includes(
-      inner?.replace(escape, (pair) => (isOtherQuote(pair) ? pair : pair.charAt(1))),
+  /** Whether it has the form of a `keepLast` mask. */
+  isPartial(given: unknown): boolean {
+    if (typeof given !== 'string' || !given.startsWith('*')) return false
+    const characters = [...given]
+    return this.counts.some((count) =>
+      characters
+        .slice(0, characters.length > count ? characters.length - count : undefined)
+        .every((each) => each === '*'),
     )
   }
 
-  /** The same test in SQL. A partial mask is what masking leaves as it is. */
+  /** Whether a mask is part of it, as in `no access!` or `+86 *******5678`. */
+  isInside(given: unknown): boolean {
+    if (typeof given !== 'string') return false
+    const lower = given.toLowerCase()
+    const isPart = (literal: string): boolean =>
+      literal.length >= SHORTEST_TELLING_MASK && lower.includes(literal.toLowerCase())
+    return this.literals.some(isPart) || (this.counts.length > 0 && given.includes('***'))
+  }
+
+  /** `isLiteral` or `isPartial`, in SQL. A partial mask is what masking leaves as it is. */
   test(value: Sql, dialect: Dialect): Sql {
     // As text, PostgreSQL's bytes would be in hexadecimal.
     const isBytes = this.column.type === 'bytea'
@@ -87,17 +92,5 @@ export class TextMasks {
         (count) => sql`(${text} <> '' AND ${text} = ${dialect.keepLast(text, count)})`,
       ),
     ])
-  }
-
-  private includes(given: unknown): boolean {
-    if (typeof given !== 'string' || given === '') return false
-    if (this.literals.includes(given)) return true
-    if (!given.startsWith('*')) return false
-    const characters = [...given]
-    return this.counts.some((count) =>
-      characters
-        .slice(0, characters.length > count ? characters.length - count : undefined)
-        .every((each) => each === '*'),
-    )
   }
 }

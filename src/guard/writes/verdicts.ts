@@ -20,7 +20,7 @@ export interface Demand extends Requirement {
 export const PASSED: Sql = ['0']
 const MARKER = /data_rbac_denied_(\d+)_/
 
-export function verdictOf({ attempt, failure, strategies }: Demand): Verdict {
+export function verdictOf({ attempt, failure, strategies }: Omit<Demand, 'holds'>): Verdict {
   const names = strategies.map(({ name }) => name)
   const by = names.length > 0 ? ` (${names.map((name) => `"${name}"`).join(', ')})` : ''
   const message = strategies.find((strategy) => strategy.message !== undefined)?.message

@@ -5,7 +5,7 @@ import type { Upsert, Write } from '../../sql/outline'
 import { contains, type Span } from '../../sql/token'
 import { hasFragileLike } from '../fence'
 import type { Rewrite } from '../rewrite'
-import { cellDemands, readableDemand, rowDemands, updatedColumns } from './demands'
+import { cellDemands, readableDemand, rowDemands } from './demands'
 import { readsOwnTable } from './returning-checks'
 import { assignedColumns, type Target } from './targets'
 import { denialOf, verdictOf, type Demand, type Verdicts } from './verdicts'
@@ -18,13 +18,10 @@ export function guardWhere(
   verdicts: Verdicts,
 ): Sql {
   const { splice, viewer } = rewrite
-  const action = write.verb === 'delete' ? 'delete' : 'update'
   refuseUnsafeJoins(rewrite, targets, write)
   const readable = and(targets.map(({ rules, row }) => rules.rows('read', row)))
-  const onRows = targets.flatMap((target) => rowDemands(target, action, target.row))
-  const onCells = targets.flatMap((target) =>
-    cellDemands(target, updatedColumns(rewrite, target), target.row),
-  )
+  const onRows = targets.flatMap((target) => rowDemands(target, target.action, target.row))
+  const onCells = targets.flatMap((target) => cellDemands(rewrite, target, write.assignments))
   const hopeless = onCells.find(({ holds }) => holds === FALSE)
   if (hopeless) throw denialOf(verdictOf(hopeless))
 
@@ -36,12 +33,14 @@ export function guardWhere(
     ownCondition(rewrite, write.scope.where, readable),
   ])
   const demands = [...(persists ? notImplied(onRows, targets) : []), ...onCells]
-  // The database may test this on any row, so it repeats which rows count.
+  // The database may test this on any row, so it repeats which rows count. A cell's demand may
+  // hold the application's own expression, which must not be tried on any other row.
   const allMet = and(demands.map(({ holds }) => holds))
+  const shortcut = onCells.length > 0 ? '' : sql`WHEN ${allMet} THEN 0 `
   const checked =
     demands.length === 0
       ? TRUE
-      : sql`(CASE WHEN ${allMet} THEN 0 WHEN ${reached} THEN ${verdicts.raising(demands)} ELSE 1 END = 0)`
+      : sql`(CASE ${shortcut}WHEN ${reached} THEN ${verdicts.raising(demands)} ELSE 1 END = 0)`
   const condition = and([reached, checked])
   if (write.scope.where) splice.replace(write.scope.where, condition)
   else splice.addAfter(write.whereAt - 1, sql`WHERE ${condition}`)
@@ -84,9 +83,7 @@ function refuseUnsafeJoins(rewrite: Rewrite, targets: readonly Target[], write: 
   const { outline, dialect } = rewrite
   const { joinWords, tables } = write.scope
   const filtered = targets.find(
-    ({ rules }) =>
-      rules.rows('read') !== TRUE ||
-      rules.rows(write.verb === 'delete' ? 'delete' : 'update') !== TRUE,
+    ({ rules, action }) => rules.rows('read') !== TRUE || rules.rows(action) !== TRUE,
   )
   if (!filtered) return
   const rereads =
@@ -125,10 +122,9 @@ export function conflictDemands(
   target: Target,
   { assignments }: Upsert,
 ): Demand[] {
-  const columns = assignedColumns(rewrite, target, assignments)
   return [
     ...notImplied(rowDemands(target, 'update', target.row), [target]),
-    ...cellDemands(target, columns, target.row),
+    ...cellDemands(rewrite, target, assignments),
   ]
 }
 

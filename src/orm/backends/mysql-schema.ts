@@ -56,6 +56,11 @@ async function loadRelations(session: Session, schema: string): Promise<Relation
     'INDEX_NAME AS name, COLUMN_NAME AS part, NON_UNIQUE AS repeats',
     ', INDEX_NAME, SEQ_IN_INDEX',
   )
+  const triggers = await session.query(
+    sql`SELECT EVENT_OBJECT_TABLE AS relation FROM information_schema.TRIGGERS
+      WHERE EVENT_OBJECT_SCHEMA = ${value(schema)}`,
+  )
+  const triggered = groupBy(triggers, 'relation')
   const hasViews = [...tables.values()].some(([table]) => text(table?.type) === 'VIEW')
   const views = hasViews ? await read('VIEWS', 'VIEW_DEFINITION AS definition') : undefined
   const jsonColumns = await loadJsonColumns(session, schema, columns)
@@ -79,6 +84,7 @@ async function loadRelations(session: Session, schema: string): Promise<Relation
         isView || PROXY_ENGINES.test(text(table.engine))
           ? text(views?.get(name)?.[0]?.definition)
           : undefined,
+      hasTriggers: triggered.has(name),
       nonTransactional: !isView && text(table.transactions) !== 'YES',
     }
   })

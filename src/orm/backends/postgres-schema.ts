@@ -10,11 +10,13 @@ const COLUMNS = `
   SELECT coalesce(json_agg(json_strip_nulls(json_build_object(
     'name', a.attname,
     'type', format_type(a.atttypid, a.atttypmod),
+    'baseType', format_type(coalesce(nullif(t.typbasetype, 0), t.oid), -1),
     'kind', CASE t.typcategory WHEN 'S' THEN 'text' WHEN 'N' THEN 'number' WHEN 'B' THEN 'boolean'
       WHEN 'D' THEN 'time' ELSE 'other' END,
     'nullable', NOT a.attnotnull,
     'defaultSql', pg_get_expr(d.adbin, d.adrelid),
     'computed', a.attgenerated <> '',
+    'computedOnRead', nullif(a.attgenerated = 'v', false),
     'autoIncrement', a.attidentity <> '' OR pg_get_expr(d.adbin, d.adrelid) LIKE 'nextval(%',
     'ungroupable', ltrim(t.typname, '_') IN ('json', 'xml', 'jsonpath', 'point', 'line', 'lseg', 'box', 'path', 'polygon', 'circle')
   )) ORDER BY a.attnum), '[]')
@@ -65,6 +67,7 @@ const QUERY = `
           FROM pg_index i WHERE i.indrelid = c.oid AND NOT c.is_system)
       )) ORDER BY c.nspname, c.relname)
       FROM relations c LEFT JOIN sharers s ON s.one = c.oid),
+    'extensions', ARRAY(SELECT extname FROM pg_extension ORDER BY 1),
     'routines', (
       SELECT coalesce(json_agg(json_build_object(
         'name', p.proname, 'takesOneArgument', p.pronargs > 0 AND p.pronargs - p.pronargdefaults <= 1

@@ -22,6 +22,7 @@ const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
   [/int|real|floa|doub|num|dec/i, 'number'],
 ]
 const HIDDEN_IN_VIRTUAL_TABLE = 1
+const GENERATED_VIRTUAL = 2
 
 export async function loadSqliteSchema(session: Session): Promise<Schema> {
   const attached = (await session.query('PRAGMA database_list')).map(({ name }) => String(name))
@@ -62,7 +63,7 @@ async function loadRelation(
       return []
     })
   const parts = await session.query(sql`
-    SELECT list.name AS owner, list."unique" AND NOT list.partial AS is_unique, part.name
+    SELECT list.name AS owner, list."unique" AND NOT list.partial AS is_unique, list.partial, part.name
     FROM pragma_index_list(${of}) list, pragma_index_info(list.name, ${value(schema)}) part
     ORDER BY list.seq, part.seqno`)
   const tokens = readable(source)
@@ -81,7 +82,13 @@ async function loadRelation(
     name,
     kind: type === 'view' ? 'view' : 'table',
     system: name.startsWith('sqlite_'),
-    columns: columns.map((row) => columnOf(row, row === rowId, collations)),
+    columns: columns.map((row) => ({
+      ...columnOf(row, row === rowId, collations),
+      // An index has computed it for every row already.
+      computedOnRead:
+        Number(row.hidden) === GENERATED_VIRTUAL &&
+        !parts.some((part) => part.name === row.name && !Number(part.partial)),
+    })),
     primaryKey,
     indexes: [...(rowId ? [{ columns: primaryKey, unique: true }] : []), ...indexesOf(parts)],
     definition: type === 'view' ? source.slice(body?.start ?? source.length) : undefined,

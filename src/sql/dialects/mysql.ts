@@ -76,11 +76,17 @@ export function mysql(server: MysqlServer): Dialect {
     keepLast: (text, count) =>
       sql`LPAD(RIGHT(${text}, IF(CHAR_LENGTH(${text}) > ${`${count}, ${count}`}, 0)), CHAR_LENGTH(${text}), '*')`,
     same: (left, right) => sql`(${left} <=> ${right})`,
+    sameJson: (left, right) =>
+      server.mariadb
+        ? sql`(${left} <=> ${right} OR JSON_EQUALS(${left}, ${right}) IS TRUE)`
+        : sql`(CAST(${left} AS JSON) <=> CAST(${right} AS JSON))`,
     // The overflow error quotes the expression. RAND() keeps it from being evaluated early.
     raise: (marker) => `EXP(LENGTH('${marker}') + 1000 + RAND())`,
     fence: 'LIMIT 18446744073709551615',
     systemColumns: words('_rowid'),
     leakproof: words(`${LEAKPROOF_EVERYWHERE} && MATCH AGAINST IFNULL CURDATE UTC_TIMESTAMP`),
+    typeHazards: [],
+    conversionsFailInWrites: true,
     readingFunctions: /^load_file$/,
     revealingRelations:
       /^(mysql|sys|performance_schema)\.|^information_schema\.(processlist|column_statistics|optimizer_trace|query_cache_info|innodb_.*)$/i,

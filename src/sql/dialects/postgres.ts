@@ -1,5 +1,5 @@
 import { unsupportedSql } from '../../errors'
-import type { Dialect, Scanned } from '../dialect'
+import type { Dialect, Scanned, TypeHazard } from '../dialect'
 import { sql } from '../fragment'
 import { words } from '../token'
 import {
@@ -96,6 +96,26 @@ function truncated(name: string): string {
   return name.slice(0, read)
 }
 
+const FLOAT = /^(real|double precision)/
+const TYPE_HAZARDS: readonly TypeHazard[] = [
+  // It is parsed on each use, and may hold what no text can, such as \u0000.
+  { type: /^json(\[\])?$/, words: words('-> ->> #> #>>') },
+  // Beside a float it is converted to one, and may be too large or too small for that.
+  {
+    type: /^numeric(?!\(([12]?\d|3[0-7]),\d\d?\))/,
+    words: words('REAL FLOAT FLOAT4 FLOAT8 DOUBLE'),
+    otherType: FLOAT,
+  },
+  // Where these merge it with a timestamp it is converted, and dates reach further than those.
+  { type: /^date/, words: words('COALESCE GREATEST LEAST NULLIF CASE UNION EXCEPT INTERSECT') },
+  // The operands' dimensions, sizes or reference systems may not match.
+  { type: /\[\]$|^tsvector/, words: words('||') },
+  { type: /(vector|vec|geometry|geography)(\([a-z]+\))?$/i, words: words('<-> <#> ||') },
+  // Its operators refuse an array that holds a NULL.
+  { type: /^integer\[\]/, words: words('&& @> <@'), extension: 'intarray' },
+  { type: /^bytea/, words: words('LENGTH') },
+]
+
 export const postgres: Dialect = {
   name: 'postgres',
   hasReturning: true,
@@ -109,11 +129,14 @@ export const postgres: Dialect = {
   keepLast: (text, count) =>
     sql`lpad(right(${text}, CASE WHEN length(${text}) > ${`${count} THEN ${count}`} ELSE 0 END), length(${text}), '*')`,
   same: (left, right) => sql`(${left} IS NOT DISTINCT FROM ${right})`,
+  sameJson: (left, right) =>
+    sql`(CAST(${left} AS jsonb) IS NOT DISTINCT FROM CAST(${right} AS jsonb))`,
   // random() keeps the planner from evaluating the cast ahead of its CASE.
   raise: (marker) => `CAST('${marker}' || left(CAST(random() AS text), 0) AS integer)`,
   fence: 'OFFSET 0',
   systemColumns: words('ctid xmin xmax cmin cmax tableoid'),
   leakproof: words(`${LEAKPROOF_EVERYWHERE} && @> <@ <-> <#> -> ->> #> #>> ? ?| ?& GREATEST LEAST`),
+  typeHazards: TYPE_HAZARDS,
   readingFunctions:
     /^((query|table|cursor|schema|database)_to_xml.*|ts_stat|ts_rewrite|set_config|pg_read_(binary_)?file.*|lo_(import|export)|pg_logical_slot_.*|pg_stat_get_(backend_)?activity|pg_cursor|pg_prepared_statement)$/,
   revealingRelations:

@@ -1,6 +1,6 @@
 import { unsupportedSql } from '../../errors'
 import type { Dialect, Scanned } from '../dialect'
-import { sql } from '../fragment'
+import { sql, type Sql } from '../fragment'
 import { words } from '../token'
 import {
   blockComment,
@@ -56,6 +56,9 @@ function scanParameter(text: string, at: number): Scanned | undefined {
   return ['variable', end]
 }
 
+const minified = (json: Sql): Sql =>
+  sql`iif(json_error_position(${json}) = 0, json(${json}), ${json})`
+
 export const sqlite: Dialect = {
   name: 'sqlite',
   hasReturning: true,
@@ -71,10 +74,12 @@ export const sqlite: Dialect = {
     return sql`(replace(hex(zeroblob(${hidden})), '00', '*') || substr(${text}, ${hidden} + 1))`
   },
   same: (left, right) => sql`(${left} IS ${right})`,
+  sameJson: (left, right) => sql`(${minified(left)} IS ${minified(right)})`,
   raise: (marker) => `${SQLITE_RAISE}('${marker}')`,
   fence: 'LIMIT -1 OFFSET 0',
   systemColumns: words('rowid oid _rowid_'),
   leakproof: words(`${LEAKPROOF_EVERYWHERE} + - * / % IFNULL IIF SUBSTR DATE DATETIME STRFTIME`),
+  typeHazards: [],
   readingFunctions: /^(load_extension|readfile|writefile|eval|sqlite_dbpage|dbstat)$/,
   revealingRelations: /\.(sqlite_stat\d|sqlite_dbpage|sqlite_stmt|dbstat)$/i,
 }

@@ -1,0 +1,107 @@
+import type { Dialect } from '../../sql/dialect'
+import { and, FALSE, notTrue, or, sql, TRUE, type Sql } from '../../sql/fragment'
+import type { RowName } from '../../strategies/bound-condition'
+import type { MaskedWhere } from '../../strategies/masks'
+import type { Column } from '../../strategies/schema'
+import type { TableRules } from '../../strategies/table-rules'
+import { isTextMask, type SentValue } from './sent-values'
+import { isNullInSql, SHORTEST_TELLING_MASK, TextMasks } from './text-masks'
+
+/**
+ * Conditions that compare a value sent for a cell with what the user reads there. None reads more
+ * of the cell than the user may, since its outcome can show as a denial.
+ */
+export class MaskTests {
+  private readonly texts: TextMasks | undefined
+  /** Each holds only where no earlier one does, so it is the mask that the user gets. */
+  private readonly cases: readonly MaskedWhere[]
+  readonly isMasked: Sql
+
+  constructor(
+    private readonly rules: TableRules,
+    private readonly column: Column,
+    private readonly row: RowName,
+  ) {
+    const cases = rules.maskCases(column, row)
+    const whens = cases.map(({ when }) => when)
+    this.texts = TextMasks.of(rules, column)
+    this.isMasked = or(whens)
+    this.cases = cases.map(({ when, mask }, index) => ({
+      when: and([notTrue(or(whens.slice(0, index))), when]),
+      mask,
+    }))
+  }
+
+  private get dialect(): Dialect {
+    return this.rules.governance.catalog.dialect
+  }
+
+  /** Where the value is the cell's mask, sent back untouched. */
+  isSentBack(sent: SentValue): Sql {
+    const { column, rules, texts } = this
+    if (isTextMask(sent)) return TRUE
+    if (sent.kind === 'default') return FALSE
+    const isExpression = sent.kind === 'expression'
+    const mayBeText = column.mapsTo === 'json' || rules.readsAsText(column)
+    const isNull = this.isNull(sent)
+    // TypeORM reads a text mask as true in a boolean, and as an invalid date, which it sends as NULL.
+    const isTrue = isExpression ? sql`(${sent.sql} IS TRUE)` : sent.kind === 'true' ? TRUE : FALSE
+    const isMisread =
+      column.kind === 'text' ? FALSE : or([isNull, column.mapsTo === 'boolean' ? isTrue : FALSE])
+    return or([
+      isExpression && texts && mayBeText ? texts.test(sent.sql, this.dialect) : FALSE,
+      ...this.cases.map(({ when, mask }) => {
+        if (mask === 'null') return and([when, isNull])
+        const isComputed = typeof mask === 'object' && 'sql' in mask
+        return and([when, isComputed ? this.same(mask.sql, sent) : isMisread])
+      }),
+    ])
+  }
+
+  /** Where the value is made from the cell's mask, so that storing or dropping it would lose one. */
+  isEditedMask(sent: SentValue): Sql {
+    const { column } = this
+    if (sent.kind === 'edited') return this.isMasked
+    if (sent.kind === 'partial') return this.hasOtherEnding(sent)
+    if (sent.kind === 'literal' || sent.kind === 'null' || sent.kind === 'default') return FALSE
+    // The parts of a document that the mask left out are missing from every edit of it.
+    const isWhole = column.kind !== 'other' && !column.transformed && sent.kind !== 'document'
+    const edits = this.cases.map(({ when, mask }) => {
+      if (typeof mask !== 'object' || !('sql' in mask)) return FALSE
+      const isEdit = isWhole ? this.hasInside(mask.sql, sent) : TRUE
+      return and([when, isEdit, notTrue(this.same(mask.sql, sent))])
+    })
+    return or(edits)
+  }
+
+  isNull({ kind, sql: value }: SentValue): Sql {
+    if (kind === 'expression') return isNullInSql(value, this.column, this.dialect)
+    return kind === 'null' ? TRUE : FALSE
+  }
+
+  same(cell: Sql, sent: SentValue): Sql {
+    const { column, dialect } = this
+    if (sent.kind === 'null') return sql`((${cell}) IS NULL)`
+    const isJson = column.mapsTo === 'json' || /^jsonb?$/i.test(column.type)
+    return isJson ? dialect.sameJson(cell, sent.sql) : dialect.same(cell, sent.sql)
+  }
+
+  private hasInside(mask: Sql, sent: SentValue): Sql {
+    if (this.column.kind !== 'text') return FALSE
+    const [part, whole] = [this.dialect.asText(mask), this.dialect.asText(sent.sql)]
+    const isTelling = sql`(LENGTH(${part}) >= ${String(SHORTEST_TELLING_MASK)})`
+    return and([isTelling, sql`(REPLACE(${whole}, ${part}, '') <> ${whole})`])
+  }
+
+  /** `*******9999` for a cell that ends in 5678. A user who reads none of the cell gets no answer. */
+  private hasOtherEnding(sent: SentValue): Sql {
+    const { rules, column, row, dialect } = this
+    const showsNothing = this.cases.flatMap(({ when, mask }) =>
+      typeof mask === 'object' && 'keepLast' in mask ? [] : [when],
+    )
+    const fewest = Math.min(...(this.texts?.counts ?? []))
+    const ending = (text: Sql): Sql => dialect.keepLast(dialect.asText(text), fewest)
+    const shown = rules.cell(column, row) ?? rules.stored(column.name, row)
+    return and([notTrue(or(showsNothing)), notTrue(dialect.same(ending(shown), ending(sent.sql)))])
+  }
+}

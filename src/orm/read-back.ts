@@ -1,0 +1,164 @@
+import type { DataSource, EntityMetadata, InsertResult, ObjectLiteral } from 'typeorm'
+import { TRUE } from '../sql/fragment'
+import { defaultMask } from '../strategies/masks'
+import type { TableRules } from '../strategies/table-rules'
+import { AsyncSlot } from './async-slot'
+import type { Context } from './context'
+import type { ColumnMetadata } from './entities'
+import type { RulesOfEntity } from './entity-masks'
+
+// After a write, TypeORM reads defaults, versions and dates back, and merges them into the entity.
+// Where the user may not read them they come as masks, which the next save() would take for values.
+// So masks are taken out before the merge: the entity keeps what its caller gave, or has no value.
+
+interface Builder {
+  readonly connection?: DataSource
+  readonly dataSource?: DataSource
+  readonly expressionMap: {
+    readonly mainAlias?: { readonly hasMetadata: boolean; readonly metadata: EntityMetadata }
+    readonly valuesSet?: ObjectLiteral | ObjectLiteral[]
+  }
+}
+
+interface ReadBack {
+  readonly entity: EntityMetadata
+  readonly rules: TableRules
+}
+
+type Execute = (this: Builder) => Promise<unknown>
+type Merge = (
+  this: object,
+  target: unknown,
+  into: ObjectLiteral,
+  ...rows: ObjectLiteral[]
+) => unknown
+
+const guards = new WeakMap<DataSource, { context: Context; rulesOf: RulesOfEntity }>()
+const hooked = new WeakSet<object>()
+const reading = new AsyncSlot<ReadBack>()
+/** For each new row's generated values, the columns whose default the user could not read. */
+const unread = new WeakMap<ObjectLiteral, readonly ColumnMetadata[]>()
+
+export function guardReadBack(
+  dataSource: DataSource,
+  context: Context,
+  rulesOf: RulesOfEntity,
+): void {
+  guards.set(dataSource, { context, rulesOf })
+  const builder = (): ReturnType<DataSource['createQueryBuilder']> =>
+    dataSource.createQueryBuilder()
+  for (const each of [builder().insert(), builder().update(), builder().softDelete()])
+    hookOnce<Execute>(each, 'execute', guardedExecute)
+  hookOnce<Merge>(dataSource.manager, 'merge', guardedMerge)
+}
+
+/** On the class, since TypeORM makes these objects in places that a DataSource has no say in. */
+function hookOnce<Method>(
+  instance: object,
+  name: string,
+  wrap: (original: Method) => Method,
+): void {
+  const prototype = Object.getPrototypeOf(instance) as Record<string, Method>
+  if (hooked.has(prototype)) return
+  hooked.add(prototype)
+  prototype[name] = wrap(prototype[name] as Method)
+}
+
+function guardedExecute(original: Execute): Execute {
+  return function () {
+    const source = this.dataSource ?? this.connection
+    const guard = source && guards.get(source)
+    const { mainAlias, valuesSet } = this.expressionMap
+    const parent = guard?.context.frame
+    if (!guard || !parent || !mainAlias?.hasMetadata) return original.call(this)
+
+    const entity = mainAlias.metadata
+    const hasRelations = entity.relationsWithJoinColumns.length > 0
+    const execute = (): Promise<unknown> =>
+      hasRelations && !parent.persists
+        ? guard.context.run({ scope: parent.scope, parent, writesEntity: true }, () =>
+            original.call(this),
+          )
+        : original.call(this)
+    const rules = rulesIfKnown(guard.rulesOf, entity)
+    if (!rules || rules.isOpen('read')) return reading.run(undefined, execute)
+    return reading.run({ entity, rules }, execute).then((result) => {
+      if ('identifiers' in (result as object))
+        noteUnread(entity, [valuesSet ?? []].flat(), result as InsertResult)
+      return result
+    })
+  }
+}
+
+/** Rules that can't be made refuse the statement itself, where that is recorded. */
+function rulesIfKnown(rulesOf: RulesOfEntity, entity: EntityMetadata): TableRules | undefined {
+  try {
+    return rulesOf(entity)
+  } catch {
+    return undefined
+  }
+}
+
+const hasDefault = (column: ColumnMetadata): boolean =>
+  (column.default ?? column.asExpression) !== undefined ||
+  column.isGenerated ||
+  column.isCreateDate ||
+  column.isUpdateDate ||
+  column.isVersion
+
+function noteUnread(entity: EntityMetadata, rows: ObjectLiteral[], result: InsertResult): void {
+  result.generatedMaps.forEach((generated, index) => {
+    const columns = entity.columns.filter(
+      (column) => hasDefault(column) && column.getEntityValue(rows[index] ?? {}) === undefined,
+    )
+    if (columns.length > 0) unread.set(generated, columns)
+  })
+}
+
+function guardedMerge(original: Merge): Merge {
+  return function (target, into, ...rows) {
+    const [row] = rows
+    const readBack = reading.get()
+    if (row && readBack && readBack.entity.target === target) {
+      if (isAnotherRow(readBack, into, row)) return into
+      removeMasks(readBack, into, row)
+    }
+    const merged = original.call(this, target, into, ...rows)
+    // save() has just set these to null, as if they had no default.
+    for (const column of (row && unread.get(row)) ?? [])
+      if (column.getEntityValue(into) === null) column.setEntityValue(into, undefined)
+    return merged
+  }
+}
+
+/** With no RETURNING, TypeORM pairs new rows with entities by position, and a hidden row shifts them. */
+function isAnotherRow(
+  { entity, rules }: ReadBack,
+  into: ObjectLiteral,
+  row: ObjectLiteral,
+): boolean {
+  const { driver } = entity.dataSource ?? (entity as { connection?: DataSource }).connection
+  if (rules.rows('read') === TRUE || driver.isReturningSqlSupported('insert')) return false
+  return entity.primaryColumns.some((column) => {
+    const [own, other] = [into, row].map((each): unknown => column.getEntityValue(each))
+    const text = (key: unknown): string =>
+      typeof key === 'object' ? JSON.stringify(key) : String(key as string)
+    return (own ?? undefined) !== undefined && other !== undefined && text(own) !== text(other)
+  })
+}
+
+function removeMasks({ entity, rules }: ReadBack, into: ObjectLiteral, row: ObjectLiteral): void {
+  const { maskLiteral } = rules.shape.policy.settings
+  for (const mapped of entity.columns) {
+    const value: unknown = mapped.isPrimary ? undefined : mapped.getEntityValue(row)
+    const column = rules.governance.catalog.column(rules.relation, mapped.databaseName)
+    if (value === undefined || !column) continue
+    // A row that the user may not read at all comes with the default masks.
+    const masks = rules.maskedColumns.includes(column) ? rules.maskCases(column) : []
+    const isUnknown = masks.some(({ mask }) => mask !== 'null' && mask !== defaultMask(column))
+    const isTrulyNull = !hasDefault(mapped) && (mapped.getEntityValue(into) ?? null) === null
+    const isMask = value === null ? !isTrulyNull : isUnknown || value === maskLiteral
+    if (isMask && (masks.length > 0 || rules.rows('read') !== TRUE))
+      mapped.setEntityValue(row, undefined)
+  }
+}
