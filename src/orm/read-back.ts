@@ -6,6 +6,7 @@ import { AsyncSlot } from './async-slot'
 import type { Context } from './context'
 import type { ColumnMetadata } from './entities'
 import type { RulesOfEntity } from './entity-masks'
+import { sendGeneratedKey, type Upsert } from './upsert-keys'
 
 // After a write, TypeORM reads defaults, versions and dates back, and merges them into the entity.
 // Where the user may not read them they come as masks, which the next save() would take for values.
@@ -14,7 +15,7 @@ import type { RulesOfEntity } from './entity-masks'
 interface Builder {
   readonly connection?: DataSource
   readonly dataSource?: DataSource
-  readonly expressionMap: {
+  readonly expressionMap: Upsert & {
     readonly mainAlias?: { readonly hasMetadata: boolean; readonly metadata: EntityMetadata }
     readonly valuesSet?: ObjectLiteral | ObjectLiteral[]
   }
@@ -23,6 +24,8 @@ interface Builder {
 interface ReadBack {
   readonly entity: EntityMetadata
   readonly rules: TableRules
+  /** The entities and their generated values, where the rows that are read back may be fewer. */
+  readonly byKey: Map<string, ObjectLiteral[]> | undefined
 }
 
 type Execute = (this: Builder) => Promise<unknown>
@@ -70,7 +73,7 @@ function guardedExecute(original: Execute): Execute {
     const guard = source && guards.get(source)
     const { mainAlias, valuesSet } = this.expressionMap
     const parent = guard?.context.frame
-    if (!guard || !parent || !mainAlias?.hasMetadata) return original.call(this)
+    if (!source || !guard || !parent || !mainAlias?.hasMetadata) return original.call(this)
 
     const entity = mainAlias.metadata
     const hasRelations = entity.relationsWithJoinColumns.length > 0
@@ -82,9 +85,17 @@ function guardedExecute(original: Execute): Execute {
         : original.call(this)
     const rules = rulesIfKnown(guard.rulesOf, entity)
     if (!rules || rules.isOpen('read')) return reading.run(undefined, execute)
-    return reading.run({ entity, rules }, execute).then((result) => {
-      if ('identifiers' in (result as object))
-        noteUnread(entity, [valuesSet ?? []].flat(), result as InsertResult)
+    const rows = [valuesSet ?? []].flat()
+    const mayShift =
+      rows.length > 1 &&
+      rules.rows('read') !== TRUE &&
+      !source.driver.isReturningSqlSupported('insert')
+    const byKey = mayShift
+      ? new Map(rows.map((row) => [keyOf(entity, row) ?? '', [row]]))
+      : undefined
+    sendGeneratedKey(this.expressionMap, entity, rules)
+    return reading.run({ entity, rules, byKey }, execute).then((result) => {
+      if ('identifiers' in (result as object)) noteUnread(entity, rows, result as InsertResult)
       return result
     })
   }
@@ -120,8 +131,11 @@ function guardedMerge(original: Merge): Merge {
     const [row] = rows
     const readBack = reading.get()
     if (row && readBack && readBack.entity.target === target) {
-      if (isAnotherRow(readBack, into, row)) return into
-      removeMasks(readBack, into, row)
+      for (const owner of ownersOf(readBack, into, row)) {
+        removeMasks(readBack, owner, row)
+        original.call(this, target, owner, ...rows)
+      }
+      return into
     }
     const merged = original.call(this, target, into, ...rows)
     // save() has just set these to null, as if they had no default.
@@ -132,19 +146,22 @@ function guardedMerge(original: Merge): Merge {
 }
 
 /** With no RETURNING, TypeORM pairs new rows with entities by position, and a hidden row shifts them. */
-function isAnotherRow(
-  { entity, rules }: ReadBack,
-  into: ObjectLiteral,
-  row: ObjectLiteral,
-): boolean {
-  const { driver } = entity.dataSource ?? (entity as { connection?: DataSource }).connection
-  if (rules.rows('read') === TRUE || driver.isReturningSqlSupported('insert')) return false
-  return entity.primaryColumns.some((column) => {
-    const [own, other] = [into, row].map((each): unknown => column.getEntityValue(each))
-    const text = (key: unknown): string =>
-      typeof key === 'object' ? JSON.stringify(key) : String(key as string)
-    return (own ?? undefined) !== undefined && other !== undefined && text(own) !== text(other)
-  })
+function ownersOf(readBack: ReadBack, into: ObjectLiteral, row: ObjectLiteral): ObjectLiteral[] {
+  const { entity, byKey } = readBack
+  const [own, other] = [keyOf(entity, into), keyOf(entity, row)]
+  if (!byKey || other === undefined) return [into]
+  const owners = byKey.get(other) ?? []
+  if (own !== undefined && own !== other) return owners
+  byKey.set(other, [...new Set([...owners, into, row])])
+  return [into]
+}
+
+function keyOf({ primaryColumns }: EntityMetadata, row: ObjectLiteral): string | undefined {
+  const parts = primaryColumns.map((column): unknown => column.getEntityValue(row))
+  if (parts.some((part) => part === undefined || part === null)) return undefined
+  return JSON.stringify(
+    parts.map((part) => (typeof part === 'object' ? part : String(part as string))),
+  )
 }
 
 function removeMasks({ entity, rules }: ReadBack, into: ObjectLiteral, row: ObjectLiteral): void {

@@ -79,9 +79,8 @@ describeEachDatabase((name) => {
         expect(await stored()).toEqual({ ...before, note: 'saved' })
         await as(1, () => repository.update(1, { ...form, note: 'updated' }))
         expect(await stored()).toEqual({ ...before, note: 'updated' })
-        // The database refuses an upsert whose offered row can't hold the mask.
-        await Promise.allSettled([as(1, () => repository.upsert({ ...form }, ['id']))])
-        expect((await stored()).value).toEqual(before.value)
+        await as(1, () => repository.upsert({ ...form, note: 'upserted' }, ['id']))
+        expect(await stored()).toEqual({ ...before, note: 'upserted' })
       }
     })
   })

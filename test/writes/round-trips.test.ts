@@ -21,29 +21,26 @@ describeEachDatabase((name) => {
   })
 
   describe.each(Object.keys(sendsBack))('a form sent back through %s', (way) => {
-    async function expectKept(columns, { mask, fits = true } = {}) {
+    async function expectKept(columns, { mask } = {}) {
       const app = await site.shared([hide('sample', columns, { actions: ['read'], mask })])
       const before = await stored()
-      const sending = app.as(1, async () => {
+      await app.as(1, async () => {
         const { manager } = app.dataSource
         const read = await manager.findOneBy(Sample, { id: 1 })
         const form = Object.fromEntries(columns.map((column) => [column, read[column]]))
         await sendsBack[way](manager, Sample, { ...form, id: 1, tenant: 2 })
       })
-      const [{ reason }] = await Promise.allSettled([sending])
-      // An upsert offers a new row first, which the database refuses if the mask doesn't fit.
-      if (reason && (way !== 'upsert' || fits || reason.name !== 'QueryFailedError')) throw reason
-      expect(await stored()).toEqual(reason ? before : { ...before, tenant: 2 })
+      expect(await stored()).toEqual({ ...before, tenant: 2 })
     }
 
     test('keeps masked values of every type', () =>
       expectKept(Object.keys(values).filter((column) => column !== 'grade')))
 
-    test('keeps a masked value that may not be NULL', () => expectKept(['grade'], { fits: false }))
+    test('keeps a masked value that may not be NULL', () => expectKept(['grade']))
 
     test.each(['price', 'flag', 'day', 'moment', 'words'])(
       'keeps the %s behind the mask "literal"',
-      (column) => expectKept([column], { mask: 'literal', fits: false }),
+      (column) => expectKept([column], { mask: 'literal' }),
     )
   })
 })

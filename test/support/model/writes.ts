@@ -97,7 +97,7 @@ function assignment({ random, spell, table }, column) {
   const value = generateValue(random, table, column)
   if (kind === 'int' && random.chance(0.4)) {
     const next = (seen) => (seen[column] === null ? null : seen[column] + 1)
-    return { column, sql: `${spell.name(column)} = ${column} + 1`, next }
+    return { column, sql: `${spell.name(column)} = ${column} + 1`, next, readsItself: true }
   }
   return { column, sql: `${spell.name(column)} = ${spell.value(value)}`, next: () => value }
 }
@@ -113,13 +113,16 @@ function update(context) {
     if (!reaches(context, 'update', row, where)) return row
     const seen = visibleRow(world, table, row)
     const after = { ...row }
-    for (const { column, next } of assignments) {
-      const isMaskSentBack =
-        !judge(world, table, 'read', row).grants(column) && next(seen) === seen[column]
-      if (!isMaskSentBack) after[column] = next(seen)
+    const changed = []
+    for (const { column, next, readsItself } of assignments) {
+      const isMasked = !judge(world, table, 'read', row).grants(column)
+      if (isMasked && readsItself) verdicts.push(false)
+      if (isMasked && next(seen) === seen[column]) continue
+      after[column] = next(seen)
+      changed.push(column)
     }
     affected++
-    verdicts.push(...updateVerdicts(context, row, after, columns))
+    verdicts.push(...updateVerdicts(context, row, after, changed))
     return after
   })
   // A column that is denied outright may be refused before any row is looked at.
