@@ -7,13 +7,18 @@ import type { TableRules } from '../strategies/table-rules'
 import type { Rewrite } from './rewrite'
 
 const NEVER_NAMES = words('AS AND OR ON')
+// Reserved, so that no column can go by them unquoted.
+const KEYWORDS = words(`SELECT DISTINCT FROM WHERE JOIN INNER LEFT OUTER CROSS NOT NULL IS IN LIKE
+  BETWEEN CASE WHEN THEN ELSE ORDER LIMIT ASC DESC TRUE FALSE`)
+const KEYWORD_PAIRS = /^(ORDER BY|(ASC|DESC) NULLS|NULLS (FIRST|LAST))$/
+const ENDS_SORT_KEY = words('ASC DESC')
 
 /**
  * The select items `alias.masked AS label` of a plain SELECT. Undefined if any other token could
  * mean a masked value. It looks at every token, so a use that the reader missed can't slip by.
  */
 export function maskedItems(
-  { outline, dialect, viewer: { catalog } }: Rewrite,
+  { outline, dialect, sources, viewer: { catalog } }: Rewrite,
   table: TableUse,
   { relation, maskedColumns }: TableRules,
 ): Map<Span, Column> | undefined {
@@ -29,6 +34,24 @@ export function maskedItems(
     return isWholeRow || !isAscii(name) || masked.includes(key) || dialect.systemColumns.has(key)
   }
 
+  // A name that the catalog lacks may be that of a masked column which another process has renamed.
+  const isAccountedFor = (at: number): boolean => {
+    const [before, key, after] = [keyAt(at - 1), keyAt(at), keyAt(at + 1)]
+    if (KEYWORDS.has(key) || KEYWORD_PAIRS.test(`${before} ${key}`) || after === '(') return true
+    const previous = tokens[at - 1] ?? END
+    // No name can follow a value, as OFFSET does.
+    if (previous.kind === 'number' || previous.kind === 'parameter') return true
+    const name = nameAt(outline, at)
+    const isSortKey = (before === 'BY' || before === ',') && ENDS_SORT_KEY.has(after)
+    const isLabel = ({ to }: Span): boolean =>
+      keyAt(to - 2) === 'AS' && nameAt(outline, to - 1) === name
+    if (isSortKey && at > (table.scope.from?.to ?? at) && items.some(isLabel)) return true
+    return tables.some((each) => {
+      const owner = sources.relationOf(each)
+      return owner && catalog.column(owner, name)
+    })
+  }
+
   let nextTable = 0
   for (let at = 0; at < tokens.length; at++) {
     const source = tables[nextTable]
@@ -41,7 +64,8 @@ export function maskedItems(
     if (!isName(tokens[at] ?? END, dialect) || NEVER_NAMES.has(keyAt(at))) continue
     if (keyAt(at + 1) !== '.') {
       // What follows AS is a label or a type.
-      if (keyAt(at - 1) !== 'AS' && mayBeMasked(nameAt(outline, at))) return undefined
+      if (keyAt(at - 1) === 'AS') continue
+      if (mayBeMasked(nameAt(outline, at)) || !isAccountedFor(at)) return undefined
       continue
     }
 

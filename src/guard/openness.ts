@@ -7,7 +7,7 @@ import type { Viewer } from './plan'
 const known = new WeakMap<GrantShape | CompiledPolicy, boolean>()
 
 /** Whether the viewer may do anything with every table. It asks no catalog, which may be stale. */
-export function isWhollyOpen({ shape, policy }: Viewer): boolean {
+export function isWhollyOpen({ shape, policy }: Pick<Viewer, 'shape' | 'policy'>): boolean {
   let isOpen = known.get(shape ?? policy)
   if (isOpen === undefined) {
     isOpen = shape ? allowsEverything(shape) : tablesIn(policy.policy).length === 0

@@ -20,7 +20,7 @@ export interface Abilities {
 export interface GuardSettings extends Abilities {
   readonly trustedViews?: readonly string[]
   readonly trustedFunctions?: readonly string[]
-  readonly cacheTable?: string
+  readonly cacheTables?: readonly string[]
 }
 
 /** Everything besides its text that a statement's plan depends on. */

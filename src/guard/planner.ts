@@ -4,7 +4,7 @@ import { holdFor } from './assumptions'
 import { isWhollyOpen } from './openness'
 import type { GuardSettings, Plan, Viewer } from './plan'
 import { planStatement } from './plan-statement'
-import { isSessionStatement } from './session-changes'
+import { changesSession, refuseSetConfig } from './session-changes'
 import { privateMentions } from './unread-statements'
 
 const CACHE_BYTES = 16 * 1024 * 1024
@@ -33,14 +33,22 @@ export class Planner {
     sizeCalculation: bytesOf,
   })
 
-  constructor(private readonly settings: GuardSettings) {}
+  constructor(private settings: GuardSettings) {}
+
+  /** A cache's earlier table stays closed too, since it keeps its rows. */
+  closeTable(name: string): void {
+    const { cacheTables = [] } = this.settings
+    if (cacheTables.includes(name)) return
+    this.settings = { ...this.settings, cacheTables: [...cacheTables, name] }
+    this.plans.clear()
+  }
 
   /** Where nothing is withheld, there is nothing to rewrite and next to nothing to refuse. */
   needsNoGuard(viewer: Viewer, text: string, effect: Effect): boolean {
     if (!isWhollyOpen(viewer) || text.includes('??')) return false
     // A form may bring a mask from another function.
     if (effect === 'write' && viewer.shape && viewer.policy.hasMasks) return false
-    if (effect !== 'write' && isSessionStatement(text)) return false
+    if (changesSession(text)) return false
     return !privateMentions(viewer.catalog, this.settings).test(text)
   }
 
@@ -53,6 +61,7 @@ export class Planner {
     for (const plan of known)
       if (!plan.assumptions || holdFor(plan.assumptions, values)) return plan
 
+    if (isWhollyOpen(viewer)) refuseSetConfig(text, catalog.dialect, this.settings)
     const plan = planStatement(text, viewer, this.settings, { values, isFresh })
     if (!plan.unknowns && !plan.isPassing)
       this.plans.set(key, [plan, ...known].slice(0, MAX_PLANS_OF_ONE_TEXT))

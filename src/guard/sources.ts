@@ -8,6 +8,7 @@ import { TableRules } from '../strategies/table-rules'
 import { isWhollyOpen } from './openness'
 import type { GuardSettings, Unknowns, Viewer } from './plan'
 import { isPrivate, noContext } from './unread-statements'
+import { unknownColumns } from './unknown-columns'
 
 const MYSQL_SYSTEM_SCHEMAS = /^(information_schema|mysql|performance_schema|sys)$/i
 const UNRESTRICTED = 'Run it inside rbac.unrestricted().'
@@ -48,33 +49,13 @@ export class Sources {
     const { catalog, checkedNames } = this.viewer
     const { dialect } = catalog
     const calls = dialect.name === 'sqlite' ? [] : this.outline.calls
-    const names = [...calls.map(({ name }) => name), ...this.unlistedColumns()]
-      .map((name) => dialect.columnKey(name))
-      .filter((name) => !checkedNames.has(name) && !dialect.leakproof.has(name.toUpperCase()))
+    const functions = calls
+      .map(({ name }) => dialect.columnKey(name))
+      .filter((name) => !dialect.leakproof.has(name.toUpperCase()))
+    const columns = unknownColumns(this.outline, this, catalog)
+    const names = [...functions, ...columns].filter((name) => !checkedNames.has(name))
     if (names.length === 0 && this.missing.length === 0) return undefined
     return { schemas: this.missing.flatMap(({ schema }) => schema ?? []), names }
-  }
-
-  /** A write names its target's columns directly, so a new one would escape an allow that lists them. */
-  private unlistedColumns(): string[] {
-    const { columns, writes } = this.outline
-    if (writes.length === 0) return []
-    const listsColumns = (table: TableUse): boolean =>
-      ACTIONS.some((action) => this.rulesOf(table)?.listsColumns(action))
-    if (!writes.some(({ scope }) => scope.tables.some(listsColumns))) return []
-    const assigned = writes.flatMap(({ assignments, upserts }) => [
-      ...assignments,
-      ...upserts.flatMap((each) => each.assignments),
-    ])
-    const names = [...columns, ...assigned.flatMap((each) => each.columns)].flatMap(
-      ({ name }) => name ?? [],
-    )
-    const relations = writes.flatMap(({ scope }) =>
-      scope.tables.filter(listsColumns).flatMap((table) => this.relationOf(table) ?? []),
-    )
-    return [...names, ...writes.flatMap((write) => write.columns ?? [])].filter((name) =>
-      relations.some((relation) => !this.viewer.catalog.column(relation, name)),
-    )
   }
 
   /** Refuses every way to a withheld row that replacing a table would not close. */
@@ -89,7 +70,12 @@ export class Sources {
         throw noContext(`The governed table "${relation.name}" was used`)
       }
     }
-    for (const { name } of this.missing) {
+    for (const { schema, name } of this.missing) {
+      // The session may have a search path of its own, on which the name means one of these.
+      for (const relation of schema === undefined ? catalog.namesakes(name) : []) {
+        this.refuseByName(relation)
+        this.refuseReach(relation, written.size > 0)
+      }
       if (!mentionsOf(this.governance.tableNames).test(name)) continue
       throw this.refusal(
         `the table "${name}", which the policy names but the catalog lacks`,

@@ -12,13 +12,15 @@ const INDIRECT =
   /\b(call|execute|prepare|handler|fetch|declare|use|ts_stat|set_config|vacuum\s+into|writable_schema|pg_stat\w*)\b|(^|;)\s*(do|set)\b|_to_xml|u&"|\/\*m?!/i
 const SWEEPING = /\b(drop|truncate)\b[^;]*\b(cascade|schema|database|owned)\b/i
 
-const privateIn = new WeakMap<Catalog, RegExp>()
-const sensitiveIn = new WeakMap<Governance, RegExp>()
+const privateIn = new WeakMap<Catalog, { settings: GuardSettings; mentions: RegExp }>()
+const sensitiveIn = new WeakMap<Governance, readonly RegExp[]>()
 
 /** The policy store and the result cache hold what no user may read or change. */
-export function isPrivate(name: string, { cacheTable }: GuardSettings): boolean {
+export function isPrivate(name: string, { cacheTables = [] }: GuardSettings): boolean {
   const lower = name.toLowerCase()
-  return lower.startsWith(OWN_TABLE_PREFIX) || lower === cacheTable?.toLowerCase()
+  return (
+    lower.startsWith(OWN_TABLE_PREFIX) || cacheTables.some((table) => table.toLowerCase() === lower)
+  )
 }
 
 function namesShowing(catalog: Catalog, test: (relation: Relation) => boolean): string[] {
@@ -28,18 +30,16 @@ function namesShowing(catalog: Catalog, test: (relation: Relation) => boolean): 
 }
 
 export function privateMentions(catalog: Catalog, settings: GuardSettings): RegExp {
-  let mentions = privateIn.get(catalog)
-  if (!mentions) {
-    const names = namesShowing(catalog, ({ name }) => isPrivate(name, settings))
-    privateIn.set(
-      catalog,
-      (mentions = mentionsOf(settings.cacheTable ? [...names, settings.cacheTable] : names)),
-    )
-  }
+  const known = privateIn.get(catalog)
+  if (known?.settings === settings) return known.mentions
+  const names = namesShowing(catalog, ({ name }) => isPrivate(name, settings))
+  const mentions = mentionsOf([...names, ...(settings.cacheTables ?? [])])
+  privateIn.set(catalog, { settings, mentions })
   return mentions
 }
 
-function sensitiveMentions(governance: Governance): RegExp {
+/** The names that exist come first, since they make the better message. */
+function sensitiveMentions(governance: Governance): readonly RegExp[] {
   let mentions = sensitiveIn.get(governance)
   if (!mentions) {
     const { catalog, governed, tableNames } = governance
@@ -48,7 +48,10 @@ function sensitiveMentions(governance: Governance): RegExp {
       return governed.has(relation) || unknown || routines.size > 0
     })
     const routines = catalog.schema.routines.map(({ name }) => name)
-    sensitiveIn.set(governance, (mentions = mentionsOf([...tableNames, ...showing, ...routines])))
+    sensitiveIn.set(
+      governance,
+      (mentions = [mentionsOf([...showing, ...routines]), mentionsOf(tableNames)]),
+    )
   }
   return mentions
 }
@@ -74,7 +77,11 @@ export function admitUnread(
   if (isWhollyOpen(viewer)) return
   const [verb] = verbOf(text)
   if (viewer.shape && (verb !== 'TRUNCATE' || /;\s*\S/.test(text))) throw refusal
-  const [mention] = sensitiveMentions(Governance.of(viewer.policy, viewer.catalog)).exec(text) ?? []
-  if (mention && !viewer.shape) throw noContext(`A statement named "${mention}"`)
-  if (mention || verb === 'DO' || INDIRECT.test(text) || SWEEPING.test(text)) throw refusal
+  const [mention] = sensitiveMentions(Governance.of(viewer.policy, viewer.catalog)).flatMap(
+    (mentions) => mentions.exec(text) ?? [],
+  )
+  if (mention === undefined && verb !== 'DO' && !INDIRECT.test(text) && !SWEEPING.test(text)) return
+  throw mention === undefined || viewer.shape
+    ? refusal
+    : noContext(`A statement named "${mention}"`)
 }

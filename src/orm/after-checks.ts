@@ -62,6 +62,13 @@ export async function observeAfter(
 
 const lockOf = ({ locks }: Writer): string => (locks ? ' FOR UPDATE' : '')
 
+/** A driver's options and type parsers can make anything of a cell. What isn't a number denies. */
+function numberIn(cell: unknown, writer: Writer): number {
+  const text = String(cell)
+  if (!/^\d+$/.test(text)) throw writer.denial(LOST)
+  return Number(text)
+}
+
 /** Gives the number of rows that the filter finds. */
 async function verify(
   writer: Writer,
@@ -72,8 +79,10 @@ async function verify(
   const [row] = await writer.select(
     sql`SELECT COUNT(*) AS found, MAX(${verdict}) AS verdict FROM ${table} WHERE ${filter}${lockOf(writer)}`,
   )
-  if (Number(row?.verdict ?? 0) !== 0) throw writer.denial(Number(row?.verdict))
-  return Number(row?.found)
+  const found = numberIn(row?.found, writer)
+  const worst = found === 0 ? 0 : numberIn(row?.verdict, writer)
+  if (worst !== 0) throw writer.denial(worst)
+  return found
 }
 
 async function verifyKeys(
@@ -89,8 +98,9 @@ async function verifyKeys(
 
 async function byReturnedKeys(check: ReturnedKeys, writer: Writer): Promise<Outcome> {
   const outcome = await writer.write()
+  if ((outcome.affected ?? 0) > outcome.records.length) throw writer.denial(LOST)
   const wasUpdated = (row: Row): boolean =>
-    check.updateVerdict !== undefined && Number(row[UPDATED]) === 1
+    check.updateVerdict !== undefined && numberIn(row[UPDATED], writer) === 1
   await verifyKeys(
     writer,
     check,
@@ -174,7 +184,9 @@ async function byCensus(
     const rows = await writer.select(
       sql`SELECT ${verdict} AS data_rbac_verdict, COUNT(*) AS found FROM ${table} GROUP BY 1${lockOf(writer)}`,
     )
-    return new Map(rows.map((row) => [Number(row.data_rbac_verdict), Number(row.found)]))
+    return new Map(
+      rows.map((row) => [numberIn(row.data_rbac_verdict, writer), numberIn(row.found, writer)]),
+    )
   }
   const before = await count()
   const outcome = await writer.write()

@@ -1,6 +1,8 @@
+import type { DriverError } from './backends/backend'
 import { SERVER_AUTOCOMMIT, SERVER_IN_TRANSACTION, type Header } from './backends/mysql'
 import type { Connections } from './connections'
 import type { Line } from './dispatcher'
+import { driverErrorOf } from './query-errors'
 
 const SAVEPOINT = 'SAVEPOINT data_rbac_write'
 
@@ -22,7 +24,10 @@ export async function atomically<T>(
     await line.send(isNested ? `RELEASE ${SAVEPOINT}` : 'COMMIT')
     return result
   } catch (error) {
-    if (!isNested || undoes(error)) await undo(connections, line, rollback)
+    // The write may still be running, and a ROLLBACK behind it would time out unsent.
+    if (connections.backend.isTimeout((driverErrorOf(error) ?? {}) as DriverError))
+      connections.backend.destroy(line.runner)
+    else if (!isNested || undoes(error)) await undo(connections, line, rollback)
     throw error
   }
 }

@@ -1,4 +1,4 @@
-import { DataRbacError } from '../errors'
+import type { DataRbacError } from '../errors'
 import { ADDED_PREFIX, type WritePlan } from '../guard/plan'
 import { denialOf, raisedBy } from '../guard/writes/verdicts'
 import type { Sql } from '../sql/fragment'
@@ -11,6 +11,7 @@ import type { Outcome } from './backends/backend'
 import type { Connections } from './connections'
 import type { Frame } from './context'
 import type { Line } from './dispatcher'
+import { driverErrorOf } from './query-errors'
 
 export interface CheckedWrite {
   readonly connections: Connections
@@ -56,6 +57,9 @@ export async function runCheckedWrite({
     denial,
   }
   const connection = backend.connectionOf(line.runner) ?? ((await line.runner.connect()) as object)
+  // It also tells whether a transaction from before the start is open.
+  const verifying = report ? undefined : connections.supervisor.verify(connection)
+  if (verifying) await verifying
   const shaped = (outcome: Outcome): Outcome => {
     if (plan.added === 'returning') return backend.withoutReturning(outcome, connection)
     const added = plan.added
@@ -83,10 +87,10 @@ export async function runCheckedWrite({
         : await writer.write(),
     )
   }
-  if (!check && !needsSavepoint(connections, connection, frame)) return shaped(await writer.write())
+  if (!check && !needsSavepoint(connections, line, frame)) return shaped(await writer.write())
   // After an error of its own PostgreSQL leaves the transaction aborted, as it would without us.
-  const undoes = (error: unknown): boolean =>
-    backend.dialect.name !== 'postgres' || error instanceof DataRbacError
+  // After any other, such as a subscriber's, the unchecked row could still commit.
+  const undoes = (error: unknown): boolean => !backend.hasAborted(connection, driverErrorOf(error))
   return shaped(
     await atomically(
       connections,
@@ -99,12 +103,13 @@ export async function runCheckedWrite({
 
 /** Whether a statement that raises its own denial would take more, or less, than itself with it. */
 function needsSavepoint(
-  { backend, transactions, dataSource }: Connections,
-  connection: object,
+  connections: Connections,
+  { runner }: Line,
   frame: Frame | undefined,
 ): boolean {
+  const { backend, dataSource } = connections
   if (backend.dialect.name !== 'postgres') return backend.dialect.name === 'sqlite'
-  const transaction = transactions.get(connection)
+  const transaction = connections.transactionOf(runner)
   if (!transaction) return false
   // save() rolls back the transaction that it began, unless a subscriber catches the denial.
   return !frame?.persists || transaction.frame !== frame || dataSource.subscribers.length > 0

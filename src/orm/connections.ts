@@ -3,12 +3,14 @@ import type { Sql } from '../sql/fragment'
 import { withNumerals } from '../sql/numerals'
 import { toTemplate, type Template } from '../sql/template'
 import { valueOf } from '../strategies/bind'
+import type { Catalog } from '../strategies/catalog'
 import type { Session } from '../strategies/database'
 import type { Grant } from '../strategies/grant'
 import type { Given } from './arguments'
 import type { Backend, SqlText } from './backends/backend'
 import type { Context, Frame } from './context'
 import { SqliteLanes } from './sqlite-lanes'
+import { Supervisor } from './supervisor'
 import { Turns } from './turns'
 
 /** What the guard has seen of a connection's transaction. */
@@ -16,7 +18,12 @@ export interface Transaction {
   /** The work that began it. */
   readonly frame: Frame | undefined
   changedUserSets?: boolean
+  /** Also where it began out of the guard's sight, and so may have. */
   changedSchema?: boolean
+  /** It may hold a lock that keeps other sessions from reading the catalog. */
+  locksTables?: boolean
+  /** The schema with its uncommitted changes, which no other request may go by. */
+  own?: { readonly catalog: Catalog; readonly checkedNames: Set<string> }
 }
 
 // The methods as TypeORM made them, whichever engine has replaced them since.
@@ -25,6 +32,7 @@ const originals = new WeakMap<Driver, Driver['createQueryRunner']>()
 /** The DataSource's connections, below the guard: who may use one, and in what state it is. */
 export class Connections {
   readonly transactions = new WeakMap<object, Transaction>()
+  readonly supervisor: Supervisor
   readonly lanes: SqliteLanes | undefined
   readonly createRunner: (mode: ReplicationMode) => QueryRunner
 
@@ -34,11 +42,14 @@ export class Connections {
     readonly context: Context,
   ) {
     const { driver } = dataSource
+    this.supervisor = new Supervisor(backend)
     this.createRunner = originals.get(driver) ?? driver.createQueryRunner.bind(driver)
     originals.set(driver, this.createRunner)
     const shared = (): QueryRunner => this.createRunner('master')
     if (backend.dialect.name === 'sqlite')
       this.lanes = new SqliteLanes(driver, shared, () => this.inTransaction(shared()))
+    // A transaction from before the start belongs to TypeORM's own runner.
+    this.lanes?.settle(shared())
   }
 
   /** SQLite has one connection, and so one queue. */
@@ -50,8 +61,21 @@ export class Connections {
     const connection = this.backend.connectionOf(runner)
     return (
       connection !== undefined &&
-      (this.backend.inTransaction(connection) ?? this.transactions.has(connection))
+      (this.backend.inTransaction(connection) ??
+        (this.transactions.has(connection) || hasBegun(runner)))
     )
+  }
+
+  /** The runner's open transaction, where one can have a schema of its own. */
+  transactionOf(runner: QueryRunner): Transaction | undefined {
+    const connection = this.backend.loadUncommittedSchema && this.backend.connectionOf(runner)
+    if (!connection || !this.inTransaction(runner)) return undefined
+    let transaction = this.transactions.get(connection)
+    if (!transaction) {
+      transaction = { frame: undefined, changedSchema: true }
+      this.transactions.set(connection, transaction)
+    }
+    return transaction
   }
 
   bind({ text, slots, pieces }: Template, grant?: Grant, given?: Given): SqlText {
@@ -84,4 +108,11 @@ export class Connections {
       },
     }
   }
+}
+
+/** `isTransactionActive` is true a little earlier, while the BEGIN is on its way. */
+function hasBegun(runner: QueryRunner): boolean {
+  return (
+    runner.isTransactionActive && (runner as { transactionDepth?: number }).transactionDepth !== 0
+  )
 }

@@ -79,7 +79,9 @@ export function createDatabase(connections: Connections): Database {
 
   return {
     dialect: backend.dialect,
-    ownSchema: (connections.dataSource.options as { schema?: string }).schema,
+    get ownSchema() {
+      return (connections.dataSource.options as { schema?: string }).schema
+    },
     session,
     query: (statement) => session({}, (each) => each.query(statement)),
   }

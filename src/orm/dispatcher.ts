@@ -1,17 +1,21 @@
 import type { QueryRunner } from 'typeorm'
-import type { Effect } from '../sql/effect'
+import { changesSchemaLater, locksTables, type Effect } from '../sql/effect'
 import { AsyncSlot } from './async-slot'
 import type { Authorizer } from './authorizer'
 import type { Connections } from './connections'
 import { promiseOf, type Frame } from './context'
 import type { LiveCatalog } from './live-catalog'
+import type { Running } from './supervisor'
 import type { Turns } from './turns'
 
 /** One query runner, as it is below the guard. */
 export interface Line {
   readonly runner: QueryRunner
+  readonly connections: Connections
   readonly turns: Turns
-  readonly send: (text: string, parameters?: unknown, structured?: boolean) => Promise<unknown>
+  /** Resolves when the checked write that is under way has been kept or undone. */
+  checking: Promise<unknown> | undefined
+  readonly send: (text: unknown, parameters?: unknown, structured?: boolean) => Promise<unknown>
 }
 
 /** One statement of the application's. */
@@ -44,9 +48,14 @@ export class Dispatcher {
   ) {}
 
   /** `recover` runs after the turn has ended. */
-  run<T>(request: Request, work: () => Promise<T>, recover: Recover<T> = rethrow): Promise<T> {
+  run<T>(
+    request: Request,
+    work: () => Promise<T>,
+    recover: Recover<T> = rethrow,
+    running?: Running,
+  ): Promise<T> {
     const { runner, turns } = request.line
-    const { lanes, dataSource } = this.connections
+    const { lanes, dataSource, supervisor } = this.connections
     const hasSubscribers = dataSource.subscribers.some(
       (each) => 'beforeQuery' in each || 'afterQuery' in each,
     )
@@ -55,14 +64,16 @@ export class Dispatcher {
 
     const finish = (succeeded: boolean): void => {
       try {
-        if (request.effect !== 'read') this.track(request, succeeded)
+        if (running) supervisor.running.delete(running)
+        if (request.effect !== 'read' || request.text.includes(';')) this.track(request, succeeded)
         lanes?.settle(runner)
       } finally {
         if (!isInside) turns.end()
       }
     }
-    const start = (): Promise<T> =>
-      promiseOf(hasSubscribers ? () => this.insideTurn.run(turns.current, work) : work).then(
+    const start = (): Promise<T> => {
+      if (running) supervisor.running.add(running)
+      return promiseOf(hasSubscribers ? () => this.insideTurn.run(turns.current, work) : work).then(
         (result) => {
           finish(true)
           return result
@@ -72,6 +83,7 @@ export class Dispatcher {
           return recover(error)
         },
       )
+    }
     const waiting = isInside ? undefined : turns.take(lanes?.admission(runner, request.frame))
     return waiting ? waiting.then(start, recover) : start()
   }
@@ -84,19 +96,25 @@ export class Dispatcher {
     if (!connection) return
     if (effect === 'begin' && succeeded)
       transactions.set(connection, { ...transactions.get(connection), frame })
-    const transaction = transactions.get(connection)
-    const ends = effect === 'end' || effect === 'savepoint'
-    const changedSchema = effect === 'schema' || (ends && transaction?.changedSchema)
+    const transaction = transactions.get(connection) ?? this.connections.transactionOf(line.runner)
+    const isOver = effect === 'end' || backend.inTransaction(connection) === false
+    const ends = isOver || effect === 'savepoint' || effect === 'begin'
+    const changedSchema =
+      effect === 'schema' || changesSchemaLater(text) || (ends && transaction?.changedSchema)
     const changedUserSets =
       changedSchema ||
       (ends && transaction?.changedUserSets) ||
       (effect === 'write' && authorizer.concernsUserSets(text, catalog.current))
-    if (changedSchema) catalog.markStale()
+    // Until it commits, other sessions see no change, and would only wait for its locks.
+    const isPrivate = transaction && backend.loadUncommittedSchema && !isOver && effect !== 'begin'
+    if (changedSchema && !isPrivate) catalog.markStale()
     if (changedUserSets) authorizer.forgetUserSets()
-    if (effect === 'end') transactions.delete(connection)
+    if (isOver) transactions.delete(connection)
     else if (transaction) {
+      if (changedSchema) transaction.own = undefined
       transaction.changedSchema ||= changedSchema
       transaction.changedUserSets ||= changedUserSets
+      transaction.locksTables ||= locksTables(text)
     }
   }
 }

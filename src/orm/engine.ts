@@ -18,7 +18,6 @@ import { LiveCatalog } from './live-catalog'
 import { openPolicies, type Policies } from './policies'
 import { Recorder } from './recorder'
 import { createRequestAccess, type RequestAccess } from './request-access'
-import { cacheTableOf } from './result-cache'
 import { Statements } from './statements'
 
 /** What the plugins, the admin API and the CLI use of one guarded DataSource. */
@@ -76,11 +75,7 @@ async function assemble(options: DataRbacOptions, release: () => void): Promise<
 
   const recorder = new Recorder(events, logger, options.dangerouslyReportOnly === true)
   const authorizer = new Authorizer(options, policies, database, recorder)
-  const planner = new Planner({
-    ...options,
-    ...backend.abilities,
-    cacheTable: cacheTableOf(dataSource),
-  })
+  const planner = new Planner({ ...options, ...backend.abilities })
   const statements = new Statements({
     connections,
     catalog,
@@ -111,7 +106,7 @@ async function assemble(options: DataRbacOptions, release: () => void): Promise<
     },
     catalog: () => catalog.current,
     freshCatalog: async () => (catalog.isStale ? catalog.refresh() : catalog.current),
-    refreshSchema: async () => void (await catalog.refresh()),
+    refreshSchema: async () => void (await catalog.refreshAside()),
     authorize: (request) => authorizer.authorize(request),
     grantIn: (name, grant) => authorizer.grantIn(name, grant),
     requestAccess: (scope) => createRequestAccess(engine, scope),

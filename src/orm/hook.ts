@@ -1,15 +1,29 @@
-import type { DataSource, Driver, EntityManager, QueryRunner } from 'typeorm'
+import type { DataSource, Driver, QueryRunner } from 'typeorm'
 import type { Connections } from './connections'
 import type { Context, Frame } from './context'
-import { guardResultCache } from './result-cache'
 import type { Line } from './dispatcher'
+import { replaceInClass, type Method } from './prototypes'
+import { guardResultCache } from './result-cache'
 import type { Statements } from './statements'
 import { guardStream } from './streams'
 
-type Method = (...given: unknown[]) => Promise<unknown>
+// TypeORM's classes are hooked, and not their objects, since a runner or a manager from before the
+// start can't be found. Each call looks its guard up by the driver; one with none runs as it is.
 
-const PERSISTING = ['save', 'remove', 'softRemove', 'recover'] as const
+interface Guard {
+  readonly connections: Connections
+  readonly statements: Statements
+}
+
+const LINE = Symbol('data-rbac line')
+type Runner = QueryRunner & { readonly driver: Driver; [LINE]?: Line }
+type Manager = { readonly dataSource?: DataSource; readonly connection: DataSource }
+
+const PERSISTING = ['save', 'remove', 'softRemove', 'recover']
 const claimed = new WeakSet<DataSource>()
+const guards = new WeakMap<Driver, Guard>()
+/** Each runner class's `query`, as it is below the guard. */
+const unguardedQueries = new WeakMap<object, Method>()
 
 /** Two engines would each rewrite the other's SQL. Gives the function that ends the claim. */
 export function claim(dataSource: DataSource): () => void {
@@ -27,42 +41,72 @@ export function claim(dataSource: DataSource): () => void {
 export function hookInto(connections: Connections, statements: Statements): () => void {
   const { dataSource, context, lanes } = connections
   const { driver } = dataSource
-  const hooked = new WeakSet<QueryRunner>()
-
-  function hookRunner(runner: QueryRunner): QueryRunner {
-    if (lanes && hooked.has(runner)) return runner
-    if (lanes) hooked.add(runner)
-    const original = Object.getPrototypeOf(runner) as Record<'query' | 'stream', Method>
-    const line: Line = {
-      runner,
-      turns: connections.newTurns(),
-      send: (text, parameters, structured) =>
-        original.query.call(runner, text, parameters, structured),
-    }
-    const query = (text: string, parameters?: unknown, structured?: boolean): Promise<unknown> =>
-      statements.query(line, text, parameters, structured)
-    if (lanes) return Object.assign(runner, { query })
-    return Object.assign(runner, {
-      query,
-      stream: guardStream(statements, context, line, original.stream),
-    })
-  }
-
-  driver.createQueryRunner = (mode) =>
-    hookRunner(lanes ? lanes.runnerFor(context.frame) : connections.createRunner(mode))
-  if (lanes) hookRunner(connections.createRunner('master'))
+  guards.set(driver, { connections, statements })
+  hookRunners(connections.createRunner('master'), lanes === undefined)
+  hookManagers(dataSource.manager)
+  if (lanes) driver.createQueryRunner = () => lanes.runnerFor(context.frame)
   else connectOutside(driver, context)
-  ;(driver as { connectedQueryRunners?: QueryRunner[] }).connectedQueryRunners?.forEach(hookRunner)
-
-  const { createEntityManager } = Object.getPrototypeOf(dataSource) as {
-    createEntityManager: (runner?: QueryRunner) => EntityManager
-  }
-  const steps = stepsOf(context, lanes !== undefined)
-  dataSource.createEntityManager = (runner) =>
-    Object.assign(createEntityManager.call(dataSource, runner), steps)
-  Object.assign(dataSource.manager, steps)
+  followRestarts(connections, statements)
   guardResultCache(dataSource, context, statements)
   return () => statements.close()
+}
+
+function lineOf(runner: Runner, { connections }: Guard): Line {
+  const known = runner[LINE]
+  if (known?.connections === connections) return known
+  const query = unguardedQueries.get(runner.constructor) as Method
+  return (runner[LINE] = {
+    runner,
+    connections,
+    turns: connections.newTurns(),
+    checking: undefined,
+    send: (text, parameters, structured) => query.call(runner, text, parameters, structured),
+  })
+}
+
+function hookRunners(sample: QueryRunner, isPooled: boolean): void {
+  replaceInClass(sample, 'query', (original) => {
+    unguardedQueries.set(sample.constructor, original)
+    return function (text, parameters, structured) {
+      const guard = guards.get((this as Runner).driver)
+      if (!guard) return original.call(this, text, parameters, structured)
+      const line = lineOf(this as Runner, guard)
+      return guard.statements.query(line, text, parameters, structured as boolean | undefined)
+    }
+  })
+  if (!isPooled) return
+  replaceInClass(sample, 'stream', (original) => {
+    return function (...given) {
+      const guard = guards.get((this as Runner).driver)
+      if (!guard) return original.apply(this, given)
+      const open = guardStream(guard.statements, lineOf(this as Runner, guard), original)
+      return open(...(given as Parameters<typeof open>))
+    }
+  })
+  // Given back between a write and its check, the connection would let its next user commit the row.
+  replaceInClass(sample, 'release', (original) => {
+    return function release(): Promise<unknown> {
+      const checking = (this as Runner)[LINE]?.checking
+      return checking ? checking.then(() => release.call(this)) : original.call(this)
+    }
+  })
+}
+
+/** Runs each `save()` and its like, and on SQLite each `transaction()`, in a frame of its own. */
+function hookManagers(sample: object): void {
+  for (const name of [...PERSISTING, 'transaction']) {
+    const persists = PERSISTING.includes(name)
+    replaceInClass(sample, name, (original) => {
+      return function (...given) {
+        const { driver } = (this as Manager).dataSource ?? (this as Manager).connection
+        const connections = guards.get(driver)?.connections
+        if (!connections || !(persists || connections.lanes)) return original.apply(this, given)
+        const parent = connections.context.frame
+        const frame: Frame = { scope: parent?.scope, parent, persists }
+        return connections.context.run(frame, () => original.apply(this, given))
+      }
+    })
+  }
 }
 
 /** A socket keeps the context that it was opened in, and would hand it to other users' callbacks. */
@@ -74,19 +118,20 @@ function connectOutside(driver: Driver, context: Context): void {
     context.outside(() => original.obtainSlaveConnection.call(driver))
 }
 
-/** An entity manager's methods, each in a frame of its own. */
-function stepsOf(context: Context, isSqlite: boolean): Record<string, Method> {
-  const step = (name: string, persists: boolean): [string, Method] => [
-    name,
-    function (this: object, ...given) {
-      const parent = context.frame
-      const frame: Frame = { scope: parent?.scope, parent, persists }
-      const original = (Object.getPrototypeOf(this) as Record<string, Method>)[name] as Method
-      return context.run(frame, () => original.apply(this, given))
-    },
-  ]
-  return Object.fromEntries([
-    ...PERSISTING.map((name) => step(name, true)),
-    ...(isSqlite ? [step('transaction', false)] : []),
-  ])
+/** After `destroy()`, `initialize()` may reach another database, with other settings and entities. */
+function followRestarts(
+  { dataSource, context, backend }: Connections,
+  statements: Statements,
+): void {
+  const { driver } = dataSource
+  const original = Object.getPrototypeOf(driver) as Driver
+  driver.connect = async () => {
+    await context.unguarded(() => original.connect.call(driver))
+    statements.forgetDatabase()
+    await backend.reopen()
+  }
+  driver.afterConnect = async () => {
+    await context.unguarded(() => original.afterConnect.call(driver))
+    statements.forgetDatabase()
+  }
 }

@@ -5,7 +5,10 @@ import { Catalog } from '../strategies/catalog'
 import type { Database, Session } from '../strategies/database'
 import { tablesIn } from '../strategies/governance'
 import type { Policy } from '../strategies/policy'
-import type { Connections } from './connections'
+import { withFormerNames } from '../strategies/renamed-columns'
+import type { Schema } from '../strategies/schema'
+import { CatalogSessions } from './catalog-sessions'
+import type { Connections, Transaction } from './connections'
 import { withEntityFacts } from './entities'
 
 const MAX_AGE_MS = 60_000
@@ -24,6 +27,10 @@ export class LiveCatalog {
   private readAt = 0
   private expires = 0
   private background: Promise<unknown> | undefined
+  private readonly sessions: CatalogSessions
+  /** The last read on a spare connection, and the one that waits for it to end. */
+  private lastAside: Promise<unknown> = Promise.resolve()
+  private nextAside: Promise<Catalog> | undefined
 
   static async open(
     connections: Connections,
@@ -41,7 +48,9 @@ export class LiveCatalog {
     private readonly connections: Connections,
     private readonly database: Database,
     private readonly logger: Logger,
-  ) {}
+  ) {
+    this.sessions = new CatalogSessions(connections, database)
+  }
 
   get isStale(): boolean {
     return this.changedAt > this.readAt
@@ -81,38 +90,77 @@ export class LiveCatalog {
   }
 
   /** Looks up names that a statement uses and the catalog lacks. */
-  async learn({ schemas, names }: Unknowns, session?: Session): Promise<void> {
+  async learn({ schemas, names }: Unknowns, refresh: () => Promise<unknown>): Promise<void> {
     for (const schema of schemas)
       if (this.schemas.size < MAX_REMEMBERED_NAMES) this.schemas.add(schema)
-    await this.refresh(session)
+    await refresh()
     if (this.checkedNames.size > MAX_REMEMBERED_NAMES) this.checkedNames.clear()
     for (const name of names) this.checkedNames.add(name)
   }
 
-  /** Give the caller's own session where it has one: the pool may have no other connection. */
-  async refresh(session?: Session): Promise<Catalog> {
-    if (!session) return this.database.session({}, (own) => this.refresh(own))
-    const { backend, dataSource } = this.connections
+  /** Gives the transaction a catalog of its own. False if it reads from a snapshot, which may be old. */
+  async learnInside(
+    transaction: Transaction,
+    session: Session,
+    { names }: Unknowns,
+  ): Promise<boolean> {
+    const loaded = await this.connections.backend.loadUncommittedSchema?.(session)
+    if (!loaded) return false
+    const schema = this.completed(loaded)
+    transaction.own = {
+      catalog: JSON.stringify(schema) === this.fingerprint ? this.current : this.catalogOf(schema),
+      checkedNames: new Set([...(transaction.own?.checkedNames ?? []), ...names]),
+    }
+    return true
+  }
+
+  /** For a caller that holds no connection. */
+  refresh(): Promise<Catalog> {
+    return this.sessions.pooled((session) => this.readOn(session))
+  }
+
+  /** For one that may hold a connection. All who wait share the next read, and so one spare. */
+  refreshAside(): Promise<Catalog> {
+    if (!this.connections.backend.openSpare) return this.refresh()
+    if (!this.nextAside) {
+      this.nextAside = this.lastAside.then(() => {
+        this.nextAside = undefined
+        return this.sessions.spare((session) => this.readOn(session))
+      })
+      this.lastAside = this.nextAside.catch(() => undefined)
+    }
+    return this.nextAside
+  }
+
+  /** The session must see all that is committed, and nothing that others can't. */
+  async readOn(session: Session): Promise<Catalog> {
     const startedAt = ++this.clock
-    const schema = withEntityFacts(
-      await backend.loadSchema(session, this.schemas),
-      dataSource,
-      backend.dialect,
-    )
+    const loaded = await this.connections.backend.loadSchema(session, this.schemas)
     if (startedAt < this.readAt) return this.current
     this.readAt = startedAt
     this.expires = performance.now() + MAX_AGE_MS
+    const schema = this.completed(loaded)
     // The same catalog keeps the rewritten statements.
     const fingerprint = JSON.stringify(schema)
     if (fingerprint !== this.fingerprint) {
       this.fingerprint = fingerprint
-      this.current = new Catalog(schema, backend.dialect, this.database.ownSchema)
+      this.current = this.catalogOf(schema)
     }
     return this.current
   }
 
   async close(): Promise<void> {
     this.expires = Infinity
-    await this.background
+    await Promise.all([this.background, this.lastAside])
+  }
+
+  private completed(schema: Schema): Schema {
+    const { backend, dataSource } = this.connections
+    const previous = (this.current as Catalog | undefined)?.schema
+    return withFormerNames(withEntityFacts(schema, dataSource, backend.dialect), previous)
+  }
+
+  private catalogOf(schema: Schema): Catalog {
+    return new Catalog(schema, this.connections.backend.dialect, this.database.ownSchema)
   }
 }

@@ -1,6 +1,7 @@
 import { DataRbacError, unsupportedSql } from '../errors'
 import type { Plan, Unknowns, Viewer } from '../guard/plan'
 import { withoutNumerals } from '../sql/numerals'
+import type { Session } from '../strategies/database'
 import type { Grant } from '../strategies/grant'
 import { givenOf, pasted, type Given } from './arguments'
 import type { Dispatcher, Request } from './dispatcher'
@@ -21,6 +22,10 @@ function purposeOf({ effect, frame }: Request): Viewer['purpose'] {
   return frame?.persists ? 'persist' : frame?.writesEntity ? 'entity' : 'run'
 }
 
+export function isControl({ effect }: Request): boolean {
+  return effect === 'begin' || effect === 'end' || effect === 'savepoint'
+}
+
 /** Finds a statement's plan. It makes no promise unless the catalog or the user must be looked up. */
 export class Preparer {
   constructor(
@@ -29,12 +34,11 @@ export class Preparer {
   ) {}
 
   prepare(request: Request): Prepared | Promise<Prepared> {
-    const { frame, text, parameters, effect } = request
+    const { frame, text, parameters } = request
     const given = givenOf(this.parts.connections.backend, text, parameters)
     const grant = frame?.scope?.grant
     // A transaction must be able to end whatever state the catalog and the store are in.
-    const isControl = effect === 'begin' || effect === 'end' || effect === 'savepoint'
-    if (isControl && PLAIN_CONTROL.test(text)) return { plan: UNCHANGED, given, grant }
+    if (isControl(request) && PLAIN_CONTROL.test(text)) return { plan: UNCHANGED, given, grant }
     const authorizeEarly = grant ? undefined : frame?.scope?.authorizeEarly
     return authorizeEarly
       ? this.prepareEarly(request, given, authorizeEarly)
@@ -66,19 +70,23 @@ export class Preparer {
     isFresh = false,
   ): Prepared | Promise<Prepared> {
     const { catalog, planner, policies, connections, recorder } = this.parts
+    const transaction = connections.transactionOf(request.line.runner)
+    const own = transaction?.own
     const viewer: Viewer = {
       policy: grant?.shape.policy ?? policies.current(),
       shape: grant?.shape,
-      catalog: catalog.current,
-      checkedNames: catalog.checkedNames,
+      catalog: own?.catalog ?? catalog.current,
+      checkedNames: own?.checkedNames ?? catalog.checkedNames,
       purpose: recorder.reportsOnly ? 'observe' : purposeOf(request),
     }
-    if (planner.needsNoGuard(viewer, given.text, request.effect))
-      return { plan: UNCHANGED, given, grant }
+    if (planner.needsNoGuard(viewer, given.text, request.effect)) return { plan: UNCHANGED, given, grant }
     const afterLearning = async (unknowns: Unknowns): Promise<Prepared> => {
       await this.learn(request, unknowns)
       return this.prepareFor(request, given, grant, true)
     }
+    // A transaction's catalog is read anew after each of its changes, however fresh it was.
+    if (transaction?.changedSchema && !own && !request.line.runner.isReleased)
+      return afterLearning(NOTHING)
     if (catalog.isStale && !isFresh) return afterLearning(NOTHING)
     catalog.refreshIfOld()
 
@@ -131,13 +139,36 @@ export class Preparer {
   private async learn(request: Request, unknowns: Unknowns): Promise<void> {
     const { catalog, connections } = this.parts
     const { runner } = request.line
-    const { replication } = connections.dataSource.options as { replication?: unknown }
-    if (replication && runner.getReplicationMode() === 'slave') return catalog.learn(unknowns)
     // The runner's own query gives the error for this.
     if (runner.isReleased) return
-    return this.dispatcher.run({ ...request, effect: 'read' }, async () => {
-      const session = connections.sessionOn((await runner.connect()) as object)
-      if (catalog.isStale || unknowns !== NOTHING) await catalog.learn(unknowns, session)
-    })
+    const inTurn = <T>(work: (session: Session) => Promise<T>): Promise<T> =>
+      this.dispatcher.run({ ...request, text: '', effect: 'read' }, async () =>
+        work(connections.sessionOn((await runner.connect()) as object)),
+      )
+    const learnBy = async (refresh: () => Promise<unknown>): Promise<void> => {
+      if (catalog.isStale || unknowns !== NOTHING) await catalog.learn(unknowns, refresh)
+    }
+    // SQLite has one session, so what that sees is what every statement will.
+    if (connections.lanes) return inTurn((session) => learnBy(() => catalog.readOn(session)))
+
+    const transaction = connections.transactionOf(runner)
+    if (transaction?.changedSchema || transaction?.locksTables) {
+      // It may have ended while this waited for its turn.
+      const isLearnt = await inTurn(async (session) =>
+        connections.transactionOf(runner) === transaction
+          ? catalog.learnInside(transaction, session, unknowns)
+          : undefined,
+      )
+      if (isLearnt) return
+      if (isLearnt === false && transaction.changedSchema) {
+        throw unsupportedSql(
+          'a statement in a transaction that reads from a snapshot and may have changed the schema',
+          'Commit first, or use the isolation level READ COMMITTED.',
+        )
+      }
+    }
+    const { databaseConnectionPromise } = runner as { databaseConnectionPromise?: unknown }
+    const holdsConnection = databaseConnectionPromise !== undefined
+    return learnBy(() => (holdsConnection ? catalog.refreshAside() : catalog.refresh()))
   }
 }

@@ -1,49 +1,100 @@
-import type { Plan } from '../guard/plan'
+import { isWhollyOpen } from '../guard/openness'
+import type { Plan, Viewer } from '../guard/plan'
+import { raisedBy } from '../guard/writes/verdicts'
+import { DataRbacError } from '../errors'
+import { Governance } from '../strategies/governance'
+import type { Relation } from '../strategies/schema'
+import { TableRules } from '../strategies/table-rules'
+import type { Backend } from './backends/backend'
 
-type Fields = Record<string, unknown>
+/** A driver's error. */
+export type Fields = Record<string, unknown>
 
-// MySQL's syntax, overflow and conversion errors quote the SQL that ran, or a row's value.
-const QUOTING_ERRORS: readonly unknown[] = [1064, 1292, 1690]
-const DUPLICATE_ENTRY = 1062
-// PostgreSQL's detail for this quotes the other row's values.
-const EXCLUSION_VIOLATION = '23P01'
-const TEXT_FIELDS = ['message', 'sqlMessage', 'stack']
+/** What a backend needs to know of a failed statement, to judge what its error may quote. */
+export interface Failure {
+  readonly isRewritten: boolean
+  /** It is no plain read, so constraints and foreign-key actions may have run. */
+  readonly changesRows: boolean
+  /** The tables that the statement itself is restricted on. */
+  readonly restricted: readonly string[]
+  /** Of the tables that it writes. */
+  readonly maskedColumns: readonly string[]
+  /** The tables with such a name that the user can't read in full, and their masked columns. */
+  withheld(isNamed: (table: string) => boolean): { name: string; masked: readonly string[] }[]
+  /** What the application sent is no secret to it. */
+  isParameter(quoted: string): boolean
+  isInText(quoted: string): boolean
+}
 
-/** Makes a database's error speak of the application's statement, and of nothing hidden. */
-export function restoreError(error: unknown, plan: Plan, text: string, parameters: unknown): void {
-  const outer = error as Fields | undefined
-  if (typeof outer?.driverError !== 'object' || outer.driverError === null) return
-  const { maskedColumns = [] } = plan
-  const given = Array.isArray(parameters) ? parameters.map(String) : []
-  Object.assign(outer, { query: text, parameters })
+export interface FailedStatement {
+  readonly text: string
+  readonly parameters: unknown
+  readonly changesRows: boolean
+  readonly plan: Plan
+  readonly viewer: Pick<Viewer, 'policy' | 'shape' | 'catalog'>
+}
 
-  for (const fields of [outer, outer.driverError as Fields]) {
-    if ('sql' in fields) fields.sql = text
-    if (detailTells(fields, maskedColumns)) fields.detail = undefined
-    const quoted = quotedIn(fields, maskedColumns.length > 0)
-    // What the application sent is no secret to it.
-    if (
-      quoted === undefined ||
-      given.includes(quoted) ||
-      (fields.errno !== DUPLICATE_ENTRY && text.includes(quoted))
-    )
-      continue
-    for (const name of TEXT_FIELDS) {
-      if (typeof fields[name] === 'string')
-        fields[name] = fields[name].replace(`'${quoted}'`, "'...'")
-    }
+const concealed = new WeakSet<object>()
+
+/** Makes a driver's error speak of the application's statement, and of nothing hidden. */
+export function concealError(error: object, statement: FailedStatement, backend: Backend): void {
+  const { text, parameters, changesRows, plan, viewer } = statement
+  const fields = error as Fields
+  if ('sql' in fields && !concealed.has(error)) fields.sql = text
+  concealed.add(error)
+  const verdict = plan.write && raisedBy(error)
+  if (verdict !== undefined) {
+    const reason = plan.write?.verdicts[verdict - 1]?.reason ?? ''
+    const message = `data-rbac denied a write (data_rbac_denied_${verdict}_). ${reason}`
+    return replaceText(fields, String(fields.message), message)
+  }
+  if (isWhollyOpen(viewer)) return
+  backend.conceal?.(fields, {
+    isRewritten: plan.template !== undefined,
+    changesRows,
+    restricted: plan.restricted,
+    maskedColumns: plan.maskedColumns ?? [],
+    withheld: (isNamed) =>
+      viewer.catalog.relations
+        .filter(({ name }) => isNamed(name))
+        .flatMap((relation) => [relation, ...viewer.catalog.reachOf(relation).relations])
+        .flatMap((relation) => withheldOf(relation, viewer)),
+    isParameter: (quoted) =>
+      Array.isArray(parameters) &&
+      parameters.some(
+        (each) => (typeof each !== 'object' || each instanceof Date) && String(each) === quoted,
+      ),
+    isInText: (quoted) => text.includes(quoted),
+  })
+}
+
+function withheldOf(
+  relation: Relation,
+  { policy, shape, catalog }: FailedStatement['viewer'],
+): ReturnType<Failure['withheld']> {
+  const governance = Governance.of(policy, catalog)
+  if (!governance.governed.has(relation)) return []
+  let masked = relation.columns
+  try {
+    const rules = shape && TableRules.of(shape, governance, relation)
+    if (rules?.isOpen('read')) return []
+    masked = rules?.maskedColumns ?? masked
+  } catch (error) {
+    // The table is refused to this user, so all of it is withheld.
+    if (!(error instanceof DataRbacError)) throw error
+  }
+  return [{ name: relation.name, masked: masked.map(({ name }) => name) }]
+}
+
+/** In each field that repeats the message. */
+export function replaceText(fields: Fields, text: string, replacement: string): void {
+  for (const name of ['message', 'sqlMessage', 'stack']) {
+    const written = fields[name]
+    if (typeof written === 'string') fields[name] = written.replace(text, () => replacement)
   }
 }
 
-/** Applications read the column from "Key (email)=(...) already exists", so that stays if it can. */
-function detailTells({ detail, code }: Fields, maskedColumns: readonly string[]): boolean {
-  if (typeof detail !== 'string') return false
-  const [, key] = /^Key \((.*?)\)=/.exec(detail) ?? []
-  return code === EXCLUSION_VIOLATION || maskedColumns.some((name) => key?.includes(name) ?? true)
-}
-
-function quotedIn({ errno, sqlMessage }: Fields, hasMasks: boolean): string | undefined {
-  if (!QUOTING_ERRORS.includes(errno) && !(errno === DUPLICATE_ENTRY && hasMasks)) return undefined
-  const message = String(sqlMessage)
-  return (/'([^]*)' for (?:key|column) /.exec(message) ?? /'([^]*)'/.exec(message))?.[1]
+/** The driver's own error, which TypeORM wraps. */
+export function driverErrorOf(error: unknown): unknown {
+  return (error as Fields | undefined)?.driverError ?? error
 }

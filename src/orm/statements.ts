@@ -1,8 +1,8 @@
 import type { Readable } from 'node:stream'
 import { DataRbacError, unsupportedSql } from '../errors'
 import { rewrites } from '../events'
-import type { Plan } from '../guard/plan'
 import type { Planner } from '../guard/planner'
+import { changesSession } from '../guard/session-changes'
 import { effectOf } from '../sql/effect'
 import { fingerprintOf } from '../strategies/grant'
 import type { PolicySource } from '../strategies/policy-source'
@@ -14,9 +14,10 @@ import type { Scope } from './context'
 import { Dispatcher, type Line, type Request } from './dispatcher'
 import type { LiveCatalog } from './live-catalog'
 import { narrowResult, narrowStream } from './narrowing'
-import { Preparer, type Prepared } from './preparer'
-import { restoreError } from './query-errors'
+import { isControl, Preparer, type Prepared } from './preparer'
+import { concealError, driverErrorOf } from './query-errors'
 import type { Recorder } from './recorder'
+import type { Running } from './supervisor'
 
 export interface Parts {
   readonly connections: Connections
@@ -29,6 +30,8 @@ export interface Parts {
 
 interface Query extends Request {
   readonly structured: boolean | undefined
+  /** What the application gave as the text: the drivers take an object, too. */
+  readonly source: unknown
   readonly isRetry?: boolean
 }
 
@@ -49,39 +52,59 @@ export class Statements {
     this.isClosed = true
   }
 
-  query(line: Line, text: string, parameters: unknown, structured?: boolean): Promise<unknown> {
-    const { frame } = this.parts.connections.context
-    const query: Query = { line, frame, text, parameters, effect: effectOf(text), structured }
-    return this.isUnguarded(frame?.scope) ? this.asItIs(query) : this.guarded(query)
+  /** The DataSource has connected again, perhaps to another database. */
+  forgetDatabase(): void {
+    this.parts.catalog.distrust()
+    this.parts.authorizer.forgetUserSets()
+  }
+
+  /** Keeps every user out of a table of cached results. */
+  closeTable(name: string): void {
+    this.parts.planner.closeTable(name)
+  }
+
+  query(line: Line, text: unknown, parameters: unknown, structured?: boolean): Promise<unknown> {
+    const query = this.queryOf(line, text, parameters, structured)
+    return this.isUnguarded(query.frame?.scope) ? this.asItIs(query) : this.guarded(query)
   }
 
   async stream(
     line: Line,
-    text: string,
+    text: unknown,
     parameters: unknown,
-    open: (text: string, parameters: unknown) => Promise<unknown>,
+    open: (text: unknown, parameters: unknown) => Promise<unknown>,
   ): Promise<unknown> {
-    const { frame } = this.parts.connections.context
-    const request = { line, frame, text, parameters, effect: effectOf(text) }
-    let statement = { text, parameters }
-    let widened: Plan['widened']
+    const { connections, recorder } = this.parts
+    const query = this.queryOf(line, text, parameters, undefined)
+    let prepared: Prepared | undefined
     try {
-      if (!this.isUnguarded(frame?.scope)) {
-        const prepared = await this.preparer.prepare(request)
-        if (prepared.plan.write)
+      if (!this.isUnguarded(query.frame?.scope)) {
+        const planned = await this.prepare(query)
+        if (planned.plan.write)
           throw unsupportedSql('a checked write as a stream', 'Run it as a query.')
-        this.announce(prepared)
-        if (!this.parts.recorder.reportsOnly) statement = this.bind(prepared)
-        widened = prepared.plan.widened
+        this.announce(planned)
+        if (!recorder.reportsOnly) prepared = planned
       }
     } catch (error) {
       if (!(error instanceof DataRbacError)) throw error
-      this.refuse(error, frame?.scope)
+      this.refuse(error, query.frame?.scope)
     }
-    const stream = await this.dispatcher.run(request, () =>
-      open(statement.text, statement.parameters),
-    )
-    return widened ? narrowStream(stream as Readable, widened) : stream
+    if (!prepared) return this.dispatcher.run(query, () => open(text, query.parameters))
+
+    const { supervisor } = connections
+    const statement = this.bind(prepared)
+    const running = this.runningOf(query, prepared)
+    const stream = (await this.dispatcher.run(query, async () => {
+      if (!line.runner.isReleased) await supervisor.verify((await line.runner.connect()) as object)
+      supervisor.running.add(running)
+      return open(statement.text, statement.parameters).catch((error: unknown) => {
+        supervisor.running.delete(running)
+        throw error
+      })
+    })) as Readable
+    stream.once('close', () => supervisor.running.delete(running))
+    const { widened } = prepared.plan
+    return widened ? narrowStream(stream, widened) : stream
   }
 
   /** Equal for two callers whose queries give the same results. */
@@ -98,10 +121,58 @@ export class Statements {
     return scope ? scope.unguarded || scope.grant?.unchecked === true : this.isClosed
   }
 
+  private queryOf(
+    line: Line,
+    source: unknown,
+    given: unknown,
+    structured: boolean | undefined,
+  ): Query {
+    const { frame } = this.parts.connections.context
+    const text = typeof source === 'string' ? source : textIn(source)
+    // The caller may reuse its list while this waits, and a plan holds only for the values it saw.
+    const parameters: unknown = Array.isArray(given) ? given.slice() : given
+    return { line, frame, source, text, parameters, effect: effectOf(text), structured }
+  }
+
+  private prepare(query: Query): Prepared | Promise<Prepared> {
+    if (query.source === query.text) return this.preparer.prepare(query)
+    throw unsupportedSql('a query that is not a string', 'Pass its text and its parameters apart.')
+  }
+
   private asItIs(query: Query): Promise<unknown> {
+    const { line, source, parameters, structured } = query
+    const send = (): Promise<unknown> => line.send(source, parameters, structured)
+    if (!changesSession(query.text)) return this.dispatcher.run(query, send)
+    const { backend, supervisor } = this.parts.connections
     return this.dispatcher.run(query, () =>
-      query.line.send(query.text, query.parameters, query.structured),
+      send().finally(() => {
+        const connection = backend.connectionOf(line.runner)
+        if (connection) supervisor.distrust(connection)
+      }),
     )
+  }
+
+  private runningOf(query: Query, { plan, grant }: Prepared): Running {
+    const { connections, catalog, policies } = this.parts
+    const { backend } = connections
+    const { line, text, parameters } = query
+    const lent = backend.connectionOf(line.runner)
+    if (lent) backend.watch(lent)
+    return {
+      connection: () => (line.runner.isReleased ? undefined : backend.connectionOf(line.runner)),
+      isControl: isControl(query),
+      conceal(error) {
+        const viewer = {
+          policy: grant?.shape.policy ?? policies.current(),
+          shape: grant?.shape,
+          catalog:
+            connections.transactions.get(this.connection() ?? {})?.own?.catalog ?? catalog.current,
+        }
+        // SET CONSTRAINTS runs the checks that earlier writes deferred.
+        const changesRows = query.effect !== 'read' || changesSession(text)
+        concealError(error, { text, parameters, changesRows, plan, viewer }, backend)
+      },
+    }
   }
 
   private guarded(query: Query): Promise<unknown> {
@@ -113,10 +184,11 @@ export class Statements {
         query,
         () => this.execute(query, prepared),
         (error) => this.recover(error, query, prepared),
+        this.parts.recorder.reportsOnly ? undefined : this.runningOf(query, prepared),
       )
     }
     try {
-      const prepared = this.preparer.prepare(query)
+      const prepared = this.prepare(query)
       return prepared instanceof Promise ? prepared.then(run, fail) : run(prepared)
     } catch (error) {
       return fail(error)
@@ -139,23 +211,36 @@ export class Statements {
       ? (error: DataRbacError) => recorder.refusal(error, actorOf(grant))
       : undefined
     const writing = runCheckedWrite({ connections, line, frame, plan, given, grant, report })
+    const outer = line.checking
+    const end = (): void => void (line.checking = outer)
+    line.checking = writing.then(end, end)
     return structured ? writing : writing.then(({ raw }) => raw)
   }
 
   private async recover(error: unknown, query: Query, prepared?: Prepared): Promise<unknown> {
-    if (error instanceof DataRbacError) {
-      this.refuse(error, query.frame?.scope, prepared?.grant)
+    const { connections, catalog } = this.parts
+    const { backend } = connections
+    const cause = driverErrorOf(error)
+    if (cause instanceof DataRbacError) {
+      // The pool would lend a connection with the wrong settings again and again.
+      const isUnreadable = cause.code === 'DATA_RBAC_UNAVAILABLE' && prepared !== undefined
+      if (isUnreadable && !connections.inTransaction(query.line.runner))
+        backend.destroy(query.line.runner)
+      this.refuse(cause, query.frame?.scope, prepared?.grant)
       return this.asItIs(query)
     }
-    const { connections, catalog } = this.parts
+    // Whether a transaction is open is unknown after a BEGIN or a ROLLBACK that may never be sent.
+    if (isControl(query) && backend.isTimeout(cause as DriverError))
+      backend.destroy(query.line.runner)
     const plan = prepared?.plan.template && prepared.plan
-    if (plan) restoreError(error, plan, query.text, query.parameters)
-    if (!prepared || !connections.backend.missesName(error as DriverError)) throw error
+    if (plan && cause !== error)
+      Object.assign(error as object, { query: query.text, parameters: query.parameters })
+    if (!prepared || !backend.missesName(error as DriverError)) throw error
     // Another process may have added or dropped a column since the statement was rewritten.
     catalog.distrust()
+    const connection = backend.connectionOf(query.line.runner) ?? {}
     const isAborted =
-      connections.backend.dialect.name === 'postgres' &&
-      connections.inTransaction(query.line.runner)
+      backend.hasAborted(connection, cause) && connections.inTransaction(query.line.runner)
     if (!plan || query.isRetry || isAborted) throw error
     return this.guarded({ ...query, isRetry: true })
   }
@@ -192,4 +277,10 @@ export class Statements {
     scope?.onRefusal?.(error)
     throw error
   }
+}
+
+function textIn(source: unknown): string {
+  const { text, sql } = Object(source) as { text?: unknown; sql?: unknown }
+  const found = text ?? sql
+  return typeof found === 'string' ? found : ''
 }

@@ -1,24 +1,19 @@
 import type { Readable } from 'node:stream'
-import type { Context } from './context'
 import type { Line } from './dispatcher'
 import type { Statements } from './statements'
 
 type Callback = (error?: unknown) => unknown
 type OpenStream = (
-  text: string,
+  text: unknown,
   parameters?: unknown,
   onEnd?: Callback,
   onError?: Callback,
 ) => Promise<unknown>
 
 /** TypeORM releases a stream's connection in `onEnd` and `onError`, so one of them must be called. */
-export function guardStream(
-  statements: Statements,
-  context: Context,
-  line: Line,
-  original: OpenStream,
-): OpenStream {
+export function guardStream(statements: Statements, line: Line, original: OpenStream): OpenStream {
   return async (text, parameters, onEnd, onError) => {
+    const { context } = line.connections
     const { frame } = context
     let isOver = false
     const once =

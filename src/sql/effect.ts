@@ -3,6 +3,7 @@ export type Effect = 'read' | 'write' | 'schema' | 'begin' | 'end' | 'savepoint'
 
 const FIRST_WORD = /[\s(]*(?:\/\*[^]*?\*\/|--.*|#.*|([a-z]+))/iy
 const BOUNDARY = /(?:^|;)\s*(?:(begin|start)|commit|rollback|end|abort)\b([^;]*)/gi
+const LATER_DDL = /^[^;]*;[^]*\b(create|alter|drop|rename)\s/i
 const CHANGES_ROWS = /\b(insert|update|delete|merge)\b/i
 
 /** The first keyword, in capitals, and where it starts. */
@@ -25,6 +26,10 @@ export function effectOf(text: string): Effect {
     case 'SET':
     case 'PRAGMA':
     case 'EXPLAIN':
+    case 'RESET':
+    case 'LISTEN':
+    case 'UNLISTEN':
+    case 'NOTIFY':
       return 'read'
     case 'WITH':
       return CHANGES_ROWS.test(text) ? 'write' : 'read'
@@ -34,6 +39,7 @@ export function effectOf(text: string): Effect {
     case 'REPLACE':
     case 'MERGE':
     case 'TRUNCATE':
+    case 'LOCK':
       return 'write'
     case 'SAVEPOINT':
     case 'RELEASE':
@@ -47,6 +53,15 @@ export function effectOf(text: string): Effect {
       return lastBoundary(text.slice(at))
   }
   return 'schema'
+}
+
+/** Whether a statement after the first, which `effectOf` goes by, may change the schema. */
+export function changesSchemaLater(text: string): boolean {
+  return LATER_DDL.test(text)
+}
+
+export function locksTables(text: string): boolean {
+  return /^(LOCK|TRUNCATE)$/.test(verbOf(text)[0])
 }
 
 function lastBoundary(text: string): Effect {

@@ -27,18 +27,36 @@ export class Governance {
     readonly policy: CompiledPolicy,
     readonly catalog: Catalog,
   ) {
-    const { protectedTables = [], rights = {} } = policy.policy
-    this.protectedRelations = new Set(protectedTables.flatMap((name) => this.relationsOf(name)))
-    for (const relation of this.protectedRelations) this.governed.set(relation, [])
-    for (const { table } of Object.values(rights)) {
-      for (const relation of this.relationsOf(table)) this.governed.set(relation, [])
-    }
+    const { protectedTables = [] } = policy.policy
+    const names = tablesIn(policy.policy)
+    const named = new Set(names.flatMap((name) => this.relationsOf(name)))
+    const spelledOut = new Set(
+      names.flatMap((name) => (name.endsWith('*') ? [] : this.relationsOf(name))),
+    )
+    // A bare name also governs its namesakes in other schemas, unless the policy spells those out.
+    // Its allows don't open one that a pattern governs.
+    const reachedBy = (name: string, opens = false): Relation[] => [
+      ...this.relationsOf(name),
+      ...this.namesakesOf(name).filter((each) => !(opens ? named : spelledOut).has(each)),
+    ]
+    this.protectedRelations = new Set(protectedTables.flatMap((name) => reachedBy(name)))
+    for (const name of names) for (const each of reachedBy(name)) this.governed.set(each, [])
     for (const strategy of policy.strategies) {
-      for (const relation of this.relationsOf(strategy.right.table))
+      for (const relation of reachedBy(strategy.right.table, strategy.effect === 'allow'))
         this.governed.get(relation)?.push(strategy)
     }
   }
 
+  private namesakesOf(policyName: string): Relation[] {
+    const { dialect } = this.catalog
+    return this.catalog
+      .namesakes(policyName)
+      .filter(
+        ({ name, system }) => !system && dialect.tableKey(name) === dialect.tableKey(policyName),
+      )
+  }
+
+  /** The relations that the name means first, without their namesakes. */
   relationsOf(policyName: string): readonly Relation[] {
     let relations = this.byName.get(policyName)
     if (!relations) this.byName.set(policyName, (relations = this.catalog.named(policyName)))
@@ -54,13 +72,25 @@ export class Governance {
     return columns?.some((name) => this.catalog.column(relation, name) === column) ?? true
   }
 
+  /** A deny also follows a column's values to their new name. */
+  denies(right: Right, relation: Relation, column: Column): boolean {
+    const { dialect } = this.catalog
+    const wasNamed = (name: string): boolean =>
+      column.formerNames?.some((former) => dialect.columnKey(former) === dialect.columnKey(name)) ??
+      false
+    return this.covers(right, relation, column) || (right.columns?.some(wasNamed) ?? false)
+  }
+
   /** The masks that some user, in some function, may have read in place of the column. */
   masksOf(relation: Relation, column: Column): Mask[] {
     const fallback = defaultMask(column)
     return (this.governed.get(relation) ?? []).flatMap(({ effect, actions, right }) => {
       if (effect === 'restrict' || !right.columns || !actions.includes('read')) return []
+      if (effect === 'deny')
+        return this.denies(right, relation, column)
+          ? [fittedTo(column, right.mask ?? fallback)]
+          : []
       const isCovered = this.covers(right, relation, column)
-      if (effect === 'deny') return isCovered ? [fittedTo(column, right.mask ?? fallback)] : []
       return isCovered || relation.primaryKey.includes(column.name) ? [] : [fallback]
     })
   }

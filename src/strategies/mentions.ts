@@ -11,7 +11,8 @@ export function mentionsOf(names: Iterable<string>): RegExp {
       /[^\w\u0080-\uffff]/g,
       (character) => ('"\'`'.includes(character) ? `${character}+` : `\\${character}`),
     )
-    return isPrefix ? escaped : `${escaped}(?!\\w)`
+    // A match is never empty, so that the pattern `*` can't be taken for no match.
+    return isPrefix ? escaped || '\\S\\w*' : `${escaped}(?!\\w)`
   })
   return patterns.length === 0 ? NEVER : new RegExp(`(?<!\\w)(?:${patterns.join('|')})`, 'i')
 }

@@ -2,6 +2,10 @@ export type ColumnKind = 'text' | 'number' | 'boolean' | 'time' | 'other'
 
 export interface Column {
   readonly name: string
+  /** Stays the same through a rename, where the database has such a thing. */
+  readonly identity?: string
+  /** The names under which this process has seen its values before. */
+  readonly formerNames?: readonly string[]
   /** The type as the database spells it. */
   readonly type: string
   /** On PostgreSQL, the type below any domain, and with no length. */

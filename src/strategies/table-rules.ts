@@ -56,8 +56,8 @@ export class TableRules {
     readonly governance: Governance,
     readonly relation: Relation,
   ) {
-    const isHere = ({ right }: CompiledStrategy): boolean =>
-      governance.relationsOf(right.table).includes(relation)
+    const here = new Set(governance.governed.get(relation))
+    const isHere = (strategy: CompiledStrategy): boolean => here.has(strategy)
     const closing = shape.tied.filter(
       (each) => isHere(each) && (each.effect !== 'deny' || !each.right.columns),
     )
@@ -234,7 +234,7 @@ export class TableRules {
 
   private cellDenies(action: Action, column: Column): CompiledStrategy[] {
     return this.strategies(action, 'deny').filter(
-      ({ right }) => right.columns && this.governance.covers(right, this.relation, column),
+      ({ right }) => right.columns && this.governance.denies(right, this.relation, column),
     )
   }
 

@@ -3,6 +3,7 @@ import type { Abilities } from '../../guard/plan'
 import type { Dialect } from '../../sql/dialect'
 import type { Row, Session } from '../../strategies/database'
 import type { Schema } from '../../strategies/schema'
+import type { Failure, Fields } from '../query-errors'
 import { openMysql } from './mysql'
 import { openPostgres } from './postgres'
 import { openSqlite } from './sqlite'
@@ -19,6 +20,18 @@ export interface SqlText {
   readonly parameters: unknown[]
 }
 
+/** Hears of a connection's statements and errors before the ORM does. */
+export interface Watcher {
+  /** The statement waits for the promise, and fails with it. */
+  beforeStatement(connection: object): Promise<void> | undefined
+  onError(connection: object, error: object): void
+}
+
+export interface Spare {
+  readonly connection: object
+  readonly close: () => void
+}
+
 /** All that differs between the drivers. A connection is the driver's own object. */
 export interface Backend {
   readonly dialect: Dialect
@@ -29,6 +42,27 @@ export interface Backend {
   send(connection: object, statement: SqlText, timeoutMs?: number): Promise<Row[]>
   /** `schemas` are those that must be read, where reading all would be too slow. */
   loadSchema(session: Session, schemas: ReadonlySet<string>): Promise<Schema>
+  /**
+   * The schema as an open transaction sees it, or nothing if it reads from a snapshot. Absent where
+   * a transaction has no schema of its own.
+   */
+  readonly loadUncommittedSchema?: (session: Session) => Promise<Schema | undefined>
+  /** A connection to the primary, outside the pool. Absent where there is only one. */
+  readonly openSpare?: () => Promise<Spare>
+  /** Checks and takes the settings of a DataSource that has connected again. */
+  reopen(): Promise<void>
+  /** The watcher hears of each connection that the pool lends from now on. */
+  watchWith(watcher: Watcher): void
+  /** The same for a connection that may have been lent before. */
+  watch(connection: object): void
+  /** Why the guard can't rely on how this connection reads or runs SQL, if it can't. */
+  findUnreadable(connection: object): Promise<string | undefined>
+  /** Takes the values that the user may not see out of the driver's error. */
+  conceal?(error: Fields, failure: Failure): void
+  /** The driver has stopped waiting, so the statement may yet run, or never. */
+  isTimeout(error: DriverError): boolean
+  /** Whether this error has left the connection's transaction able only to roll back. */
+  hasAborted(connection: object, error: unknown): boolean
   /** Undefined before the runner has connected. */
   connectionOf(runner: QueryRunner): object | undefined
   /** Undefined where the driver doesn't tell. */

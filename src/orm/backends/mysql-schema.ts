@@ -16,9 +16,9 @@ const text = (cell: unknown): string => String((cell as string | null | undefine
 export async function loadMysqlSchema(
   session: Session,
   schemas: ReadonlySet<string>,
+  current: string | undefined,
 ): Promise<Schema> {
-  const [current] = await session.query('SELECT DATABASE() AS name')
-  const searchPath = current?.name ? [text(current.name)] : []
+  const searchPath = current ? [current] : []
   const relations: Relation[] = []
   for (const schema of new Set([...searchPath, ...schemas]))
     relations.push(...(await loadRelations(session, schema)))

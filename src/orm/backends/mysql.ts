@@ -2,18 +2,14 @@ import type { DataSource } from 'typeorm'
 import { INSERT_ID } from '../../guard/plan'
 import { mysql } from '../../sql/dialects/mysql'
 import type { Row } from '../../strategies/database'
-import type { Backend } from './backend'
+import type { Backend, Spare } from './backend'
+import { concealMysqlError } from './mysql-errors'
 import { loadMysqlSchema } from './mysql-schema'
+import { MysqlWatch, type Connection } from './mysql-watch'
 
-interface Connection {
-  readonly config: { readonly queryFormat?: unknown }
-  query(
-    options: object,
-    values: unknown[],
-    done: (error: Error | null, rows: unknown) => void,
-  ): void
-  format(text: string, values: unknown): string
-  destroy(): void
+interface Driver {
+  readonly mysql: { createConnection(options: object): Connection }
+  createConnectionOptions(options: object, credentials: object): object
 }
 
 /** What mysql2 answers to a write. */
@@ -29,26 +25,62 @@ export const SERVER_AUTOCOMMIT = 2
 const UNDEFINED_NAMES: readonly unknown[] = [1054, 1146, 1305]
 const UNREADABLE_MODES = /\b(NO_BACKSLASH_ESCAPES|ORACLE|MSSQL)\b/
 const SETTINGS = `SELECT VERSION() AS version, @@sql_mode AS mode, @@autocommit AS autocommit,
-  @@lower_case_table_names AS folds, @@character_set_client AS charset`
+  @@lower_case_table_names AS folds, @@character_set_client AS charset, DATABASE() AS name`
 // In these, a backslash or a quote can be the second byte of a character.
 const UNREADABLE_CHARSETS = /^(big5|cp932|gb18030|gbk|sjis)$/
 
-function send(connection: Connection, sql: string, values: unknown[]): Promise<Row[]> {
+function answerOf(query: Connection['query'], sql: string, values: unknown[]): Promise<unknown> {
   return new Promise((resolve, reject) =>
-    connection.query({ sql, rowsAsArray: false, nestTables: false }, values, (error, rows) =>
-      error ? reject(error) : resolve(Array.isArray(rows) ? (rows as Row[]) : []),
+    query(
+      { sql, rowsAsArray: false, nestTables: false },
+      values,
+      (error?: Error, answer?: unknown) => (error ? reject(error) : resolve(answer)),
     ),
   )
 }
 
+async function send(query: Connection['query'], sql: string, values: unknown[]): Promise<Row[]> {
+  const answer = await answerOf(query, sql, values)
+  return Array.isArray(answer) ? (answer as Row[]) : []
+}
+
+/** All that the guard's way of reading and checking SQL is chosen by. */
+function traitsOf({ version, mode, folds, autocommit }: Row) {
+  return {
+    MariaDB: /mariadb/i.test(String(version)),
+    ANSI_QUOTES: String(mode).includes('ANSI_QUOTES'),
+    SIMULTANEOUS_ASSIGNMENT: String(mode).includes('SIMULTANEOUS_ASSIGNMENT'),
+    'strict mode': String(mode).includes('STRICT_'),
+    lower_case_table_names: Number(folds) !== 0,
+    autocommit: Number(autocommit) !== 0,
+  }
+}
+
 export async function openMysql(dataSource: DataSource): Promise<Backend> {
-  const runner = dataSource.createQueryRunner('master')
-  // Formatting needs only a connection's settings, so it may go on after the release.
-  const formatter = (await runner.connect()) as Connection
-  const [server = {}] = await send(formatter, SETTINGS, []).finally(() => runner.release())
-  const mode = String(server.mode)
-  refuseUnreadable(formatter, mode, String(server.charset))
-  const isMariadb = /mariadb/i.test(String(server.version))
+  const driver = dataSource.driver as unknown as Driver
+  const watch = MysqlWatch.of(driver)
+  let start = await readStart(dataSource, watch)
+  const traits = traitsOf(start.server)
+  const isMariadb = traits.MariaDB
+  /** For a driver that doesn't keep the server's status: the connections that were in a transaction. */
+  const foundInTransaction = new WeakSet<object>()
+
+  function unlike(settings: Row): string | undefined {
+    const found = traitsOf(settings)
+    const name = (Object.keys(traits) as (keyof typeof traits)[]).find(
+      (each) => found[each] !== traits[each],
+    )
+    return (
+      name &&
+      `This connection differs in ${name} from the one that data-rbac started on. Give all the same settings.`
+    )
+  }
+  function openSpare(): Promise<Spare> {
+    const connection = driver.mysql.createConnection(start.options)
+    // The statement that is running gets the error too.
+    connection.on('error', () => undefined)
+    return Promise.resolve({ connection, close: () => connection.end(() => undefined) })
+  }
   const connectionOf: Backend['connectionOf'] = (each) =>
     (each as { databaseConnection?: object }).databaseConnection
   const limited = (text: string, timeoutMs: number): string =>
@@ -59,25 +91,52 @@ export async function openMysql(dataSource: DataSource): Promise<Backend> {
   return {
     dialect: mysql({
       mariadb: isMariadb,
-      ansiQuotes: mode.includes('ANSI_QUOTES'),
-      foldsTableNames: Number(server.folds) !== 0,
+      ansiQuotes: traits.ANSI_QUOTES,
+      foldsTableNames: traits.lower_case_table_names,
     }),
     abilities: {
       insertReturns: dataSource.driver.isReturningSqlSupported('insert'),
-      assignsInOrder: !mode.includes('SIMULTANEOUS_ASSIGNMENT'),
-      strict: mode.includes('STRICT_'),
+      assignsInOrder: !traits.SIMULTANEOUS_ASSIGNMENT,
+      strict: traits['strict mode'],
     },
     begin: 'START TRANSACTION',
     beginReadOnly: 'START TRANSACTION READ ONLY',
     send: (connection, { text, parameters }, timeoutMs) =>
       send(
-        connection as Connection,
+        watch.add(connection as Connection),
         timeoutMs === undefined ? text : limited(text, timeoutMs),
         parameters,
       ),
-    loadSchema: loadMysqlSchema,
+    loadSchema: (session, schemas) => loadMysqlSchema(session, schemas, start.database),
+    openSpare,
+    async reopen() {
+      const next = await readStart(dataSource, watch)
+      const problem = unlike(next.server)
+      if (problem) throw new TypeError(problem)
+      start = next
+    },
+    watchWith: (watcher) => void (watch.watcher = watcher),
+    watch: (connection) => void watch.add(connection as Connection),
+    async findUnreadable(object) {
+      const connection = object as Connection
+      const query = watch.add(connection)
+      const [settings = {}] = await send(query, SETTINGS, [])
+      if (connection.serverStatus === undefined) {
+        const { serverStatus } = (await answerOf(query, 'DO 0', [])) as Header
+        if (serverStatus & SERVER_IN_TRANSACTION) foundInTransaction.add(connection)
+      }
+      return unreadable(connection, settings) ?? unlike(settings)
+    },
+    conceal: concealMysqlError,
+    isTimeout: ({ code }) => code === 'PROTOCOL_SEQUENCE_TIMEOUT',
+    hasAborted: () => false,
     connectionOf,
-    inTransaction: () => (Number(server.autocommit) === 0 ? true : undefined),
+    // A wrong yes is safe: the answer to the guard's savepoint has the present status.
+    inTransaction(connection) {
+      const { serverStatus } = connection as Connection
+      if (!traits.autocommit || foundInTransaction.has(connection)) return true
+      return serverStatus === undefined ? undefined : (serverStatus & SERVER_IN_TRANSACTION) !== 0
+    },
     destroy: (each) => (connectionOf(each) as Connection | undefined)?.destroy(),
     withoutReturning(outcome) {
       const { length } = outcome.records
@@ -94,20 +153,41 @@ export async function openMysql(dataSource: DataSource): Promise<Backend> {
       return Object.assign(outcome, { raw: header, records: [], affected: length })
     },
     missesName: ({ errno }) => UNDEFINED_NAMES.includes(errno),
-    paste: (text, parameters) => formatter.format(text, parameters),
+    paste: (text, parameters) => start.formatter.format(text, parameters),
   }
 }
 
-function refuseUnreadable(connection: Connection, mode: string, charset: string): void {
-  const [unreadable] = UNREADABLE_MODES.exec(mode) ?? []
-  if (unreadable)
-    throw new TypeError(`data-rbac cannot read SQL in the sql_mode ${unreadable}. Turn it off.`)
-  if (UNREADABLE_CHARSETS.test(charset)) {
-    throw new TypeError(
-      `data-rbac cannot read SQL in the charset ${charset}. Connect with utf8mb4.`,
-    )
+/** What the DataSource's connections are like as it starts. */
+async function readStart(dataSource: DataSource, watch: MysqlWatch) {
+  const runner = dataSource.createQueryRunner('master')
+  const connection = (await runner.connect()) as Connection
+  const [server = {}] = await send(watch.add(connection), SETTINGS, []).finally(() =>
+    runner.release(),
+  )
+  const problem = unreadable(connection, server)
+  if (problem) throw new TypeError(problem)
+  const { options } = dataSource
+  const credentials = (options as { replication?: { master: object } }).replication?.master
+  return {
+    server,
+    database: (server.name as string | Buffer | null)?.toString(),
+    options: (dataSource.driver as unknown as Driver).createConnectionOptions(
+      options,
+      credentials ?? options,
+    ),
+    // mysql2 escapes by the connection's latest sql_mode, which later work on it could change.
+    formatter: Object.create(connection, { serverStatus: { value: 0 } }) as Connection,
   }
-  if (connection.config.queryFormat) {
-    throw new TypeError('data-rbac cannot guard a connection whose "queryFormat" rewrites its SQL.')
-  }
+}
+
+function unreadable({ config }: Connection, { mode, charset }: Row): string | undefined {
+  const [name] = UNREADABLE_MODES.exec(String(mode)) ?? []
+  if (name) return `data-rbac cannot read SQL in the sql_mode ${name}. Turn it off.`
+  if (UNREADABLE_CHARSETS.test(String(charset)))
+    return `data-rbac cannot read SQL in the charset ${String(charset)}. Connect with utf8mb4.`
+  if (config.noBackslashEscapes)
+    return 'data-rbac cannot guard a connection with "noBackslashEscapes". Turn it off.'
+  return config.queryFormat
+    ? 'data-rbac cannot guard a connection whose "queryFormat" rewrites its SQL.'
+    : undefined
 }

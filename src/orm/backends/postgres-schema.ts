@@ -1,3 +1,4 @@
+import { postgres } from '../../sql/dialects/postgres'
 import type { Session } from '../../strategies/database'
 import type { Schema } from '../../strategies/schema'
 
@@ -9,6 +10,7 @@ const PURE_EXTENSIONS = `'btree_gin', 'btree_gist', 'citext', 'cube', 'earthdist
 const COLUMNS = `
   SELECT coalesce(json_agg(json_strip_nulls(json_build_object(
     'name', a.attname,
+    'identity', a.attrelid || '.' || a.attnum,
     'type', format_type(a.atttypid, a.atttypmod),
     'baseType', format_type(coalesce(nullif(t.typbasetype, 0), t.oid), -1),
     'kind', CASE t.typcategory WHEN 'S' THEN 'text' WHEN 'N' THEN 'number' WHEN 'B' THEN 'boolean'
@@ -79,8 +81,40 @@ const QUERY = `
           AND e.extname IN (${PURE_EXTENSIONS}) AND p.proname !~ '(estimated|find)_?extent'))
   ) AS text) AS schema`
 
+/** What names mean on the DataSource's connections, as they were at the start. */
+export interface Lookup {
+  readonly path: string
+  readonly role: string
+}
+
 /** One query, as text, so that neither a concurrent change nor the app's type parsers interfere. */
-export async function loadPostgresSchema(session: Session): Promise<Schema> {
-  const [row] = await session.query(QUERY)
+export async function loadPostgresSchema(
+  session: Session,
+  { path, role }: Lookup,
+): Promise<Schema> {
+  const settings = Object.entries({
+    // Compiling this query takes a hundred times as long as running it.
+    jit: 'off',
+    // A transaction that waits for the catalog may hold a lock which this needs.
+    lock_timeout: '30s',
+    role,
+    search_path: path,
+  }).map(([name, value]) => `pg_catalog.set_config('${name}', ${postgres.literal(value)}, true)`)
+  // Statements in one string share a transaction, and the settings end with it.
+  const [row] = await session.query(`SELECT ${settings.join(', ')}; ${QUERY}`)
   return JSON.parse(String(row?.schema)) as Schema
+}
+
+export async function loadUncommittedSchema(
+  session: Session,
+  lookup: Lookup,
+): Promise<Schema | undefined> {
+  const [row] = await session.query('SHOW transaction_isolation')
+  if (!String(row?.transaction_isolation).startsWith('read ')) return undefined
+  await session.query('SAVEPOINT data_rbac_schema')
+  try {
+    return await loadPostgresSchema(session, lookup)
+  } finally {
+    await session.query('ROLLBACK TO data_rbac_schema; RELEASE data_rbac_schema')
+  }
 }

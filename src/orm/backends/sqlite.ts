@@ -50,6 +50,13 @@ export function openSqlite({ driver }: DataSource): Backend {
         resolve(statement.reader ? statement.all(parameters) : [])
       }),
     loadSchema: loadSqliteSchema,
+    reopen: () => Promise.resolve(),
+    // No setting changes how it reads SQL, and its errors quote no value.
+    watchWith: () => undefined,
+    watch: () => undefined,
+    findUnreadable: () => Promise.resolve(undefined),
+    isTimeout: () => false,
+    hasAborted: () => false,
     connectionOf,
     inTransaction: (connection) => (connection as Connection).inTransaction,
     // There is no other connection to go on with.
