@@ -9,7 +9,7 @@ const ALWAYS_CHANGES = words('USE DISCARD ATTACH DETACH')
 const MAY_CHANGE = words('SET RESET')
 // These change what a name means, how text is split, or when a write commits.
 const SETTINGS =
-  /^\W*(\w+\.)?(search_path|schema|role|authorization|standard_conforming_strings|backslash_quote|client_encoding|names|charset|character|character_set_\w+|sql_mode|autocommit|completion_type|password|all)\W*$/i
+  /^\W*(\w+\.)?(search_path|schema|role|authorization|standard_conforming_strings|backslash_quote|client_encoding|names|charset|character|character_set_\w+|sql_mode|autocommit|completion_type|password)\W*$/i
 
 const SET_CONFIG = /set_config/i
 const AFTER_FIRST = /^[^;]*;[^]*\b(set|reset|use|discard|attach|detach)\b|set_config/i
@@ -29,7 +29,11 @@ export function refuseSessionChange(text: string, dialect: Dialect): void {
     if (before === ';') verb = token.key
     const written = textOf(token, text)
     const isOwn = token.kind === 'string' || /^@(?!@)/.test(written) || before === '.'
-    if (ALWAYS_CHANGES.has(verb) || (MAY_CHANGE.has(verb) && !isOwn && SETTINGS.test(written)))
+    if (
+      ALWAYS_CHANGES.has(verb) ||
+      (verb === 'RESET' && token.key === 'ALL') ||
+      (MAY_CHANGE.has(verb) && !isOwn && SETTINGS.test(written))
+    )
       throw refusal(`this ${verb} statement`)
   })
 }

@@ -144,6 +144,8 @@ export class LiveCatalog {
     const fingerprint = JSON.stringify(schema)
     if (fingerprint !== this.fingerprint) {
       this.fingerprint = fingerprint
+      // A name may have been checked when it meant something that has gone since.
+      this.checkedNames.clear()
       this.current = this.catalogOf(schema)
     }
     return this.current

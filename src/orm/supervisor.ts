@@ -21,6 +21,7 @@ export class Supervisor implements Watcher {
 
   constructor(private readonly backend: Backend) {
     backend.watchWith(this)
+    if (backend.firstConnection) this.verified.add(backend.firstConnection)
   }
 
   beforeStatement(connection: object): Promise<void> | undefined {

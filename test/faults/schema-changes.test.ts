@@ -69,6 +69,51 @@ describeEachDatabase((name) => {
     expect(rows.flatMap(Object.values)).not.toContain('a')
   })
 
+  const uses = [
+    'select renamed from notes',
+    'select n.renamed as r from notes n',
+    "select id as renamed from notes where renamed = 'a'",
+    'update notes set spare = length(renamed)',
+    "update notes set spare = 1 where renamed = 'a'",
+    "update notes set renamed = 'x'",
+    "delete from notes where renamed = 'a'",
+    ...(name === 'mysql8' ? [] : ['delete from notes returning renamed']),
+  ]
+
+  test('no statement uses a masked column that another process has just renamed', async () => {
+    const app = await site.guard(masked)
+    for (const sql of uses) {
+      await app.rbac.refreshSchema()
+      await app.query('update notes set spare = (select renamed from (select 0 as renamed) t)')
+      await site.bare.query('alter table notes rename column secret to renamed')
+      await expect(app.query(sql)).rejects.toMatchObject(UNSUPPORTED)
+      await site.bare.query('alter table notes rename column renamed to secret')
+    }
+  })
+
+  test('a label gives no way to sort by a masked column that has just been renamed', async () => {
+    const app = await site.guard([hide('notes', ['secret'])])
+    await site.bare.query("update notes set secret = 'z' where id = 1")
+    await site.bare.query('alter table notes rename column secret to renamed')
+    const sql = "select id as renamed from notes order by concat(renamed, '') desc"
+    expect(await app.query(sql).catch(() => [])).not.toEqual([{ renamed: 1 }, { renamed: 2 }])
+  })
+
+  test('a mask follows its values when their old name goes to a new column', async () => {
+    const app = await warmGuard(masked)
+    await runAll(site.bare, [
+      'alter table notes rename column secret to renamed',
+      'alter table notes add column secret varchar(9)',
+    ])
+    expect(await app.query('select renamed from notes')).toEqual([{ renamed: 'no access' }])
+    expect(await app.affected("delete from notes where renamed = 'a'")).toBe(0)
+    await site.bare.query('alter table notes add column fresh varchar(9)')
+    await app.rbac.refreshSchema()
+    expect(await app.query('select renamed, fresh from notes')).toEqual([
+      { renamed: 'no access', fresh: null },
+    ])
+  })
+
   test('a view that is created later is no way round', async () => {
     const app = await warmGuard(masked)
     await site.bare.query('create view late as select * from notes')

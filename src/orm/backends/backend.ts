@@ -49,6 +49,8 @@ export interface Backend {
   readonly loadUncommittedSchema?: (session: Session) => Promise<Schema | undefined>
   /** A connection to the primary, outside the pool. Absent where there is only one. */
   readonly openSpare?: () => Promise<Spare>
+  /** The connection whose settings were checked at the start. */
+  readonly firstConnection?: object
   /** Checks and takes the settings of a DataSource that has connected again. */
   reopen(): Promise<void>
   /** The watcher hears of each connection that the pool lends from now on. */

@@ -109,6 +109,7 @@ export async function openMysql(dataSource: DataSource): Promise<Backend> {
       ),
     loadSchema: (session, schemas) => loadMysqlSchema(session, schemas, start.database),
     openSpare,
+    firstConnection: start.connection,
     async reopen() {
       const next = await readStart(dataSource, watch)
       const problem = unlike(next.server)
@@ -169,6 +170,7 @@ async function readStart(dataSource: DataSource, watch: MysqlWatch) {
   const { options } = dataSource
   const credentials = (options as { replication?: { master: object } }).replication?.master
   return {
+    connection,
     server,
     database: (server.name as string | Buffer | null)?.toString(),
     options: (dataSource.driver as unknown as Driver).createConnectionOptions(

@@ -2,7 +2,7 @@ import type { EventEmitter } from 'node:events'
 import type { Row } from '../../strategies/database'
 import type { Watcher } from './backend'
 
-type Results = { rows: Row[] } | { rows: Row[] }[]
+export type Results = { rows: Row[] } | { rows: Row[] }[]
 
 export interface Client {
   /** The wire protocol's messages. pg-native has none. */

@@ -4,7 +4,7 @@ import type { Row } from '../../strategies/database'
 import type { Backend, Spare } from './backend'
 import { concealPostgresError } from './postgres-errors'
 import { loadPostgresSchema, loadUncommittedSchema, type Lookup } from './postgres-schema'
-import { PostgresWatch, type Client } from './postgres-watch'
+import { PostgresWatch, type Client, type Results } from './postgres-watch'
 
 interface Pool {
   readonly options: object
@@ -23,26 +23,30 @@ const UNDEFINED_NAMES: readonly unknown[] = ['42703', '42P01', '42883']
 
 // In these, a backslash or a quote can be the second byte of a character.
 const UNREADABLE_ENCODINGS = /^(BIG5|GB18030|GBK|JOHAB|SHIFT_JIS_2004|SJIS|UHC)$/
-const SETTINGS = `SELECT current_setting('standard_conforming_strings') AS conforms,
-  current_setting('client_encoding') AS encoding, current_setting('search_path') AS path,
-  current_setting('role') AS role`
+// SHOW takes no snapshot, so a transaction can still set its isolation level afterwards.
+const SETTINGS =
+  'SHOW standard_conforming_strings; SHOW client_encoding; SHOW search_path; SHOW role'
 
-const rowsOf = (results: { rows: Row[] } | { rows: Row[] }[]): Row[] =>
-  [results].flat().at(-1)?.rows ?? []
+const rowsOf = (results: Results): Row[] => [results].flat().at(-1)?.rows ?? []
 
-function unreadable({ conforms, encoding }: Row = {}): string | undefined {
-  if (String(conforms) !== 'on')
+const settingsIn = (results: Results): Row =>
+  Object.fromEntries([results].flat().flatMap(({ rows }) => Object.entries(rows[0] ?? {})))
+
+function unreadable(settings: Row): string | undefined {
+  if (String(settings.standard_conforming_strings) !== 'on')
     return 'data-rbac needs standard_conforming_strings = on, to read strings as the server does.'
-  if (!UNREADABLE_ENCODINGS.test(String(encoding))) return undefined
-  return `data-rbac cannot read SQL in the client_encoding ${String(encoding)}. Connect with UTF8.`
+  const encoding = String(settings.client_encoding)
+  if (!UNREADABLE_ENCODINGS.test(encoding)) return undefined
+  return `data-rbac cannot read SQL in the client_encoding ${encoding}. Connect with UTF8.`
 }
 
-async function lookupOf(pool: Pool): Promise<Lookup> {
+/** What the DataSource's connections are like as it starts. */
+async function readStart(pool: Pool): Promise<Lookup & { client: Client }> {
   const client = await pool.connect()
-  const [settings] = rowsOf(await client.query(SETTINGS).finally(() => client.release()))
+  const settings = settingsIn(await client.query(SETTINGS).finally(() => client.release()))
   const problem = unreadable(settings)
   if (problem) throw new TypeError(problem)
-  return { path: String(settings?.path), role: String(settings?.role) }
+  return { client, path: String(settings.search_path), role: String(settings.role) }
 }
 
 async function openSpare(pool: Pool): Promise<Spare> {
@@ -57,12 +61,11 @@ async function openSpare(pool: Pool): Promise<Spare> {
 export async function openPostgres(dataSource: DataSource): Promise<Backend> {
   const pools = dataSource.driver as unknown as { master: Pool; slaves: Pool[] }
   const watch = PostgresWatch.of(pools)
-  let lookup: Lookup
-  async function reopen(): Promise<void> {
+  function open(): ReturnType<typeof readStart> {
     for (const pool of [pools.master, ...pools.slaves]) watch.addPool(pool)
-    lookup = await lookupOf(pools.master)
+    return readStart(pools.master)
   }
-  await reopen()
+  let start = await open()
   return {
     dialect: postgres,
     abilities: { insertReturns: true },
@@ -78,14 +81,15 @@ export async function openPostgres(dataSource: DataSource): Promise<Backend> {
         : client.query(limit + text))
       return rowsOf(results)
     },
-    loadSchema: (session) => loadPostgresSchema(session, lookup),
-    loadUncommittedSchema: (session) => loadUncommittedSchema(session, lookup),
+    loadSchema: (session) => loadPostgresSchema(session, start),
+    loadUncommittedSchema: (session) => loadUncommittedSchema(session, start),
     openSpare: () => openSpare(pools.master),
-    reopen,
+    firstConnection: start.client,
+    reopen: async () => void (start = await open()),
     watchWith: (watcher) => void (watch.watcher = watcher),
     watch: (connection) => watch.add(connection as Client),
     findUnreadable: async (connection) =>
-      unreadable(rowsOf(await watch.queryPast(connection as Client, SETTINGS))[0]),
+      unreadable(settingsIn(await watch.queryPast(connection as Client, SETTINGS))),
     conceal: concealPostgresError,
     isTimeout: ({ message }) => message === 'Query read timeout',
     hasAborted: (connection, error) => watch.isLastError(connection as Client, error),
