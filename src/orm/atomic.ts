@@ -1,4 +1,3 @@
-import type { DriverError } from './backends/backend'
 import { SERVER_AUTOCOMMIT, SERVER_IN_TRANSACTION, type Header } from './backends/mysql'
 import type { Connections } from './connections'
 import type { Line } from './dispatcher'
@@ -25,7 +24,7 @@ export async function atomically<T>(
     return result
   } catch (error) {
     // The write may still be running, and a ROLLBACK behind it would time out unsent.
-    if (connections.backend.isTimeout((driverErrorOf(error) ?? {}) as DriverError))
+    if (connections.backend.isTimeout(driverErrorOf(error) ?? {}))
       connections.backend.destroy(line.runner)
     else if (!isNested || undoes(error)) await undo(connections, line, rollback)
     throw error

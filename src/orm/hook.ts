@@ -13,6 +13,8 @@ import { guardStream } from './streams'
 interface Guard {
   readonly connections: Connections
   readonly statements: Statements
+  /** The runners' `query`, as it is below the guard. */
+  readonly query: Method
 }
 
 const LINE = Symbol('data-rbac line')
@@ -22,8 +24,6 @@ type Manager = { readonly dataSource?: DataSource; readonly connection: DataSour
 const PERSISTING = ['save', 'remove', 'softRemove', 'recover']
 const claimed = new WeakSet<DataSource>()
 const guards = new WeakMap<Driver, Guard>()
-/** Each runner class's `query`, as it is below the guard. */
-const unguardedQueries = new WeakMap<object, Method>()
 
 /** Two engines would each rewrite the other's SQL. Gives the function that ends the claim. */
 export function claim(dataSource: DataSource): () => void {
@@ -41,8 +41,9 @@ export function claim(dataSource: DataSource): () => void {
 export function hookInto(connections: Connections, statements: Statements): () => void {
   const { dataSource, context, lanes } = connections
   const { driver } = dataSource
-  guards.set(driver, { connections, statements })
-  hookRunners(connections.createRunner('master'), lanes === undefined)
+  const runner = connections.createRunner('master')
+  guards.set(driver, { connections, statements, query: hookQuery(runner) })
+  if (!lanes) hookPooledRunners(runner)
   hookManagers(dataSource.manager)
   if (lanes) driver.createQueryRunner = () => lanes.runnerFor(context.frame)
   else connectOutside(driver, context)
@@ -51,10 +52,9 @@ export function hookInto(connections: Connections, statements: Statements): () =
   return () => statements.close()
 }
 
-function lineOf(runner: Runner, { connections }: Guard): Line {
+function lineOf(runner: Runner, { connections, query }: Guard): Line {
   const known = runner[LINE]
   if (known?.connections === connections) return known
-  const query = unguardedQueries.get(runner.constructor) as Method
   return (runner[LINE] = {
     runner,
     connections,
@@ -64,9 +64,8 @@ function lineOf(runner: Runner, { connections }: Guard): Line {
   })
 }
 
-function hookRunners(sample: QueryRunner, isPooled: boolean): void {
-  replaceInClass(sample, 'query', (original) => {
-    unguardedQueries.set(sample.constructor, original)
+function hookQuery(sample: QueryRunner): Method {
+  return replaceInClass(sample, 'query', (original) => {
     return function (text, parameters, structured) {
       const guard = guards.get((this as Runner).driver)
       if (!guard) return original.call(this, text, parameters, structured)
@@ -74,7 +73,9 @@ function hookRunners(sample: QueryRunner, isPooled: boolean): void {
       return guard.statements.query(line, text, parameters, structured as boolean | undefined)
     }
   })
-  if (!isPooled) return
+}
+
+function hookPooledRunners(sample: QueryRunner): void {
   replaceInClass(sample, 'stream', (original) => {
     return function (...given) {
       const guard = guards.get((this as Runner).driver)

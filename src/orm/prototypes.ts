@@ -1,23 +1,25 @@
 export type Method = (this: object, ...given: unknown[]) => Promise<unknown>
 
-const replaced = new WeakMap<object, Set<string>>()
+const originals = new WeakMap<object, Map<string, Method>>()
 
 /**
  * Replaces a method of the object's class, once for the process, so that objects which exist
  * already are covered too. The replacement must leave other DataSources' objects as they were.
+ * Gives the method that was replaced.
  */
 export function replaceInClass(
   instance: object,
   name: string,
   replacement: (original: Method) => Method,
-): void {
+): Method {
   const prototype = Object.getPrototypeOf(instance) as Record<string, Method>
-  const names = replaced.get(prototype) ?? new Set()
-  if (names.has(name)) return
-  replaced.set(prototype, names.add(name))
-  Object.defineProperty(prototype, name, {
-    value: replacement(prototype[name] as Method),
-    configurable: true,
-    writable: true,
-  })
+  const known = originals.get(prototype) ?? new Map<string, Method>()
+  let original = known.get(name)
+  if (!original) {
+    original = prototype[name]
+    originals.set(prototype, known.set(name, original))
+    const value = replacement(original)
+    Object.defineProperty(prototype, name, { value, configurable: true, writable: true })
+  }
+  return original
 }

@@ -10,7 +10,7 @@ import { actorOf, type Authorizer } from './authorizer'
 import type { DriverError } from './backends/backend'
 import { runCheckedWrite } from './checked-write'
 import type { Connections } from './connections'
-import type { Scope } from './context'
+import { promiseOf, type Scope } from './context'
 import { Dispatcher, type Line, type Request } from './dispatcher'
 import type { LiveCatalog } from './live-catalog'
 import { narrowResult, narrowStream } from './narrowing'
@@ -41,10 +41,14 @@ const UNGUARDED = 'unguarded'
 export class Statements {
   private readonly dispatcher: Dispatcher
   private readonly preparer: Preparer
+  /** SQLite's errors quote nothing, and report-only mode changes nothing. */
+  private readonly isSupervised: boolean
   private isClosed = false
 
   constructor(private readonly parts: Parts) {
     this.dispatcher = new Dispatcher(parts.connections, parts.catalog, parts.authorizer)
+    this.isSupervised =
+      !parts.recorder.reportsOnly && parts.connections.backend.conceal !== undefined
     this.preparer = new Preparer(parts, this.dispatcher)
   }
 
@@ -97,7 +101,7 @@ export class Statements {
     const stream = (await this.dispatcher.run(query, async () => {
       if (!line.runner.isReleased) await supervisor.verify((await line.runner.connect()) as object)
       supervisor.running.add(running)
-      return open(statement.text, statement.parameters).catch((error: unknown) => {
+      return promiseOf(() => open(statement.text, statement.parameters)).catch((error: unknown) => {
         supervisor.running.delete(running)
         throw error
       })
@@ -184,7 +188,7 @@ export class Statements {
         query,
         () => this.execute(query, prepared),
         (error) => this.recover(error, query, prepared),
-        this.parts.recorder.reportsOnly ? undefined : this.runningOf(query, prepared),
+        this.isSupervised ? this.runningOf(query, prepared) : undefined,
       )
     }
     try {
