@@ -14,9 +14,9 @@ export function replaceInClass(
 ): Method {
   const prototype = Object.getPrototypeOf(instance) as Record<string, Method>
   const known = originals.get(prototype) ?? new Map<string, Method>()
-  let original = known.get(name)
-  if (!original) {
-    original = prototype[name]
+  const original = known.get(name) ?? prototype[name]
+  if (!original) throw new TypeError(`data-rbac cannot guard a TypeORM that has no ${name}().`)
+  if (!known.has(name)) {
     originals.set(prototype, known.set(name, original))
     const value = replacement(original)
     Object.defineProperty(prototype, name, { value, configurable: true, writable: true })
