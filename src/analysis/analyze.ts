@@ -7,6 +7,7 @@ import { emptyRightOf, impossibleConditions } from './checks/never-matches'
 import { openElsewhere } from './checks/open-elsewhere'
 import { redundancyOf } from './checks/redundant'
 import { openReview, type Review, type TableReview } from './checks/review'
+import { slipsOf } from './checks/slips'
 import { unusedEntries } from './checks/unused'
 import type { Finding, FindingKind, Progress } from './findings'
 import { openInquiry, type InquiryOptions, type Subject } from './inquiry'
@@ -35,6 +36,7 @@ interface Reviewed {
 }
 
 const ORDER: readonly FindingKind[] = [
+  'slip',
   'open-elsewhere',
   'contradiction',
   'inheritance',
@@ -74,6 +76,7 @@ async function reviewLogic(
   }))
   const total = groups.reduce((sum, { table }) => sum + table.strategies.length, 0)
   const advance = progressOf(shared, 'logic', total, options)
+  add(slipsOf(shared.compiled))
   add(unusedEntries(shared.compiled.policy))
   add(ignoredParts(shared.compiled.policy))
   add(impossibleConditions(shared))

@@ -17,7 +17,8 @@ export function explainStrategies(viewpoint: Viewpoint): StrategyExplanation[] {
   const outcomeOf = (strategy: CompiledStrategy): StrategyOutcome => {
     if (applied.has(strategy)) return 'applied'
     if (!tied.has(strategy)) return 'other-function'
-    return viewpoint.isIn(strategy.userSet) ? 'condition-not-met' : 'not-in-user-set'
+    const isTakenIn = strategy.effect !== 'allow' && policy.unknownSets.has(strategy.userSet)
+    return isTakenIn || viewpoint.isIn(strategy.userSet) ? 'condition-not-met' : 'not-in-user-set'
   }
 
   return policy.strategies
@@ -49,6 +50,11 @@ function reasonOf(
   const { functions = [], when } = viewpoint.policy.policy.strategies?.[strategy.name] ?? {}
   const { now, ip } = viewpoint.grant
   if (outcome === 'other-function') return `It is tied to ${listed(functions, 'and')} only.`
+  if (
+    viewpoint.policy.unknownSets.has(strategy.userSet) &&
+    (outcome === 'applied' || strategy.effect === 'allow')
+  )
+    return `The SQL of the user set "${strategy.userSet}" has a slip, so it applies to ${outcome === 'applied' ? 'everyone' : 'nobody'}.`
   if (outcome === 'not-in-user-set') return `The user is not in the user set "${strategy.userSet}".`
 
   const isUnknown = strategy.when?.({ now, ip }) === 'unknown'
@@ -73,9 +79,9 @@ function failsClosed(viewpoint: Viewpoint, strategy: CompiledStrategy): string[]
       ? [`The user has no ${missing.join(', ')}, so the default mask is used.`]
       : []
   }
-  const cause =
-    missing.length > 0
-      ? `The user has no ${missing.join(', ')}`
-      : "One of the user's attributes has a type that the condition can't compare"
+  const [misfit] = relation ? viewpoint.unusableParameters(strategy, relation) : []
+  let cause = 'Its condition has a parameter in quotes or in another spelling'
+  if (missing.length > 0) cause = `The user has no ${missing.join(', ')}`
+  else if (misfit) cause = `The attribute :${misfit} has a type that the condition can't compare`
   return [`${cause}, so it ${effect === 'allow' ? 'grants nothing' : 'takes all that it could'}.`]
 }

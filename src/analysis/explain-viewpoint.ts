@@ -1,5 +1,6 @@
 import { FALSE, or, type Sql } from '../sql/fragment'
 import { withValues } from '../strategies/bind'
+import { BoundCondition } from '../strategies/bound-condition'
 import type { Catalog } from '../strategies/catalog'
 import { sqlOf, type CompiledPolicy, type CompiledStrategy } from '../strategies/compiled-policy'
 import { Governance } from '../strategies/governance'
@@ -48,6 +49,19 @@ export class Viewpoint {
     const uses = sqlOf(right).flatMap((text) => this.policy.condition(text).parameters)
     const names = new Set(uses.map(({ name }) => name))
     return [...names].filter((name) => this.grant.shape.parameter(name)[1].missing)
+  }
+
+  /** The same, with those of the wrong shape or type for their place in the right's rows. */
+  unusableParameters({ right: { rows } }: CompiledStrategy, relation: Relation): string[] {
+    if (rows === undefined) return []
+    const { policy, catalog, grant } = this
+    const bound = new BoundCondition(
+      policy.condition(rows),
+      relation,
+      catalog,
+      grant.shape.parameter,
+    )
+    return [...new Set(bound.unusableParameters)]
   }
 
   rules(relation: Relation): TableRules {

@@ -19,6 +19,8 @@ export type FindingKind =
   /** A table or column is restricted on one function, but open to the same users on another. */
   | 'open-elsewhere'
   | 'missing-index'
+  /** A quoted parameter, names that differ only by case or space, or a full-width mark. */
+  | 'slip'
 
 export type Severity = 'warning' | 'note'
 

@@ -53,15 +53,19 @@ export async function readStored(
   return { name: `revision ${stored.revision}`, content: stored.policy }
 }
 
-/** Works on the given file's policy, or else on the stored one. */
+/** Works on the given file's policy, or else on the stored one. `asSaved` refuses what a save would. */
 export async function withPolicy<T>(
   invocation: Invocation,
   work: (rbac: DataRbac, source: Source) => Promise<T>,
+  { asSaved = false } = {},
 ): Promise<T> {
   const source = await (invocation.file ? readSource(invocation.file) : readStored(invocation))
   const policy = source.content as Policy
   try {
-    return await withRbac(invocation, { policy }, (_engine, rbac) => work(rbac, source))
+    return await withRbac(invocation, asSaved ? {} : { policy }, async (_engine, rbac) => {
+      if (asSaved) await rbac.policy.replace(policy, await rbac.policy.get())
+      return work(rbac, source)
+    })
   } catch (error) {
     throw located(error, source)
   }

@@ -1,8 +1,7 @@
 import type { DataSource, Driver, QueryRunner, ReplicationMode } from 'typeorm'
 import type { Sql } from '../sql/fragment'
-import { withNumerals } from '../sql/numerals'
 import { toTemplate, type Template } from '../sql/template'
-import { valueOf } from '../strategies/bind'
+import { bindTemplate } from '../strategies/bind'
 import type { Catalog } from '../strategies/catalog'
 import type { Session } from '../strategies/database'
 import type { Grant } from '../strategies/grant'
@@ -78,16 +77,8 @@ export class Connections {
     return transaction
   }
 
-  bind({ text, slots, pieces }: Template, grant?: Grant, given?: Given): SqlText {
-    const { backend } = this
-    const parameters = slots.map((slot) => valueOf(slot, backend.dialect, grant, given?.values))
-    if (given?.hasNumerals && pieces) return withNumerals(pieces, parameters)
-    if (given?.named) parameters.push(...given.named)
-    if (!pieces || !backend.paste) return { text, parameters }
-    const pasted = pieces.map((piece, index) =>
-      index < slots.length ? piece + backend.paste?.('?', [parameters[index]]) : piece,
-    )
-    return { text: pasted.join(''), parameters: [] }
+  bind(template: Template, grant?: Grant, given?: Given): SqlText {
+    return bindTemplate(template, this.backend, grant, given)
   }
 
   /** Runs statements on a connection that the caller has to itself. */

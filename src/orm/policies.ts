@@ -1,8 +1,9 @@
-import { invalidPolicy } from '../errors'
+import { invalidPolicy, type PolicyProblem } from '../errors'
 import type { Events } from '../events'
 import type { Logger } from '../logger'
 import type { DataRbacOptions } from '../options'
 import { checkPolicy, checkSyntax } from '../strategies/check-policy'
+import { checkSlips, withCauses } from '../strategies/check-slips'
 import { CompiledPolicy } from '../strategies/compiled-policy'
 import type { Database, Session } from '../strategies/database'
 import { parsePolicy } from '../strategies/parse-policy'
@@ -18,7 +19,7 @@ import type { LiveCatalog } from './live-catalog'
 
 export interface Policies {
   readonly maskLiteral: string
-  /** Validates a policy. `lenient` leaves out the checks against the schema. */
+  /** Validates a policy. */
   readonly compile: Compile
   readonly policies: PolicySource
   readonly store: PolicyStore | undefined
@@ -44,13 +45,27 @@ export async function openPolicies(options: DataRbacOptions, parts: Parts): Prom
     dialect,
     query: (statement) => database.session(CHECKING, (session) => session.query(statement)),
   }
-  const compile: Compile = async (input, revision, { lenient } = {}) => {
-    const compiled = await CompiledPolicy.of(parsePolicy(input), revision, { dialect, maskLiteral })
+  const settings = { dialect, maskLiteral, catalog: () => catalog.current }
+  const tableOfEntity = (name: string): string | undefined =>
+    options.dataSource.entityMetadatas.find(
+      (each) => each.name.toLowerCase() === name.toLowerCase(),
+    )?.tableName
+  const logged = new Set<string>()
+  const logOnce = ({ path, message }: PolicyProblem): void => {
+    const line = `The policy's ${path} fails closed until it is mended. ${message}`
+    if (!logged.has(line)) logger.warn({ path }, line)
+    logged.add(line)
+  }
+  const compile: Compile = async (input, revision, { loading, lenient } = {}) => {
+    const compiled = await CompiledPolicy.of(parsePolicy(input), revision, settings)
     const current = await catalog.covering(compiled.policy)
     const problems = lenient
       ? checkSyntax(compiled)
-      : await checkPolicy(compiled, current, checking)
-    if (problems.length > 0) throw invalidPolicy(problems)
+      : await checkPolicy(compiled, current, checking, tableOfEntity)
+    const slips = checkSlips(compiled)
+    if (problems.length > 0 || (slips.length > 0 && !loading))
+      throw invalidPolicy(withCauses(problems, slips, compiled))
+    slips.forEach(logOnce)
     return compiled
   }
   const onSave = ({ revision, author = 'unknown', comment = '' }: ReplaceOptions): void =>

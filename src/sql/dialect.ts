@@ -16,6 +16,37 @@ export interface TypeHazard {
   readonly extension?: string
 }
 
+/** How a database compares a bound value with a column. */
+export interface Typing {
+  /** A parameter takes the column's type, and a value that is not of it is an error. */
+  readonly strict: boolean
+  readonly hasArrays: boolean
+  /** The texts and numbers that it reads as true or false. */
+  readonly booleanText: RegExp
+  /** The size of every integer column, where the declared type doesn't limit it. */
+  readonly integerBits?: number
+  /** Text that meets a number becomes one, so that 'ann' = 0. */
+  readonly turnsTextIntoNumbers?: boolean
+  /** Only a column converts a value. Otherwise any text is greater than any number. */
+  readonly hasAffinity?: boolean
+}
+
+/** How a list of any length is bound to one placeholder. */
+export interface Lists {
+  /** `IN (list)` or `NOT IN (list)`. */
+  test(list: Sql, how: { readonly negated: boolean; readonly empty: boolean }): Sql
+  /** What the driver gets for these items. */
+  pack(items: readonly unknown[]): unknown
+  /** The driver writes the items into the text, so the list is no value that a table could hold. */
+  readonly arePasted?: boolean
+}
+
+export interface ParameterLimit {
+  readonly most: number
+  /** A literal that means what the bound value would. */
+  constant(value: unknown): string
+}
+
 /** All that differs between the databases' SQL. */
 export interface Dialect {
   readonly name: DialectName
@@ -35,6 +66,8 @@ export interface Dialect {
 
   quote(identifier: string): string
   literal(text: string): string
+  /** The texts joined, as an administrator would write it. */
+  concatenation(operands: readonly string[]): string
   asText(expression: Sql): Sql
   /** Stars for all but the last characters of a text, and for all of a text no longer than that. */
   keepLast(text: Sql, count: number): Sql
@@ -44,6 +77,11 @@ export interface Dialect {
   sameJson(left: Sql, right: Sql): Sql
   /** An expression that fails the statement, when it is evaluated, with `marker` in the message. */
   raise(marker: string): string
+
+  readonly typing: Typing
+  readonly lists: Lists
+  /** Undefined where the driver pastes parameters into the text. */
+  readonly parameterLimit?: ParameterLimit
 
   /** Ends a derived table so that no outer condition is run on its rows before its own. */
   readonly fence: string

@@ -3,7 +3,7 @@ export type Slot =
   /** The application's own parameter, by its position in the original, or a value made of it. */
   | { readonly argument: number; readonly derive?: (given: unknown) => unknown }
   /** A value of the user's grant, by its position in `Grant.values`. */
-  | { readonly grantValue: number; readonly item?: number; readonly asText?: boolean }
+  | { readonly grantValue: number; readonly asText?: boolean }
   | { readonly value: unknown }
 
 /** SQL text with its slots kept apart, so that pieces can be copied and combined freely. */

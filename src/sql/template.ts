@@ -10,6 +10,8 @@ export interface Template {
    * of MySQL's if a `?` in a text would mislead the driver.
    */
   readonly pieces?: readonly string[]
+  /** The statement itself, where it has more slots than the driver takes parameters. */
+  readonly overfull?: Sql
 }
 
 export function toTemplate(statement: Sql, dialect: Dialect): Template {
@@ -35,5 +37,7 @@ export function toTemplate(statement: Sql, dialect: Dialect): Template {
   const keepsPieces =
     dialect.name === 'sqlite' ||
     (dialect.name === 'mysql' && pieces.some((piece) => piece.includes('?')))
-  return { text: pieces.join('?'), slots, pieces: keepsPieces ? pieces : undefined }
+  const template = { text: pieces.join('?'), slots, pieces: keepsPieces ? pieces : undefined }
+  const isOverfull = slots.length > (dialect.parameterLimit?.most ?? Infinity)
+  return isOverfull ? { ...template, overfull: statement } : template
 }

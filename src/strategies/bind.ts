@@ -1,11 +1,41 @@
 import { isDate } from 'node:util/types'
 import type { Dialect } from '../sql/dialect'
 import type { Slot, Sql } from '../sql/fragment'
-import { toTemplate } from '../sql/template'
+import { Numeral, withNumerals } from '../sql/numerals'
+import { toTemplate, type Template } from '../sql/template'
 import type { Grant } from './grant'
+
+/** The application's own parameters. */
+interface Arguments {
+  readonly values: readonly unknown[]
+  readonly hasNumerals?: boolean
+  readonly named?: readonly unknown[]
+}
+
+interface Driver {
+  readonly dialect: Dialect
+  paste?(text: string, parameters: unknown): string
+}
+
+interface Bound {
+  readonly text: string
+  readonly parameters: unknown[]
+}
+
+// A statement may use a long list many times, and a request may run many statements.
+const packedLists = new WeakMap<readonly unknown[], { plain?: unknown; asText?: unknown }>()
+
+function packed(list: readonly unknown[], dialect: Dialect, asText: boolean): unknown {
+  let known = packedLists.get(list)
+  if (!known) packedLists.set(list, (known = {}))
+  return (known[asText ? 'asText' : 'plain'] ??= dialect.lists.pack(
+    list.map((item) => driverValue(item, dialect, asText)),
+  ))
+}
 
 /** A user's attribute, or one of our own values, in the form that the driver compares rightly. */
 export function driverValue(given: unknown, dialect: Dialect, asText = false): unknown {
+  if (Array.isArray(given)) return packed(given, dialect, asText)
   if (asText && (typeof given === 'number' || typeof given === 'bigint')) return String(given)
   if (typeof given === 'boolean' && dialect.name !== 'postgres')
     return driverValue(Number(given), dialect, asText)
@@ -16,7 +46,7 @@ export function driverValue(given: unknown, dialect: Dialect, asText = false): u
 }
 
 /** What to bind to a slot. `given` are the application's own parameters. */
-export function valueOf(
+function valueOf(
   slot: Slot,
   dialect: Dialect,
   grant?: Grant,
@@ -25,12 +55,7 @@ export function valueOf(
   if ('argument' in slot)
     return slot.derive ? slot.derive(given[slot.argument]) : given[slot.argument]
   if ('value' in slot) return driverValue(slot.value, dialect)
-  const whole = grant?.values[slot.grantValue]
-  return driverValue(
-    slot.item === undefined ? whole : (whole as unknown[])[slot.item],
-    dialect,
-    slot.asText,
-  )
+  return driverValue(grant?.values[slot.grantValue], dialect, slot.asText)
 }
 
 /** Binds the grant's values. A piece with no slots stays itself: TRUE is known by identity. */
@@ -44,12 +69,67 @@ export function withValues(piece: Sql, grant: Grant): Sql {
   )
 }
 
-/** For a driver that binds its parameters rather than pasting them. */
-export function toDriver(
-  statement: Sql | string,
+/** The text and the parameters to send. */
+export function bindTemplate(
+  template: Template,
+  driver: Driver,
+  grant?: Grant,
+  given?: Arguments,
+): Bound {
+  const { dialect } = driver
+  const { text, slots, pieces } = withinLimit(template, dialect, grant, given)
+  const parameters = slots.map((slot) => valueOf(slot, dialect, grant, given?.values))
+  if (given?.hasNumerals && pieces) return withNumerals(pieces, parameters)
+  if (given?.named) parameters.push(...given.named)
+  if (!pieces || !driver.paste) return { text, parameters }
+  const pasted = pieces.map((piece, index) =>
+    index < slots.length ? piece + driver.paste?.('?', [parameters[index]]) : piece,
+  )
+  return { text: pasted.join(''), parameters: [] }
+}
+
+/**
+ * Where the guard's parameters would take a statement over the driver's limit, they are written into
+ * its text. Each of the application's own stays bound once, so no more are sent than it gave.
+ */
+function withinLimit(
+  template: Template,
   dialect: Dialect,
-): { text: string; parameters: unknown[] } {
+  grant?: Grant,
+  given?: Arguments,
+): Template {
+  const { parameterLimit: limit } = dialect
+  const statement =
+    template.overfull ?? (given?.named && crowdedByNames(template, dialect, given.named))
+  if (!statement || !limit) return template
+  const bound = new Set<number>()
+  const parts = statement.map((part) => {
+    if (typeof part === 'string') return part
+    const isArgument = 'argument' in part && !part.derive
+    // Numbered placeholders repeat at no cost, and GROUP BY matches expressions by them.
+    if (isArgument && !(template.pieces && bound.has(part.argument))) {
+      bound.add(part.argument)
+      return part
+    }
+    const found = valueOf(part, dialect, grant, given?.values)
+    return ` ${found instanceof Numeral ? found.text : limit.constant(found)} `
+  })
+  return toTemplate(parts, dialect)
+}
+
+/** The template's statement, if SQLite's named parameters take it over the limit. */
+function crowdedByNames(
+  { slots, pieces = [] }: Template,
+  dialect: Dialect,
+  named: readonly unknown[],
+): Sql | undefined {
+  const count = slots.length + named.flatMap((each) => Object.keys(each as object)).length
+  if (count <= (dialect.parameterLimit?.most ?? Infinity)) return undefined
+  return pieces.flatMap((piece, index) => [piece, slots[index] ?? ''])
+}
+
+/** For a driver that binds its parameters rather than pasting them. */
+export function toDriver(statement: Sql | string, dialect: Dialect): Bound {
   if (typeof statement === 'string') return { text: statement, parameters: [] }
-  const { text, slots } = toTemplate(statement, dialect)
-  return { text, parameters: slots.map((slot) => valueOf(slot, dialect)) }
+  return bindTemplate(toTemplate(statement, dialect), { dialect })
 }

@@ -1,10 +1,11 @@
-import { join, sql, type Sql } from '../sql/fragment'
-import type { ColumnUse, Scope, TableUse } from '../sql/outline'
+import { sql, type Sql } from '../sql/fragment'
+import type { TableUse } from '../sql/outline'
 import { Splice } from '../sql/splice'
-import { contains } from '../sql/token'
 import type { Catalog } from './catalog'
-import type { Condition, ParameterUse } from './condition'
+import type { Condition } from './condition'
+import type { ParameterUse } from './parameter-use'
 import type { ParameterForm } from './parameters'
+import { placeOf, typesOf, type Place } from './places'
 import { RowReferences } from './row-references'
 import type { Column, Relation } from './schema'
 import { readThroughCopy } from './table-copies'
@@ -22,6 +23,7 @@ export type ParameterLookup = (name: string) => readonly [index: number, form: P
 /** An administrator's expression on one table, for users whose parameters have one form. */
 export class BoundCondition {
   private readonly references: RowReferences
+  private readonly places = new Map<ParameterUse, Place>()
 
   constructor(
     private readonly condition: Condition,
@@ -32,15 +34,23 @@ export class BoundCondition {
     this.references = new RowReferences(condition.outline, relation, catalog)
   }
 
-  /** False if a parameter is missing or can't be compared as the SQL asks. */
+  /** False if it has a slip, or a parameter that is missing or doesn't fit its place. */
   get isComplete(): boolean {
-    return this.condition.parameters.every((use) => {
-      const [, { missing, length, wordy }] = this.lookup(use.name)
-      if (missing || (wordy && this.comparedColumn(use)?.kind === 'number')) return false
-      return (
-        length === undefined || use.list !== undefined || this.catalog.dialect.name === 'postgres'
-      )
-    })
+    return !this.condition.hasSlip && this.unusableParameters.length === 0
+  }
+
+  /** The names of the parameters that are missing, or of the wrong shape or type for their place. */
+  get unusableParameters(): string[] {
+    return this.condition.parameters.filter((use) => !this.fits(use)).map(({ name }) => name)
+  }
+
+  private fits(use: ParameterUse): boolean {
+    const [, form] = this.lookup(use.name)
+    const place = this.placeOf(use)
+    if (form.missing || (form.list && place.takes === 'value')) return false
+    const fitting = place.takes === 'array' && !form.list ? form.fitsAsArray : form.fits
+    if (!fitting) return false
+    return !place.type || typesOf(place, this.catalog).some(({ key }) => fitting.includes(key))
   }
 
   /** The table's columns that it may read. All of them, if it takes the row as a whole. */
@@ -97,55 +107,47 @@ export class BoundCondition {
   }
 
   private bind(use: ParameterUse): Sql {
-    const { name: dialect } = this.catalog.dialect
-    const [grantValue, { length, integral, fractional }] = this.lookup(use.name)
-    // MySQL compares a text column with a number as numbers, so that 'ann' = 0.
-    const asText =
-      dialect === 'mysql' &&
-      this.comparedUse(use) !== undefined &&
-      this.comparedColumn(use)?.kind !== 'number'
-    // The plus sign takes away the affinity that CAST gives.
-    const slot = (item?: number): Sql => {
-      const bound: Sql = [{ grantValue, item, asText }]
-      if (fractional && this.comparedColumn(use)?.kind === 'number')
-        return sql`CAST(${bound} AS numeric)`
-      return integral ? sql`(+CAST(${bound} AS INTEGER))` : bound
-    }
-    const whole = slot()
-    if (!use.list) {
-      const needsType = dialect === 'postgres' && use.name === 'now' && !this.comparedUse(use)
-      return needsType ? sql`CAST(${whole} AS timestamptz)` : whole
-    }
+    const { dialect } = this.catalog
+    const [, { list }] = this.lookup(use.name)
+    const bound = this.typedSlot(use)
+    if (!use.list) return bound
     const negated = this.condition.outline.tokens[use.list.from]?.key === 'NOT'
-    const operator = negated ? 'NOT IN' : 'IN'
-    if (length === undefined) return sql`${operator} (${whole})`
-    if (dialect === 'postgres') return sql`${negated ? '<> ALL' : '= ANY'} (${whole})`
-    if (length === 0 && dialect === 'mysql')
-      return sql`${operator} (SELECT NULL FROM DUAL WHERE 1 = 0)`
-    const items = Array.from({ length }, (_, item) => slot(item))
-    return sql`${operator} (${join(items, ', ')})`
+    if (list) return dialect.lists.test(bound, { negated, empty: list === 'empty' })
+    return sql`${negated ? 'NOT IN' : 'IN'} (${bound})`
   }
 
-  private comparedUse({ comparedAt = -1 }: ParameterUse): ColumnUse | undefined {
-    return this.condition.outline.columns.find(({ span }) => contains(span, comparedAt))
+  /** The parameter's slot, with the cast that makes the database compare it as it is meant. */
+  private typedSlot(use: ParameterUse): Sql {
+    const { typing } = this.catalog.dialect
+    const [grantValue, { list, fits, integral, fractional }] = this.lookup(use.name)
+    const { type, compared, column, meetsNumeral, meetsText, takes } = this.placeOf(use)
+    const asText =
+      typing.turnsTextIntoNumbers &&
+      (meetsText || (compared !== undefined && column?.kind !== 'number'))
+    const slot: Sql = [{ grantValue, asText }]
+    if (typing.hasAffinity && !list) {
+      // The plus sign takes away the affinity that CAST gives.
+      if (integral) return sql`(+CAST(${slot} AS INTEGER))`
+      if (meetsNumeral) return sql`(+CAST(${slot} AS NUMERIC))`
+    }
+    if (!typing.strict) return slot
+    const isWider =
+      type?.numbers === 'whole' && (fractional || (fits.length > 0 && !fits.includes(type.key)))
+    if (isWider) return sql`CAST(${slot} AS ${list || takes === 'array' ? 'numeric[]' : 'numeric'})`
+    return use.name === 'now' && !(compared && use.isDirect)
+      ? sql`CAST(${slot} AS timestamptz)`
+      : slot
+  }
+
+  private placeOf(use: ParameterUse): Place {
+    let place = this.places.get(use)
+    if (!place)
+      this.places.set(use, (place = placeOf(use, this.condition, this.relation, this.catalog)))
+    return place
   }
 
   /** The column that a parameter is compared with, in this table or in a subquery's. */
-  comparedColumn(parameter: ParameterUse): Column | undefined {
-    const { catalog, relation } = this
-    const use = this.comparedUse(parameter)
-    if (use?.name === undefined) return undefined
-    const qualifier = use.qualifiers.at(-1)
-    for (let scope: Scope | undefined = use.scope; scope; scope = scope.parent) {
-      for (const { schema, name, alias, cte } of scope.tables) {
-        if (qualifier !== undefined && qualifier !== alias) continue
-        const source = cte ? undefined : catalog.find(schema, name)
-        if (!source) return undefined
-        const column = catalog.column(source, use.name)
-        if (column) return column
-      }
-      if (scope.otherSources.length > 0) return undefined
-    }
-    return catalog.column(relation, use.name)
+  comparedColumn(use: ParameterUse): Column | undefined {
+    return this.placeOf(use).column
   }
 }

@@ -2,12 +2,14 @@ import { messageOf, problemAt, type PolicyProblem } from '../errors'
 import { join, sql, type Sql } from '../sql/fragment'
 import { BoundCondition } from './bound-condition'
 import type { Catalog } from './catalog'
+import { allSqlFields, sqlFields } from './check-slips'
 import type { CompiledPolicy } from './compiled-policy'
 import type { Condition } from './condition'
 import type { Session } from './database'
 import { OWN_TABLE_PREFIX } from './governance'
 import { maskedCell } from './masks'
 import { nearMiss } from './near-miss'
+import { MISSING } from './parameters'
 import type { Right } from './policy'
 import type { Relation } from './schema'
 import { membersQuery, parseUserSet } from './user-sets'
@@ -22,24 +24,21 @@ interface Trial {
   readonly names: () => readonly string[]
 }
 
+/** The table of the entity with this name, in any case. */
+export type TableOfEntity = (name: string) => string | undefined
+
 const TRIALS_IN_ONE_QUERY = 100
 
 /** The problems of the policy's SQL that need no database. */
 export function checkSyntax(compiled: CompiledPolicy): PolicyProblem[] {
   const problems: PolicyProblem[] = []
-  const attempt = (keys: Keys, parse: () => unknown): void => {
+  for (const [keys, text] of allSqlFields(compiled)) {
     try {
-      parse()
+      if (keys[0] === 'rights') compiled.condition(text)
+      else parseUserSet(text, compiled.settings.dialect)
     } catch (error) {
       problems.push(problemAt(keys, messageOf(error)))
     }
-  }
-  for (const [name, right] of Object.entries(compiled.policy.rights ?? {})) {
-    for (const [keys, text] of sqlFields(name, right)) attempt(keys, () => compiled.condition(text))
-  }
-  for (const [name, set] of compiled.userSets) {
-    if ('sql' in set)
-      attempt(['userSets', name, 'sql'], () => parseUserSet(set.sql, compiled.settings.dialect))
   }
   return problems
 }
@@ -49,6 +48,7 @@ export async function checkPolicy(
   compiled: CompiledPolicy,
   catalog: Catalog,
   database: Session,
+  tableOfEntity: TableOfEntity,
 ): Promise<PolicyProblem[]> {
   const problems = checkSyntax(compiled)
   const unreadable = new Set(problems.map(({ keys }) => JSON.stringify(keys)))
@@ -63,10 +63,16 @@ export async function checkPolicy(
   }
 
   protectedTables.forEach((table, index) =>
-    findTables(table, ['protectedTables', index], catalog, problems),
+    findTables(table, ['protectedTables', index], catalog, problems, tableOfEntity),
   )
   for (const [name, right] of Object.entries(rights)) {
-    for (const relation of findTables(right.table, ['rights', name, 'table'], catalog, problems)) {
+    for (const relation of findTables(
+      right.table,
+      ['rights', name, 'table'],
+      catalog,
+      problems,
+      tableOfEntity,
+    )) {
       checkColumns(name, right, relation, catalog, problems)
       for (const [keys, text] of sqlFields(name, right)) {
         const isMask = keys.includes('mask')
@@ -108,17 +114,15 @@ export async function checkPolicy(
 
   const groups = [...trials.values()]
   for (let start = 0; start < groups.length; start += TRIALS_IN_ONE_QUERY) {
-    problems.push(...(await runTrials(groups.slice(start, start + TRIALS_IN_ONE_QUERY), database)))
+    problems.push(
+      ...(await runTrials(
+        groups.slice(start, start + TRIALS_IN_ONE_QUERY),
+        database,
+        tableOfEntity,
+      )),
+    )
   }
   return problems
-}
-
-function sqlFields(name: string, { rows, mask }: Right): [Keys, string][] {
-  const fields: [Keys, string][] = []
-  if (rows !== undefined) fields.push([['rights', name, 'rows'], rows])
-  if (typeof mask === 'object' && 'sql' in mask)
-    fields.push([['rights', name, 'mask', 'sql'], mask.sql])
-  return fields
 }
 
 function findTables(
@@ -126,6 +130,7 @@ function findTables(
   keys: Keys,
   catalog: Catalog,
   problems: PolicyProblem[],
+  tableOfEntity: TableOfEntity,
 ): readonly Relation[] {
   const found = catalog.named(name)
   const isPattern = name.endsWith('*')
@@ -137,12 +142,20 @@ function findTables(
     const names = catalog.relations
       .filter(({ system }) => !system)
       .map((each) => catalog.policyName(each))
-    problems.push(problemAt(keys, `There is no table "${name}".${nearMiss(name, names)}`))
+    const hint = entityHint(name, tableOfEntity) || nearMiss(name, names)
+    problems.push(problemAt(keys, `There is no table "${name}".${hint}`))
   } else if (found.length > 1 && !isPattern) {
     const names = found.map(({ schema }) => `"${schema}.${name}"`).join(' or ')
     problems.push(problemAt(keys, `Several schemas have this table. Write ${names}.`))
   } else return found
   return []
+}
+
+function entityHint(name: string, tableOfEntity: TableOfEntity): string {
+  const table = tableOfEntity(name)
+  return table === undefined || table === name
+    ? ''
+    : ` That is an entity's name. Write its table's: "${table}".`
 }
 
 function checkColumns(
@@ -170,10 +183,7 @@ function conditionTrial(
   catalog: Catalog,
   maskOf: Right | undefined,
 ): Omit<Trial, 'keys'> {
-  const bound = new BoundCondition(condition, relation, catalog, () => [
-    0,
-    { missing: false, wordy: false },
-  ])
+  const bound = new BoundCondition(condition, relation, catalog, () => [0, MISSING])
   const expression = bound
     .render({ alias: relation.name })
     .map((part) => (typeof part === 'string' ? part : { value: null }))
@@ -200,7 +210,11 @@ function namesNear({ outline }: Pick<Condition, 'outline'>, catalog: Catalog): s
 }
 
 /** Tries many at once, and halves the batch to find the ones that fail. */
-async function runTrials(groups: readonly Trial[][], database: Session): Promise<PolicyProblem[]> {
+async function runTrials(
+  groups: readonly Trial[][],
+  database: Session,
+  tableOfEntity: TableOfEntity,
+): Promise<PolicyProblem[]> {
   const tests = groups.flatMap(([trial]) => (trial ? [sql`EXISTS (${trial.statement})`] : []))
   try {
     await database.query(sql`SELECT ${join(tests, ', ')}`)
@@ -209,24 +223,31 @@ async function runTrials(groups: readonly Trial[][], database: Session): Promise
     // A lost connection is no fault of the policy.
     await database.query('SELECT 1')
     const [only] = groups
-    if (groups.length === 1 && only) return only.map((trial) => refusedBy(error, trial))
+    if (groups.length === 1 && only)
+      return only.map((trial) => refusedBy(error, trial, tableOfEntity))
     const half = groups.length >> 1
     return [
-      ...(await runTrials(groups.slice(0, half), database)),
-      ...(await runTrials(groups.slice(half), database)),
+      ...(await runTrials(groups.slice(0, half), database, tableOfEntity)),
+      ...(await runTrials(groups.slice(half), database, tableOfEntity)),
     ]
   }
 }
 
 const UNKNOWN_NAME = /(?:column|relation|Table|no such \w+:) ["']?(?:[^\s"']+\.)?([^\s"'.]+)/
 
-function refusedBy(error: unknown, { keys, names }: Trial): PolicyProblem {
+function refusedBy(
+  error: unknown,
+  { keys, names }: Trial,
+  tableOfEntity: TableOfEntity,
+): PolicyProblem {
   const reason = messageOf(error).replace(/\.$/, '')
   const unknown = UNKNOWN_NAME.exec(reason)?.[1]
   const hint =
     unknown === undefined
       ? ''
-      : nearMiss(
+      : (/^(relation|Table|no such table)|: no such table/.test(reason) &&
+          entityHint(unknown, tableOfEntity)) ||
+        nearMiss(
           unknown,
           names().filter((name) => name !== unknown),
         )

@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto'
 import { createAccess, type Access } from '../rbac/access'
 import type { Dialect } from '../sql/dialect'
+import type { Catalog } from './catalog'
 import { parseCondition, type Condition } from './condition'
 import { ACTIONS, type Action, type Effect, type Policy, type Right, type UserSet } from './policy'
+import { findSlip } from './slips'
 import { compileWhen } from './when'
 
 export interface CompiledStrategy {
@@ -26,6 +28,8 @@ export interface FunctionStrategies {
 export interface PolicySettings {
   readonly dialect: Dialect
   readonly maskLiteral: string
+  /** The latest catalog, whose column types a user's attributes must fit. */
+  readonly catalog: () => Catalog
 }
 
 const ALL_FUNCTIONS = '*'
@@ -38,10 +42,13 @@ export class CompiledPolicy {
   readonly userSets: ReadonlyMap<string, UserSet>
   /** Whether anyone, in any function, may read a mask. */
   readonly hasMasks: boolean
+  /** The SQL user sets with a slip. Nobody can tell who was meant to be in them. */
+  readonly unknownSets = new Set<string>()
   private readonly tied = new Map<string, CompiledStrategy[]>()
   private readonly functions = new Map<string, FunctionStrategies>()
   private readonly conditions = new Map<string, Condition>()
   private readonly listedUsers = new Map<string, ReadonlySet<string>>()
+  private readonly rowTexts: ReadonlySet<string | undefined>
   private cachedDigest?: string
 
   /** Takes a document that `parsePolicy` has passed. */
@@ -60,7 +67,10 @@ export class CompiledPolicy {
     readonly access: Access,
   ) {
     const rights = new Map(Object.entries(policy.rights ?? {}))
+    this.rowTexts = new Set([...rights.values()].map(({ rows }) => rows))
     this.userSets = new Map(Object.entries(policy.userSets ?? {}))
+    for (const [name, set] of this.userSets)
+      if ('sql' in set && findSlip(set.sql, settings.dialect)) this.unknownSets.add(name)
     this.strategies = Object.entries(policy.strategies ?? {}).map(([name, strategy]) => {
       const { effect, actions = ACTIONS, userSet, message, functions } = strategy
       const right = rights.get(strategy.right)
@@ -98,7 +108,9 @@ export class CompiledPolicy {
       found = {
         name,
         strategies,
-        sqlSets: sets.filter((set) => 'sql' in (this.userSets.get(set) ?? {})),
+        sqlSets: sets.filter(
+          (set) => 'sql' in (this.userSets.get(set) ?? {}) && !this.unknownSets.has(set),
+        ),
       }
       if (this.hasFunction(name)) this.functions.set(name, found)
     }
@@ -108,7 +120,10 @@ export class CompiledPolicy {
   condition(text: string): Condition {
     let condition = this.conditions.get(text)
     if (!condition)
-      this.conditions.set(text, (condition = parseCondition(text, this.settings.dialect)))
+      this.conditions.set(
+        text,
+        (condition = parseCondition(text, this.settings.dialect, this.rowTexts.has(text))),
+      )
     return condition
   }
 

@@ -3,41 +3,33 @@ import type { Dialect } from '../sql/dialect'
 import { tokenize } from '../sql/lexer'
 import type { Outline } from '../sql/outline'
 import { readCondition } from '../sql/read-statement'
-import { END, words, type Span } from '../sql/token'
+import type { Token } from '../sql/token'
 import { nearMiss } from './near-miss'
-
-/** One `:now` or `:user.a.b` in an administrator's SQL. */
-export interface ParameterUse {
-  /** Without the colon. */
-  readonly name: string
-  readonly at: number
-  /** From `[NOT] IN` to the closing bracket, where the parameter is the whole list. */
-  readonly list?: Span
-  /** Where the name that it is directly compared with stands. */
-  readonly comparedAt?: number
-}
+import { bracketAround, describeUse, type ParameterUse } from './parameter-use'
+import { findSlip } from './slips'
 
 /** A right's `rows`, or a mask's `sql`: one expression. */
 export interface Condition {
   readonly outline: Outline
   readonly parameters: readonly ParameterUse[]
+  /** Something in it was meant as a parameter and is none, so it counts as a missing one. */
+  readonly hasSlip: boolean
 }
 
-const COMPARISONS = words('= == <> != < > <= >= <=>')
-const BRACKETS_AND_COMMAS = words('( ) ,')
-
 /** Throws a plain sentence for the administrator if the text isn't one read-only expression. */
-export function parseCondition(text: string, dialect: Dialect): Condition {
-  const outline = inAdministratorsWords(() =>
-    readCondition(text, dialect, tokenize(text, dialect, { policyParameters: true })),
-  )
+export function parseCondition(text: string, dialect: Dialect, isRows: boolean): Condition {
+  const tokens = inAdministratorsWords(() => tokenize(text, dialect, { policyParameters: true }))
+  refuseBareList(text, tokens)
+  const outline = inAdministratorsWords(() => readCondition(text, dialect, tokens))
   if (outline.writes.length > 0) throw new Error('It may only read.')
   const parameters: ParameterUse[] = []
   outline.tokens.forEach(({ kind, start, end }, at) => {
     if (kind !== 'parameter' && kind !== 'variable') return
     const written = text.slice(start, end)
     if (written === ':now' || written.startsWith(':user.')) {
-      parameters.push(describeUse(outline, written.slice(1), at))
+      const use = describeUse(outline, written.slice(1), at)
+      const isAll = tokens.every(({ key }, index) => index === at || key === '(' || key === ')')
+      parameters.push(isRows && isAll ? { ...use, type: 'boolean' } : use)
       return
     }
     const hint = nearMiss(
@@ -46,7 +38,23 @@ export function parseCondition(text: string, dialect: Dialect): Condition {
     )
     throw new Error(`"${written}" is no parameter: there are :now and :user.<attribute>.${hint}`)
   })
-  return { outline, parameters }
+  return { outline, parameters, hasSlip: findSlip(text, dialect) !== undefined }
+}
+
+function refuseBareList(text: string, tokens: readonly Token[]): void {
+  const bare = tokens.filter(
+    ({ kind }, at) =>
+      kind === 'variable' &&
+      tokens[at - 1]?.key === 'IN' &&
+      tokens[bracketAround({ tokens }, at) - 1]?.key !== 'POSITION',
+  )
+  if (bare.length === 0) return
+  const mended = bare.reduceRight(
+    (rest, { start, end }) =>
+      `${rest.slice(0, start)}(${rest.slice(start, end)})${rest.slice(end)}`,
+    text,
+  )
+  throw new Error(`A list needs brackets. Write: ${mended}`)
 }
 
 /** The reader's advice to use `rbac.unrestricted()` is no help to someone who writes a policy. */
@@ -58,20 +66,6 @@ export function inAdministratorsWords<T>(read: () => T): T {
     const cause = /^Cannot guard (?:a statement with )?(.*?)\. [A-Z]/s.exec(error.message)?.[1]
     throw new Error(`The SQL can't be read because of ${cause ?? 'its syntax'}.`, { cause: error })
   }
-}
-
-function describeUse({ tokens }: Outline, name: string, at: number): ParameterUse {
-  const key = (index: number): string => (tokens[index] ?? END).key
-  const isOperator = (index: number): boolean =>
-    tokens[index]?.kind === 'symbol' && !BRACKETS_AND_COMMAS.has(key(index))
-
-  if (key(at - 2) === 'IN' && key(at - 1) === '(' && key(at + 1) === ')') {
-    const from = key(at - 3) === 'NOT' ? at - 3 : at - 2
-    return { name, at, list: { from, to: at + 2 }, comparedAt: from - 1 }
-  }
-  if (COMPARISONS.has(key(at - 1)) && !isOperator(at + 1)) return { name, at, comparedAt: at - 2 }
-  if (COMPARISONS.has(key(at + 1)) && !isOperator(at - 1)) return { name, at, comparedAt: at + 2 }
-  return { name, at }
 }
 
 export function aliasClash(alias: string): Error {

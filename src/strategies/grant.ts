@@ -2,13 +2,17 @@ import { createHash } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
 import type { User } from '../rbac/types'
 import type { ParameterLookup } from './bound-condition'
+import type { Catalog } from './catalog'
 import {
   sqlOf,
   type CompiledPolicy,
   type CompiledStrategy,
   type FunctionStrategies,
 } from './compiled-policy'
-import { formKey, formOf, MISSING, parameterValue, type ParameterForm } from './parameters'
+import { Governance } from './governance'
+import { parameterTypes } from './parameter-types'
+import { formOf, isMissing, MISSING, parameterValue, type ParameterForm } from './parameters'
+import type { ValueType } from './value-types'
 
 /** Who asks, for what, from where and when. */
 export interface GrantRequest {
@@ -34,6 +38,7 @@ export interface Grant extends GrantRequest {
   readonly now: Date
   /** The roles that the user holds directly. */
   readonly roles: ReadonlySet<string>
+  /** It follows the catalog, since a value may fit a column's old type and not its new one. */
   readonly shape: GrantShape
   /** The values of the strategies' parameters. */
   readonly values: readonly unknown[]
@@ -47,6 +52,8 @@ interface Selection {
   readonly applied: readonly CompiledStrategy[]
   readonly names: readonly string[]
   readonly paths: readonly (readonly string[])[]
+  /** For each name, the types of its places in the catalog with this id. */
+  typed?: { readonly catalogId: number; readonly types: readonly (readonly ValueType[])[] }
 }
 
 const CACHED_STRATEGIES = 20_000
@@ -61,7 +68,7 @@ const shapes = new WeakMap<CompiledPolicy, LRUCache<string, GrantShape>>()
 /** Each function's last answer, which saves building the keys for the next user of its kind. */
 const latest = new WeakMap<
   FunctionStrategies,
-  { selection: Selection; forms: readonly ParameterForm[]; shape: GrantShape }
+  { selection: Selection; formKeys: readonly string[]; shape: GrantShape }
 >()
 let nextShapeId = 0
 
@@ -76,10 +83,12 @@ export function buildGrant(
   const tied = policy.forFunction(request.function)
   const positions: number[] = []
   tied.strategies.forEach((strategy, position) => {
-    if (!isMember(policy, strategy.userSet, user, roles, sqlSets)) return
+    const isUnknownSet = policy.unknownSets.has(strategy.userSet)
+    if (!isUnknownSet && !isMember(policy, strategy.userSet, user, roles, sqlSets)) return
     const holds = strategy.when?.({ now, ip }) ?? true
-    // An unknown address gets no allow, and escapes no deny.
-    if (holds === 'unknown' ? strategy.effect !== 'allow' : holds) positions.push(position)
+    // An unknown address or membership gets no allow, and escapes no deny.
+    const isUnknown = isUnknownSet || holds === 'unknown'
+    if (holds && !(isUnknown && strategy.effect === 'allow')) positions.push(position)
   })
 
   const last = latest.get(tied)
@@ -88,11 +97,61 @@ export function buildGrant(
       ? last.selection
       : selectionOf(policy, tied, positions)
   const values = selection.paths.map((path) => parameterValue(path, user, now))
-  const forms = values.map((each) => formOf(each, policy.settings.dialect))
-  const isAsLast = last?.selection === selection && areEqual(last.forms, forms)
-  const shape = isAsLast ? last.shape : shapeOf(policy, tied, selection, forms)
-  if (!isAsLast) latest.set(tied, { selection, forms, shape })
-  return { user, function: request.function, ip, now, roles, shape, values }
+  let shaped: { catalog: Catalog; shape: GrantShape } | undefined
+  return {
+    user,
+    function: request.function,
+    ip,
+    now,
+    roles,
+    values,
+    get shape() {
+      const catalog = policy.settings.catalog()
+      if (shaped?.catalog !== catalog) {
+        const types = typesOf(policy, selection, catalog)
+        const forms = values.map((each, index) => formOf(each, types[index] ?? []))
+        shaped = { catalog, shape: latestShape(policy, tied, selection, forms) }
+      }
+      return shaped.shape
+    },
+  }
+}
+
+function typesOf(
+  policy: CompiledPolicy,
+  selection: Selection,
+  catalog: Catalog,
+): readonly (readonly ValueType[])[] {
+  if (selection.names.length === 0) return []
+  if (selection.typed?.catalogId !== catalog.id) {
+    const governance = Governance.of(policy, catalog)
+    const conditions = selection.applied.flatMap(({ right }) =>
+      sqlOf(right).flatMap((text) =>
+        governance
+          .relationsOf(right.table)
+          .map((relation) => [policy.condition(text), relation] as const),
+      ),
+    )
+    selection.typed = {
+      catalogId: catalog.id,
+      types: parameterTypes(selection.names, conditions, catalog),
+    }
+  }
+  return selection.typed.types
+}
+
+function latestShape(
+  policy: CompiledPolicy,
+  tied: FunctionStrategies,
+  selection: Selection,
+  forms: readonly ParameterForm[],
+): GrantShape {
+  const last = latest.get(tied)
+  const formKeys = forms.map(({ key }) => key)
+  if (last?.selection === selection && areEqual(last.formKeys, formKeys)) return last.shape
+  const shape = shapeOf(policy, tied, selection, forms)
+  latest.set(tied, { selection, formKeys, shape })
+  return shape
 }
 
 export function isMember(
@@ -135,7 +194,7 @@ function shapeOf(
   { key: selectionKey, applied, names }: Selection,
   forms: readonly ParameterForm[],
 ): GrantShape {
-  const key = `${forms.map(formKey).join()} ${selectionKey}`
+  const key = `${JSON.stringify(forms.map((form) => form.key))} ${selectionKey}`
   let cache = shapes.get(policy)
   if (!cache)
     shapes.set(
@@ -167,9 +226,7 @@ function lookupIn(names: readonly string[], forms: readonly ParameterForm[]): Pa
 export function fingerprintOf({ function: name, shape, values }: Grant): string {
   const parts = [shape.policy.digest, name, shape.applied.map((each) => each.name)]
   // What can't be bound counts as missing, and may not fit in JSON.
-  const bound = values.map((each) =>
-    formOf(each, shape.policy.settings.dialect).missing ? null : each,
-  )
+  const bound = values.map((each) => (isMissing(each) ? null : each))
   const text = JSON.stringify([parts, bound], (_, each: unknown) =>
     typeof each === 'bigint' ? `${each}n` : each,
   )

@@ -1,59 +1,70 @@
 import { isDate } from 'node:util/types'
 import { attributeAt } from '../rbac/attributes'
 import type { User } from '../rbac/types'
-import type { Dialect } from '../sql/dialect'
+import { isNumeric, type ValueType } from './value-types'
 
 /** What the SQL depends on of a parameter's value. Users who agree on this share statements. */
 export interface ParameterForm {
+  /** Equal for two equal forms. */
+  readonly key: string
   /** Missing, null, or nothing that can be bound. */
   readonly missing: boolean
-  /** The length of a list, where the SQL has a placeholder for each item. */
-  readonly length?: number
-  /** It is text that is no number, which MySQL would still compare with one. */
-  readonly wordy: boolean
-  /** It is whole numbers, which better-sqlite3 would bind as 1.0, unequal to the text '1'. */
+  readonly list?: 'empty' | 'filled'
+  /** The keys of the types that take the value, or all its items. Any other type doesn't. */
+  readonly fits: readonly string[]
+  /** For text such as `{1,2}`, which PostgreSQL reads as an array: the same for its items. */
+  readonly fitsAsArray?: readonly string[]
+  /** It is a whole number, which better-sqlite3 would bind as 1.0, unequal to the text '1'. */
   readonly integral?: boolean
   /** It has a fraction, which PostgreSQL would refuse beside an integer column. */
   readonly fractional?: boolean
 }
 
-export const MISSING: ParameterForm = { missing: true, wordy: false }
-const PLAIN: ParameterForm = { missing: false, wordy: false }
-const WORDY: ParameterForm = { missing: false, wordy: true }
-const INTEGRAL: ParameterForm = { missing: false, wordy: false, integral: true }
-const FRACTIONAL: ParameterForm = { missing: false, wordy: false, fractional: true }
-const NUMERIC = /^[+-]?\d+(\.\d+)?$/
+export const MISSING: ParameterForm = { key: '-', missing: true, fits: [] }
 
 export function parameterValue(path: readonly string[], user: User, now: Date): unknown {
   if (path[0] === 'now') return now
   const found = attributeAt(user, path.slice(1))
-  // A copy, since the statement's placeholders are counted once.
+  // A copy, so that the list can't change after its form is taken.
   return Array.isArray(found) || found instanceof Set ? [...(found as Iterable<unknown>)] : found
 }
 
-export function formOf(found: unknown, dialect: Dialect): ParameterForm {
-  const isSqlite = dialect.name === 'sqlite'
-  if (isSqlite && Number.isSafeInteger(found)) return INTEGRAL
-  if (dialect.name === 'postgres' && Number.isFinite(found) && !Number.isInteger(found))
-    return FRACTIONAL
-  if (!Array.isArray(found)) return isBindable(found) ? (isWordy(found) ? WORDY : PLAIN) : MISSING
+export function isMissing(found: unknown): boolean {
   // A null in a list would turn `not in` to NULL, where a deny does not apply.
-  if (!found.every(isBindable)) return MISSING
-  const length = dialect.name === 'postgres' ? Math.min(found.length, 1) : found.length
-  const integral = isSqlite && found.every(Number.isSafeInteger)
-  return { missing: false, length, wordy: found.some(isWordy), integral }
+  return Array.isArray(found) ? !found.every(isBindable) : !isBindable(found)
 }
 
-export function formKey({ missing, length, wordy, integral, fractional }: ParameterForm): string {
-  return missing ? '-' : `${length ?? ''}${wordy ? 'w' : integral ? 'i' : fractional ? 'f' : 'p'}`
+/** `types` are those of the places where the parameter stands. */
+export function formOf(found: unknown, types: readonly ValueType[]): ParameterForm {
+  if (isMissing(found)) return MISSING
+  const fitting = (all: readonly unknown[]): string[] =>
+    types.filter(({ takes }) => all.every(takes)).map(({ key }) => key)
+  const items: readonly unknown[] = Array.isArray(found) ? found : [found]
+  const list = items !== found ? undefined : items.length > 0 ? 'filled' : 'empty'
+  const fits = fitting(items)
+  const written = itemsInText(found)
+  const fitsAsArray = written && fitting(written)
+  const integral = Number.isSafeInteger(found)
+  const fractional = items.some(hasFraction)
+  const key = `${list}|${fits.join()}|${fitsAsArray?.join()}|${integral}|${fractional}`
+  return { key, missing: false, list, fits, fitsAsArray, integral, fractional }
 }
 
-function isWordy(found: unknown): boolean {
-  return typeof found === 'string' && !NUMERIC.test(found)
+function itemsInText(found: unknown): string[] | undefined {
+  if (typeof found !== 'string' || !found.startsWith('{') || !found.endsWith('}')) return undefined
+  const items = found.slice(1, -1).match(/"[^"]*"|[^,]+/g) ?? []
+  return items.map((item) => item.trim().replace(/^"(.*)"$/, '$1'))
+}
+
+function hasFraction(found: unknown): boolean {
+  if (typeof found === 'number') return !Number.isInteger(found)
+  return typeof found === 'string' && found.includes('.') && isNumeric(found)
 }
 
 function isBindable(found: unknown): boolean {
   if (typeof found === 'number') return Number.isFinite(found)
-  if (typeof found !== 'object') return ['string', 'boolean', 'bigint'].includes(typeof found)
+  // PostgreSQL has no text with a NUL in it.
+  if (typeof found === 'string') return !found.includes('\0')
+  if (typeof found !== 'object') return typeof found === 'boolean' || typeof found === 'bigint'
   return isDate(found) ? !Number.isNaN(found.getTime()) : Buffer.isBuffer(found)
 }

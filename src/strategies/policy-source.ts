@@ -23,10 +23,17 @@ export interface PolicySource {
   close(): Promise<void>
 }
 
+export interface CompileOptions {
+  /** It is being loaded and not saved, so a slip is logged and fails closed, but is no error. */
+  readonly loading?: boolean
+  /** Leaves out the checks against the schema. */
+  readonly lenient?: boolean
+}
+
 export type Compile = (
   input: unknown,
   revision: number,
-  options?: { readonly lenient?: boolean },
+  options?: CompileOptions,
 ) => Promise<CompiledPolicy>
 
 /** A policy given in code. Replacing it changes this process alone, until it ends. */
@@ -35,7 +42,7 @@ export async function policyInMemory(
   compile: Compile,
   onChange: (saved: ReplaceOptions) => void,
 ): Promise<PolicySource> {
-  let live = await compile(input, 1)
+  let live = await compile(input, 1, { loading: true })
   const snapshot = (): PolicyRevision => ({
     policy: structuredClone(live.policy),
     revision: live.revision,

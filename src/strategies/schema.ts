@@ -10,6 +10,8 @@ export interface Column {
   readonly type: string
   /** On PostgreSQL, the type below any domain, and with no length. */
   readonly baseType?: string
+  /** The values of a PostgreSQL enum, or of the items of an array of one. */
+  readonly labels?: readonly string[]
   readonly kind: ColumnKind
   readonly nullable: boolean
   /** The default's SQL, where it isn't NULL. */

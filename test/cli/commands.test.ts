@@ -44,6 +44,16 @@ describeEachDatabase((database) => {
     expect(JSON.parse(json.out)).toMatchObject({ valid: false, problems: [{ line: 15 }] })
   })
 
+  test.each(['check', 'import'])('%s refuses a parameter in quotes', async (command) => {
+    const policy = read(POLICY)
+    policy.rights.own.rows = "owner = ':user.id'"
+    expect(await cli.run(command, cli.write('slip.json', JSON.stringify(policy)))).toMatchObject({
+      status: 1,
+      err: expect.stringMatching(/rights\.own\.rows: .*Write: owner = :user\.id/),
+    })
+    expect(await cli.hasStore()).toBe(false)
+  })
+
   test('check fails on a conflict, unless told to fail only on an invalid policy', async () => {
     expect(await cli.run('check', cli.write('clean.yaml', POLICY))).toMatchObject({ status: 0 })
     const deny = '  never: { functions: [orders], userSet: salesmen, right: own, effect: deny }\n'

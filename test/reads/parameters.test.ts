@@ -58,7 +58,7 @@ describeEachDatabase((name) => {
     ['level in (:user.levels) or level = 1', { levels: [] }, [1]],
     ['owner in ( :user.names )', { names: ['ann', "o'x"] }, [3]],
     ['due < :user.day', { day: new Date('2025-06-01T12:00:00Z') }, [1]],
-    ["owner = ':user.name' or level = 1 -- :user.other", {}, [1]],
+    ["owner = 'a:user.name' or level = 1 -- :user.other", {}, [1]],
     ["owner <> '?' and owner <> '$1' and level = :user.id", {}, [1]],
   ])('%s with %p allows the rows %j', async (rows, attributes, expected) => {
     expect(await visible(allow('doc', rows), attributes)).toEqual(expected)
@@ -114,12 +114,7 @@ describeEachDatabase((name) => {
   })
 
   test.each(['ann', '2 or 1=1', '2x'])('the id "%s" matches no number', async (id) => {
-    // PostgreSQL may also refuse the comparison, which shows nothing either.
-    const rows = await visible(allow('doc', 'level = :user.id'), { id }).catch((error) => {
-      expect(error.message).toMatch(/invalid input syntax/)
-      return []
-    })
-    expect(rows).toEqual([])
+    expect(await visible(allow('doc', 'level = :user.id'), { id })).toEqual([])
   })
 
   test('an attribute may be a getter of a class', async () => {

@@ -3,7 +3,8 @@ import type { Dialect } from '../../sql/dialect'
 import { join, sql, TRUE, value, type Slot, type Sql } from '../../sql/fragment'
 import { driverValue } from '../../strategies/bind'
 import { BoundCondition } from '../../strategies/bound-condition'
-import { formKey, formOf, MISSING, parameterValue } from '../../strategies/parameters'
+import { parameterTypes } from '../../strategies/parameter-types'
+import { formOf, MISSING, parameterValue } from '../../strategies/parameters'
 import type { Column, Relation } from '../../strategies/schema'
 import { groupBy } from '../collections'
 import type { Inquiry } from '../inquiry'
@@ -20,7 +21,7 @@ export interface Batch {
   readonly groups: readonly (readonly Person[])[]
 }
 
-type GrantSlot = Extract<Slot, { grantValue: number }>
+type GrantSlot = Extract<Slot, { grantValue: number }> & { readonly item?: number }
 
 // SQLite takes 32,766 values in a statement, and 2,000 columns in a table.
 const MOST_VALUES = 30_000
@@ -42,16 +43,29 @@ export async function* batchesOf(
   ]
   const paths = names.map((name) => name.split('.'))
   const table = sql`${source} AS ${dialect.quote(relation.name)}`
-  const entries = people.map((person) => ({
-    person,
-    values: paths.map((path) => parameterValue(path, person.user, now)),
-  }))
-  const formsKey = ({ values }: { values: unknown[] }): string =>
-    values.map((each) => `${formKey(formOf(each, dialect))}${typeof each}`).join()
+  const used = parsed.flatMap((condition) => (condition ? [[condition, relation] as const] : []))
+  const types = parameterTypes(names, used, catalog)
+  const entries = people.map((person) => {
+    const values = paths.map((path) => parameterValue(path, person.user, now))
+    return { person, values, forms: values.map((each, at) => formOf(each, types[at] ?? [])) }
+  })
+  // A pasted list is no cell of the people's table, so each of its items gets one.
+  const cellsOf = (found: unknown): number | undefined =>
+    dialect.lists.arePasted && Array.isArray(found) ? found.length : undefined
+  const formsKey = ({ values, forms }: (typeof entries)[number]): string =>
+    values.map((each, at) => `${forms[at]?.key}${typeof each}${cellsOf(each)}`).join()
 
-  // The SQL depends on which parameters are missing, and on the lengths of lists.
+  // The SQL depends on the parameters' forms.
   for (const alike of groupBy(entries, formsKey).values()) {
-    const forms = alike[0].values.map((each) => formOf(each, dialect))
+    const [{ forms, values: sample }] = alike
+    const byItem = (part: string | Slot): Sql => {
+      const length = isGrantSlot(part) ? cellsOf(sample[part.grantValue]) : undefined
+      if (!isGrantSlot(part) || length === undefined) return [part]
+      return join(
+        Array.from({ length }, (_, item): GrantSlot[] => [{ ...part, item }]),
+        ', ',
+      )
+    }
     const bound = parsed.map(
       (condition) =>
         condition &&
@@ -61,7 +75,11 @@ export async function* batchesOf(
         }),
     )
     const rendered = bound.map((each) =>
-      !each ? TRUE : each.isComplete ? each.render({ alias: relation.name }) : undefined,
+      !each
+        ? TRUE
+        : each.isComplete
+          ? each.render({ alias: relation.name }).flatMap(byItem)
+          : undefined,
     )
     const slotCount = rendered.flatMap((each) => each?.filter(isGrantSlot) ?? []).length
     const comparedWith = names.map((name): (Column | undefined)[] =>

@@ -1,5 +1,6 @@
 import { isUser } from '../../rbac/access'
 import type { User } from '../../rbac/types'
+import type { CompiledStrategy } from '../../strategies/compiled-policy'
 import { isMember } from '../../strategies/grant'
 import { membersQuery, parseUserSet } from '../../strategies/user-sets'
 import { cached, cachedPairs } from '../collections'
@@ -18,6 +19,8 @@ export interface Person {
 export interface Population {
   readonly everyone: readonly Person[]
   membersOf(set: string): Promise<ReadonlySet<Person>>
+  /** The members, or everyone for a deny or a restrict whose set has a slip. */
+  reachedBy(strategy: Pick<CompiledStrategy, 'userSet' | 'effect'>): Promise<ReadonlySet<Person>>
   inBoth(one: string, other: string): Promise<readonly Person[]>
 }
 
@@ -31,7 +34,7 @@ export async function populationOf(
   const { compiled, catalog } = inquiry
   const idsOf = cached(async (name: string): Promise<ReadonlySet<string>> => {
     const set = compiled.userSets.get(name)
-    if (!set || !('sql' in set)) return compiled.usersOf(name)
+    if (!set || !('sql' in set) || compiled.unknownSets.has(name)) return compiled.usersOf(name)
     const { select } = parseUserSet(set.sql, catalog.dialect)
     const rows = await inquiry.query(
       membersQuery([{ select }], catalog.dialect, Number.MAX_SAFE_INTEGER),
@@ -67,5 +70,9 @@ export async function populationOf(
       ? [...first].filter((person) => second.has(person))
       : [...second].filter((person) => first.has(person))
   })
-  return { everyone, membersOf, inBoth }
+  const reachedBy: Population['reachedBy'] = ({ userSet, effect }) =>
+    effect !== 'allow' && compiled.unknownSets.has(userSet)
+      ? Promise.resolve(new Set(everyone))
+      : membersOf(userSet)
+  return { everyone, membersOf, reachedBy, inBoth }
 }

@@ -2,7 +2,8 @@ import { isDate } from 'node:util/types'
 import type { User } from '../../rbac/types'
 import { and, join, sql, TRUE, type Sql } from '../../sql/fragment'
 import { BoundCondition } from '../../strategies/bound-condition'
-import { formOf, MISSING, parameterValue } from '../../strategies/parameters'
+import { parameterTypes } from '../../strategies/parameter-types'
+import { formOf, isMissing, MISSING, parameterValue } from '../../strategies/parameters'
 import type { Relation } from '../../strategies/schema'
 import { cachedPairs } from '../collections'
 import type { ExampleValue } from '../findings'
@@ -80,7 +81,11 @@ async function fewRows(
   if (rows === undefined || catalog.dialect.name === 'postgres') return undefined
   const condition = compiled.condition(rows)
   // `*` would leave out an invisible column.
-  if (condition.parameters.length > 0 || relation.columns.some(({ invisible }) => invisible))
+  if (
+    condition.parameters.length > 0 ||
+    condition.hasSlip ||
+    relation.columns.some(({ invisible }) => invisible)
+  )
     return undefined
   const bound = new BoundCondition(condition, relation, catalog, () => [0, MISSING])
   const from = sql`FROM ${catalog.qualified(relation)} AS ${catalog.dialect.quote(relation.name)} WHERE ${bound.render({ alias: relation.name })}`
@@ -119,16 +124,40 @@ export async function matchRow(
   return { matching, lacking }
 }
 
-export function missingParameters(
+/** Gives a test of whether a condition can be tried for a user, or else fails closed. */
+export function completenessOf(
   { compiled, catalog, now }: Inquiry,
+  relation: Relation,
+  rows: string,
+): (user: User) => boolean {
+  const condition = compiled.condition(rows)
+  const names = [...new Set(condition.parameters.map(({ name }) => name))]
+  const types = parameterTypes(names, [[condition, relation]], catalog)
+  const answers = new Map<string, boolean>()
+  return (user) => {
+    const forms = names.map((name, at) =>
+      formOf(parameterValue(name.split('.'), user, now), types[at] ?? []),
+    )
+    const key = JSON.stringify(forms.map((form) => form.key))
+    const answer =
+      answers.get(key) ??
+      new BoundCondition(condition, relation, catalog, (name) => [
+        0,
+        forms[names.indexOf(name)] ?? MISSING,
+      ]).isComplete
+    answers.set(key, answer)
+    return answer
+  }
+}
+
+export function missingParameters(
+  { compiled, now }: Inquiry,
   rows: string | undefined,
   user: User,
 ): string[] {
   const names =
     rows === undefined ? [] : compiled.condition(rows).parameters.map(({ name }) => name)
-  return [...new Set(names)].filter(
-    (name) => formOf(parameterValue(name.split('.'), user, now), catalog.dialect).missing,
-  )
+  return [...new Set(names)].filter((name) => isMissing(parameterValue(name.split('.'), user, now)))
 }
 
 function asJson(stored: unknown): ExampleValue {

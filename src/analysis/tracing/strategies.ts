@@ -2,7 +2,12 @@ import type { Sql } from '../../sql/fragment'
 import type { CompiledStrategy } from '../../strategies/compiled-policy'
 import type { Inquiry } from '../inquiry'
 import type { Person, Population } from '../instances/population'
-import { matchRow, missingParameters, type RowMatch } from '../instances/set-queries'
+import {
+  completenessOf,
+  matchRow,
+  missingParameters,
+  type RowMatch,
+} from '../instances/set-queries'
 import { roleToSet, strategyPath, userToSet } from '../paths'
 import type { GovernedTable, TableStrategy } from '../tables'
 import type { TracedStrategy } from '../trace-types'
@@ -56,23 +61,23 @@ export async function matchStrategies(
   for (const strategy of table.strategies.filter((each) => isAskedAbout(tracing, each))) {
     const { rows, userSet, effect, name } = strategy
     await tracing.breathe()
-    const members = await population.membersOf(userSet)
+    const members = await population.reachedBy(strategy)
     const isPersonal =
       rows !== undefined && compiled.condition(rows).parameters.some((use) => use.name !== 'now')
     let match: (person: Person) => Match = () => true
     if (rows !== undefined && isRow) {
-      const key = JSON.stringify([rows, isPersonal && !asked.user && userSet])
+      const key = JSON.stringify([rows, isPersonal && !asked.user && [userSet, members.size]])
       const people = !isPersonal ? [NOBODY] : asked.user ? population.everyone : [...members]
       const answer =
         answers.get(key) ?? (await matchRow(tracing, table.relation, isRow, rows, people))
       answers.set(key, answer)
       match = (person) =>
-        answer.lacking.has(person)
+        answer.lacking.has(isPersonal ? person : NOBODY)
           ? effect === 'deny'
           : answer.matching.has(isPersonal ? person : NOBODY)
     } else if (rows !== undefined) {
-      match = ({ user }) =>
-        missingParameters(tracing, rows, user).length > 0 ? effect === 'deny' : 'some'
+      const isComplete = completenessOf(tracing, table.relation, rows)
+      match = ({ user }) => (!isComplete(user) ? effect === 'deny' : 'some')
     }
     if (isRow && (asked.user || !isPersonal))
       rowMatches.set(name, match(population.everyone[0] ?? NOBODY) === true)
@@ -93,7 +98,7 @@ export async function traceStrategy(
   const { name, effect, right, actions, userSet } = strategy
   const fromRole = role === undefined ? undefined : roleToSet(compiled, role, userSet)
   const reaches = user
-    ? (await population.membersOf(userSet)).size > 0
+    ? (await population.reachedBy(strategy)).size > 0
     : role === undefined || fromRole !== undefined
   // Asked about a table, "why not?" needs the strategies that pass the user by.
   if ((role !== undefined && !fromRole) || (!reaches && asked.table === undefined)) return undefined

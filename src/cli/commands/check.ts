@@ -43,15 +43,20 @@ export const check: Command = {
     const usersFile = invocation.option('users')
     const users = usersFile === undefined ? undefined : await readUsers(usersFile)
     try {
-      return await withPolicy(invocation, async (rbac, source) => {
-        const findings = await rbac.analyze({ users })
-        if (invocation.flag('json')) printJson(invocation, { valid: true, problems: [], findings })
-        else invocation.out(printable(report(findings, source)))
-        const failing = failingSeverities[invocation.option('fail-on') ?? 'warning']
-        return findings.some(({ severity }) => failing?.includes(severity))
-          ? EXIT.badPolicy
-          : EXIT.ok
-      })
+      return await withPolicy(
+        invocation,
+        async (rbac, source) => {
+          const findings = await rbac.analyze({ users })
+          if (invocation.flag('json'))
+            printJson(invocation, { valid: true, problems: [], findings })
+          else invocation.out(printable(report(findings, source)))
+          const failing = failingSeverities[invocation.option('fail-on') ?? 'warning']
+          return findings.some(({ severity }) => failing?.includes(severity))
+            ? EXIT.badPolicy
+            : EXIT.ok
+        },
+        { asSaved: true },
+      )
     } catch (error) {
       if (!(error instanceof InvalidSource) || !invocation.flag('json')) throw error
       printJson(invocation, { valid: false, problems: error.problems, findings: [] })

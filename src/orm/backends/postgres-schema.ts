@@ -13,6 +13,8 @@ const COLUMNS = `
     'identity', a.attrelid || '.' || a.attnum,
     'type', format_type(a.atttypid, a.atttypmod),
     'baseType', format_type(coalesce(nullif(t.typbasetype, 0), t.oid), -1),
+    'labels', CASE WHEN t.typcategory IN ('E', 'A') THEN (SELECT json_agg(e.enumlabel ORDER BY e.enumsortorder)
+      FROM pg_enum e WHERE e.enumtypid IN (t.oid, t.typelem, t.typbasetype)) END,
     'kind', CASE t.typcategory WHEN 'S' THEN 'text' WHEN 'N' THEN 'number' WHEN 'B' THEN 'boolean'
       WHEN 'D' THEN 'time' ELSE 'other' END,
     'nullable', NOT a.attnotnull,

@@ -72,6 +72,7 @@ export function mysql(server: MysqlServer): Dialect {
     columnKey: foldColumn,
     quote: (identifier) => quoteWith('`', identifier),
     literal: (text) => quoteWith("'", text.replaceAll('\\', '\\\\').replaceAll('\0', '\\0')),
+    concatenation: (operands) => `concat(${operands.join(', ')})`,
     asText: (expression) => sql`CONVERT(${expression} USING utf8mb4)`,
     keepLast: (text, count) =>
       sql`LPAD(RIGHT(${text}, IF(CHAR_LENGTH(${text}) > ${`${count}, ${count}`}, 0)), CHAR_LENGTH(${text}), '*')`,
@@ -82,6 +83,13 @@ export function mysql(server: MysqlServer): Dialect {
         : sql`(CAST(${left} AS JSON) <=> CAST(${right} AS JSON))`,
     // The overflow error quotes the expression. RAND() keeps it from being evaluated early.
     raise: (marker) => `EXP(LENGTH('${marker}') + 1000 + RAND())`,
+    typing: { strict: false, hasArrays: false, booleanText: /^[01]$/, turnsTextIntoNumbers: true },
+    lists: {
+      test: (list, { negated, empty }) =>
+        sql`${negated ? 'NOT IN' : 'IN'} (${empty ? 'SELECT NULL FROM DUAL WHERE 1 = 0' : list})`,
+      pack: (items) => items,
+      arePasted: true,
+    },
     fence: 'LIMIT 18446744073709551615',
     systemColumns: words('_rowid'),
     leakproof: words(`${LEAKPROOF_EVERYWHERE} && MATCH AGAINST IFNULL CURDATE UTC_TIMESTAMP`),

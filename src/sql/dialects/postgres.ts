@@ -10,6 +10,7 @@ import {
   quoteWith,
   unclosed,
 } from './common'
+import { postgresConstant } from './postgres-values'
 
 const MAX_NAME_BYTES = 63
 const LINE_COMMENT = /--[^\n\r]*/y
@@ -125,6 +126,7 @@ export const postgres: Dialect = {
   columnKey: (name) => name,
   quote: (identifier) => quoteWith('"', identifier),
   literal: (text) => quoteWith("'", text),
+  concatenation: (operands) => `(${operands.join(' || ')})`,
   asText: (expression) => sql`CAST(${expression} AS text)`,
   keepLast: (text, count) =>
     sql`lpad(right(${text}, CASE WHEN length(${text}) > ${`${count} THEN ${count}`} ELSE 0 END), length(${text}), '*')`,
@@ -133,6 +135,12 @@ export const postgres: Dialect = {
     sql`(CAST(${left} AS jsonb) IS NOT DISTINCT FROM CAST(${right} AS jsonb))`,
   // random() keeps the planner from evaluating the cast ahead of its CASE.
   raise: (marker) => `CAST('${marker}' || left(CAST(random() AS text), 0) AS integer)`,
+  typing: { strict: true, hasArrays: true, booleanText: /^([01tfyn]|true|false|yes|no|on|off)$/i },
+  lists: {
+    test: (list, { negated }) => sql`${negated ? '<> ALL' : '= ANY'} (${list})`,
+    pack: (items) => items,
+  },
+  parameterLimit: { most: 65_535, constant: postgresConstant },
   fence: 'OFFSET 0',
   systemColumns: words('ctid xmin xmax cmin cmax tableoid'),
   leakproof: words(`${LEAKPROOF_EVERYWHERE} && @> <@ <-> <#> -> ->> #> #>> ? ?| ?& GREATEST LEAST`),

@@ -12,6 +12,7 @@ import {
   quoteWith,
   unclosed,
 } from './common'
+import { sqliteConstant, sqliteItems, sqliteList } from './sqlite-values'
 
 /** A function that the hook defines on the connection. It throws its argument. */
 export const SQLITE_RAISE = 'data_rbac_raise'
@@ -68,6 +69,7 @@ export const sqlite: Dialect = {
   columnKey: lowerAscii,
   quote: (identifier) => quoteWith('"', identifier),
   literal: (text) => quoteWith("'", text),
+  concatenation: (operands) => `(${operands.join(' || ')})`,
   asText: (expression) => sql`CAST(${expression} AS TEXT)`,
   keepLast(text, count) {
     const hidden = sql`iif(length(${text}) > ${String(count)}, length(${text}) - ${String(count)}, length(${text}))`
@@ -76,6 +78,18 @@ export const sqlite: Dialect = {
   same: (left, right) => sql`(${left} IS ${right})`,
   sameJson: (left, right) => sql`(${minified(left)} IS ${minified(right)})`,
   raise: (marker) => `${SQLITE_RAISE}('${marker}')`,
+  typing: {
+    strict: false,
+    hasArrays: false,
+    booleanText: /^[01]$/,
+    integerBits: 64,
+    hasAffinity: true,
+  },
+  lists: {
+    test: (list, { negated }) => sql`${negated ? 'NOT IN' : 'IN'} (${sqliteItems(list)})`,
+    pack: sqliteList,
+  },
+  parameterLimit: { most: 32_766, constant: sqliteConstant },
   fence: 'LIMIT -1 OFFSET 0',
   systemColumns: words('rowid oid _rowid_'),
   leakproof: words(`${LEAKPROOF_EVERYWHERE} + - * / % IFNULL IIF SUBSTR DATE DATETIME STRFTIME`),

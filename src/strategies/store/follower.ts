@@ -24,7 +24,7 @@ export function followStore(session: Session, compile: Compile): Follower {
     const policy = (await readRevision(session, head.revision))?.policy
     try {
       // Lenient, because the schema may have moved on since the revision was checked and saved.
-      if (policy) return await compile(policy, head.revision, { lenient: true })
+      if (policy) return await compile(policy, head.revision, { loading: true, lenient: true })
     } catch (error) {
       const isInvalid = error instanceof DataRbacError && error.code === 'DATA_RBAC_INVALID_POLICY'
       if (!isInvalid) throw error

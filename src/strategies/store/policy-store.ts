@@ -54,10 +54,14 @@ export async function openPolicyStore(options: PolicyStoreOptions): Promise<Poli
   }
 
   /** Undefined if another writer was first. */
-  async function save(next: unknown, how: SaveOptions): Promise<CompiledPolicy | undefined> {
+  async function save(
+    next: unknown,
+    how: SaveOptions,
+    loading = false,
+  ): Promise<CompiledPolicy | undefined> {
     const latest = await read()
     if ((latest?.revision ?? 0) !== how.revision) return undefined
-    const compiled = await compile(next, how.revision + 1)
+    const compiled = await compile(next, how.revision + 1, { loading })
     const saved: Revision = {
       revision: compiled.revision,
       savedAt: new Date().toISOString(),
@@ -74,7 +78,7 @@ export async function openPolicyStore(options: PolicyStoreOptions): Promise<Poli
   await migrate(database)
   const how = { revision: 0, author: 'seed', comment: 'The policy given in code' }
   const isEmpty = !(await readHead(database))
-  const seeded = isEmpty && (await save(options.seed ?? { version: 1 }, how))
+  const seeded = isEmpty && (await save(options.seed ?? { version: 1 }, how, true))
   if (!seeded) {
     await follower.sync().catch((error: unknown) => {
       if (!follower.isUnreadable(error)) throw error
@@ -87,7 +91,7 @@ export async function openPolicyStore(options: PolicyStoreOptions): Promise<Poli
   async function reportMisfit(): Promise<void> {
     try {
       const { policy, revision } = follower.current()
-      await compile(policy, revision)
+      await compile(policy, revision, { loading: true })
     } catch (error) {
       const effect = 'What depends on its faulty parts is refused until it is mended.'
       logger.error({ err: error }, `The stored policy is faulty. ${effect} ${messageOf(error)}`)

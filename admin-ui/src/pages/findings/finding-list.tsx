@@ -13,6 +13,7 @@ export const KINDS: Record<FindingKind, string> = {
   instance: 'Conflict for a real user',
   undecided: 'Possible conflict',
   'never-matches': 'Never matches',
+  slip: 'Likely slip',
   redundant: 'Redundant',
   unused: 'Unused',
   'deny-without-allow': 'Deny without an allow',

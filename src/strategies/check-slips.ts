@@ -1,0 +1,56 @@
+import { problemAt, type PolicyProblem } from '../errors'
+import type { CompiledPolicy } from './compiled-policy'
+import type { Right } from './policy'
+import type { Keys } from './problems'
+import { findFullWidth, findSlip } from './slips'
+
+export function sqlFields(name: string, { rows, mask }: Right): [Keys, string][] {
+  const fields: [Keys, string][] = []
+  if (rows !== undefined) fields.push([['rights', name, 'rows'], rows])
+  if (typeof mask === 'object' && 'sql' in mask)
+    fields.push([['rights', name, 'mask', 'sql'], mask.sql])
+  return fields
+}
+
+/** Each piece of SQL in the policy, and where it stands. */
+export function* allSqlFields({ policy, userSets }: CompiledPolicy): Iterable<[Keys, string]> {
+  for (const [name, right] of Object.entries(policy.rights ?? {})) yield* sqlFields(name, right)
+  for (const [name, set] of userSets) if ('sql' in set) yield [['userSets', name, 'sql'], set.sql]
+}
+
+/** The parameters that are in quotes or in another tool's spelling. */
+export function checkSlips(compiled: CompiledPolicy): PolicyProblem[] {
+  return [...allSqlFields(compiled)].flatMap(([keys, text]) => {
+    const slip = findSlip(text, compiled.settings.dialect)
+    if (!slip) return []
+    const mended =
+      keys[0] === 'rights' ? slip.mended : slip.mended.replace(/:now\b/g, 'CURRENT_TIMESTAMP')
+    const advice =
+      keys[0] === 'rights' || !mended.includes(':user.')
+        ? `Write: ${mended}`
+        : `A user set is the same for all users, so test the user in a right's "rows", as in: ${mended}`
+    return problemAt(keys, `${slip.written} is not read as a parameter. ${advice}`)
+  })
+}
+
+/** Where a slip or a full-width mark is the likely cause of a problem, says so. */
+export function withCauses(
+  problems: readonly PolicyProblem[],
+  slips: readonly PolicyProblem[],
+  compiled: CompiledPolicy,
+): PolicyProblem[] {
+  const slipped = new Set(slips.map(({ path }) => path))
+  const texts = new Map(
+    [...allSqlFields(compiled)].map(([keys, text]) => [JSON.stringify(keys), text]),
+  )
+  const others = problems
+    .filter(({ path }) => !slipped.has(path))
+    .map((problem) => {
+      const text = texts.get(JSON.stringify(problem.keys)) ?? ''
+      const mark = findFullWidth(text, compiled.settings.dialect)
+      if (!mark) return problem
+      const message = `${problem.message} It has the full-width "${mark.written}". Write: ${mark.mended}`
+      return { ...problem, message }
+    })
+  return [...slips, ...others]
+}
