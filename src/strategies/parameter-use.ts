@@ -36,7 +36,7 @@ const TESTS = new Map(
   }).flatMap(([test, keys]) => [...words(keys)].map((key) => [key, test as ParameterUse['test']])),
 )
 const BRACKETS_AND_COMMAS = words('( ) , [ ]')
-const ARITHMETIC = words('+ - * / %')
+export const ARITHMETIC = words('+ - * / %')
 const QUANTIFIERS = words('ANY ALL SOME')
 const BEFORE_ARRAY = words('?| ?& #> #>> #-')
 const TAKES_ARRAYS = words(

@@ -1,9 +1,9 @@
 // What each parameter of a condition must be, given the schema: one value or a list, of which type.
-import type { ColumnUse, Scope } from '../sql/outline'
+import type { ColumnUse, Outline, Scope } from '../sql/outline'
 import { contains, words } from '../sql/token'
 import type { Catalog } from './catalog'
 import type { Condition } from './condition'
-import { isOperatorAt, type ParameterUse } from './parameter-use'
+import { ARITHMETIC, isOperatorAt, type ParameterUse } from './parameter-use'
 import type { Column, Relation } from './schema'
 import { anyNumber, valueTypeOf, type Typed, type ValueType } from './value-types'
 
@@ -30,16 +30,19 @@ export function placeOf(
   catalog: Catalog,
 ): Place {
   const { dialect } = catalog
-  const { comparedAt = -1, test } = use
+  const { test } = use
+  const comparedAt = pastNumerals(use, outline)
   const compared = outline.columns.find(({ span }) => contains(span, comparedAt))
   const column = compared && columnOf(compared, relation, catalog)
   const computes = (index: number): boolean =>
     isOperatorAt(outline, index) && !COMPARISONS.has(outline.tokens[index]?.key ?? '')
   const { from, to } = compared?.span ?? { from: comparedAt, to: comparedAt + 1 }
-  // In `now() - created < :user.age`, the column's type is not the operand's.
+  const farSide = comparedAt < use.at ? from - 1 : to
   const isOperand = test === 'concatenation' || test === 'arithmetic'
+  // In `now() - created < :user.age`, the column's type is not the operand's.
   const isWhole =
-    outline.tokens[to]?.key !== '[' && (isOperand || (!computes(from - 1) && !computes(to)))
+    outline.tokens[to]?.key !== '[' &&
+    (isOperand || (!computes(farSide) && comparedAt === use.comparedAt))
   const literal = isWhole ? outline.tokens[comparedAt]?.kind : undefined
   const meetsNumeral = literal === 'number'
 
@@ -76,6 +79,19 @@ export function placeOf(
     meetsNumeral,
     meetsText: literal === 'string',
   }
+}
+
+/** In `level + 1 > :x`, the column tells more than the 1. */
+function pastNumerals({ at, comparedAt = -1, test }: ParameterUse, { tokens }: Outline): number {
+  const step = comparedAt < at ? -1 : 1
+  let index = comparedAt
+  while (
+    test !== 'arithmetic' &&
+    tokens[index]?.kind === 'number' &&
+    ARITHMETIC.has(tokens[index + step]?.key ?? '')
+  )
+    index += 2 * step
+  return index
 }
 
 /** The types that a parameter's value is tried against for this place. */

@@ -59,7 +59,9 @@ describeEachDatabase((name) => {
       user: () => ({ id: 1, team: upTo(100_000, 2) }),
     })
     server.get('/', ({ dataRbac }) => dataRbac.can('update', 'doc', upTo(100_000)))
-    expect((await server.inject('/').finally(() => server.close())).json()).toEqual([2])
+    const address = await server.listen({ host: '127.0.0.1', port: 0 })
+    const answer = fetch(address).then((reply) => reply.json())
+    expect(await answer.finally(() => server.close())).toEqual([2])
   })
 
   test('lists of any length get one statement', async () => {
