@@ -68,7 +68,7 @@ const shapes = new WeakMap<CompiledPolicy, LRUCache<string, GrantShape>>()
 /** Each function's last answer, which saves building the keys for the next user of its kind. */
 const latest = new WeakMap<
   FunctionStrategies,
-  { selection: Selection; formKeys: readonly string[]; shape: GrantShape }
+  { selection: Selection; forms: readonly ParameterForm[]; shape: GrantShape }
 >()
 let nextShapeId = 0
 
@@ -97,23 +97,46 @@ export function buildGrant(
       ? last.selection
       : selectionOf(policy, tied, positions)
   const values = selection.paths.map((path) => parameterValue(path, user, now))
-  let shaped: { catalog: Catalog; shape: GrantShape } | undefined
-  return {
+  const grant = {
     user,
     function: request.function,
     ip,
     now,
     roles,
     values,
-    get shape() {
-      const catalog = policy.settings.catalog()
-      if (shaped?.catalog !== catalog) {
-        const types = typesOf(policy, selection, catalog)
-        const forms = values.map((each, index) => formOf(each, types[index] ?? []))
-        shaped = { catalog, shape: latestShape(policy, tied, selection, forms) }
-      }
-      return shaped.shape
-    },
+    shaper: new Shaper(policy, tied, selection, values),
+  }
+  return Object.defineProperty(grant, 'shape', SHAPE) as typeof grant & Pick<Grant, 'shape'>
+}
+
+// One getter for all grants: V8 is far slower with one written in the object literal.
+const SHAPE = {
+  enumerable: true,
+  get(this: { shaper: Shaper }): GrantShape {
+    return this.shaper.current()
+  },
+}
+
+/** Gives one grant's shape under the latest catalog. */
+class Shaper {
+  private known?: { readonly catalog: Catalog; readonly shape: GrantShape }
+
+  constructor(
+    private readonly policy: CompiledPolicy,
+    private readonly tied: FunctionStrategies,
+    private readonly selection: Selection,
+    private readonly values: readonly unknown[],
+  ) {}
+
+  current(): GrantShape {
+    const { policy, tied, selection, values } = this
+    const catalog = policy.settings.catalog()
+    if (this.known?.catalog !== catalog) {
+      const types = typesOf(policy, selection, catalog)
+      const forms = values.map((each, index) => formOf(each, types[index] ?? []))
+      this.known = { catalog, shape: latestShape(policy, tied, selection, forms) }
+    }
+    return this.known.shape
   }
 }
 
@@ -147,10 +170,9 @@ function latestShape(
   forms: readonly ParameterForm[],
 ): GrantShape {
   const last = latest.get(tied)
-  const formKeys = forms.map(({ key }) => key)
-  if (last?.selection === selection && areEqual(last.formKeys, formKeys)) return last.shape
+  if (last?.selection === selection && areEqual(last.forms, forms)) return last.shape
   const shape = shapeOf(policy, tied, selection, forms)
-  latest.set(tied, { selection, formKeys, shape })
+  latest.set(tied, { selection, forms, shape })
   return shape
 }
 

@@ -22,6 +22,9 @@ export interface ParameterForm {
 
 export const MISSING: ParameterForm = { key: '-', missing: true, fits: [] }
 
+// Each request takes its values' forms, and nearly all have been seen before.
+const knownForms = new WeakMap<readonly ValueType[], Map<string, ParameterForm>>()
+
 export function parameterValue(path: readonly string[], user: User, now: Date): unknown {
   if (path[0] === 'now') return now
   const found = attributeAt(user, path.slice(1))
@@ -37,17 +40,33 @@ export function isMissing(found: unknown): boolean {
 /** `types` are those of the places where the parameter stands. */
 export function formOf(found: unknown, types: readonly ValueType[]): ParameterForm {
   if (isMissing(found)) return MISSING
-  const fitting = (all: readonly unknown[]): string[] =>
-    types.filter(({ takes }) => all.every(takes)).map(({ key }) => key)
   const items: readonly unknown[] = Array.isArray(found) ? found : [found]
   const list = items !== found ? undefined : items.length > 0 ? 'filled' : 'empty'
-  const fits = fitting(items)
   const written = itemsInText(found)
-  const fitsAsArray = written && fitting(written)
   const integral = Number.isSafeInteger(found)
   const fractional = items.some(hasFraction)
-  const key = `${list}|${fits.join()}|${fitsAsArray?.join()}|${integral}|${fractional}`
-  return { key, missing: false, list, fits, fitsAsArray, integral, fractional }
+  const answers = answersOf(types, items)
+  const arrayAnswers = written && answersOf(types, written)
+  const brief = `${list?.[0] ?? ''}${integral ? 'i' : fractional ? '.' : ''}${answers}${arrayAnswers ?? ''}`
+
+  let forms = knownForms.get(types)
+  if (!forms) knownForms.set(types, (forms = new Map<string, ParameterForm>()))
+  let form = forms.get(brief)
+  if (!form) {
+    const keysOf = (marks: string): string[] =>
+      types.filter((_, at) => marks[at] === '+').map(({ key }) => key)
+    const fitsAsArray = arrayAnswers === undefined ? undefined : keysOf(arrayAnswers)
+    const facts = { list, fits: keysOf(answers), fitsAsArray, integral, fractional } as const
+    forms.set(brief, (form = { key: JSON.stringify(facts), missing: false, ...facts }))
+  }
+  return form
+}
+
+/** For each type, `+` if it takes all the items, and otherwise `-`. */
+function answersOf(types: readonly ValueType[], items: readonly unknown[]): string {
+  let answers = ''
+  for (const { takes } of types) answers += items.every(takes) ? '+' : '-'
+  return answers
 }
 
 function itemsInText(found: unknown): string[] | undefined {

@@ -26,9 +26,8 @@ const BITS: Readonly<Record<string, number>> = { tiny: 8, small: 16, medium: 24,
 const isText = (value: unknown): value is string => typeof value === 'string'
 
 export function isNumeric(value: unknown): value is number | bigint | string {
-  if (isText(value) ? !DECIMAL.test(value) : !['number', 'bigint'].includes(typeof value))
-    return false
-  return Number.isFinite(Number(value))
+  const isNumber = typeof value === 'number' || typeof value === 'bigint'
+  return (isNumber || (isText(value) && DECIMAL.test(value))) && Number.isFinite(Number(value))
 }
 
 function numberType(
@@ -51,12 +50,14 @@ export const anyNumber = (dialect: Dialect): ValueType =>
 function integerType(bits: number, unsigned: boolean, dialect: Dialect): ValueType {
   const least = unsigned ? 0n : -(2n ** BigInt(bits - 1))
   const most = least + 2n ** BigInt(bits) - 1n
+  const [low, high] = [Number(least), Number(most)]
   return numberType(`${least} to ${most}`, 'whole', dialect, (value) => {
+    const near = Number(value)
+    if (Math.abs(near) < Number.MAX_SAFE_INTEGER) return near >= low && near <= high
     // A driver writes a large number by its shortest digits, which may lie beyond its exact value.
-    const isPlain = typeof value === 'number' && Math.abs(value) < Number.MAX_SAFE_INTEGER
-    const digits = isPlain ? '' : String(value)
+    const digits = String(value)
     if (digits.includes('e')) return false
-    const whole = isPlain ? value : BigInt(digits.replace(/\..*/, ''))
+    const whole = BigInt(digits.replace(/\..*/, ''))
     return whole >= least && whole <= most
   })
 }
