@@ -65,7 +65,7 @@ function lineOf(runner: Runner, { connections, query }: Guard): Line {
 }
 
 function hookQuery(sample: QueryRunner): Method {
-  return replaceInClass(sample, 'query', (original) => {
+  return replaceInClass<Method>(sample, 'query', (original) => {
     return function (text, parameters, structured) {
       const guard = guards.get((this as Runner).driver)
       if (!guard) return original.call(this, text, parameters, structured)

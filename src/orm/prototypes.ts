@@ -1,20 +1,20 @@
 export type Method = (this: object, ...given: unknown[]) => Promise<unknown>
 
-const originals = new WeakMap<object, Map<string, Method>>()
+const originals = new WeakMap<object, Map<string, unknown>>()
 
 /**
  * Replaces a method of the object's class, once for the process, so that objects which exist
  * already are covered too. The replacement must leave other DataSources' objects as they were.
  * Gives the method that was replaced.
  */
-export function replaceInClass(
+export function replaceInClass<Replaced = Method>(
   instance: object,
   name: string,
-  replacement: (original: Method) => Method,
-): Method {
-  const prototype = Object.getPrototypeOf(instance) as Record<string, Method>
-  const known = originals.get(prototype) ?? new Map<string, Method>()
-  const original = known.get(name) ?? prototype[name]
+  replacement: (original: Replaced) => Replaced,
+): Replaced {
+  const prototype = Object.getPrototypeOf(instance) as Record<string, unknown>
+  const known = originals.get(prototype) ?? new Map<string, unknown>()
+  const original = (known.get(name) ?? prototype[name]) as Replaced | undefined
   if (!original) throw new TypeError(`data-rbac cannot guard a TypeORM that has no ${name}().`)
   if (!known.has(name)) {
     originals.set(prototype, known.set(name, original))

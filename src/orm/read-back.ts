@@ -6,6 +6,7 @@ import { AsyncSlot } from './async-slot'
 import type { Context } from './context'
 import type { ColumnMetadata } from './entities'
 import type { RulesOfEntity } from './entity-masks'
+import { replaceInClass } from './prototypes'
 import { sendGeneratedKey, type Upsert } from './upsert-keys'
 
 // After a write, TypeORM reads defaults, versions and dates back, and merges them into the entity.
@@ -37,7 +38,6 @@ type Merge = (
 ) => unknown
 
 const guards = new WeakMap<DataSource, { context: Context; rulesOf: RulesOfEntity }>()
-const hooked = new WeakSet<object>()
 const reading = new AsyncSlot<ReadBack>()
 /** For each new row's generated values, the columns whose default the user could not read. */
 const unread = new WeakMap<ObjectLiteral, readonly ColumnMetadata[]>()
@@ -51,20 +51,8 @@ export function guardReadBack(
   const builder = (): ReturnType<DataSource['createQueryBuilder']> =>
     dataSource.createQueryBuilder()
   for (const each of [builder().insert(), builder().update(), builder().softDelete()])
-    hookOnce<Execute>(each, 'execute', guardedExecute)
-  hookOnce<Merge>(dataSource.manager, 'merge', guardedMerge)
-}
-
-/** On the class, since TypeORM makes these objects in places that a DataSource has no say in. */
-function hookOnce<Method>(
-  instance: object,
-  name: string,
-  wrap: (original: Method) => Method,
-): void {
-  const prototype = Object.getPrototypeOf(instance) as Record<string, Method>
-  if (hooked.has(prototype)) return
-  hooked.add(prototype)
-  prototype[name] = wrap(prototype[name] as Method)
+    replaceInClass(each, 'execute', guardedExecute)
+  replaceInClass(dataSource.manager, 'merge', guardedMerge)
 }
 
 function guardedExecute(original: Execute): Execute {

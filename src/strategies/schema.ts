@@ -8,7 +8,7 @@ export interface Column {
   readonly formerNames?: readonly string[]
   /** The type as the database spells it. */
   readonly type: string
-  /** On PostgreSQL, the type below any domain, and with no length. */
+  /** The type with no length, and below any domain. Given on PostgreSQL, and for MariaDB's JSON. */
   readonly baseType?: string
   /** The values of a PostgreSQL enum, or of the items of an array of one. */
   readonly labels?: readonly string[]

@@ -148,7 +148,7 @@ export function valueTypeOf(typed: Typed, dialect: Dialect): ValueType | undefin
   if (name === 'uuid') return UUID
   if (/^(inet[46]?|cidr)$/.test(name)) return ADDRESS
   if (name === 'jsonb' && typing.strict) return JSON_TEXT
-  return typed.kind === 'text' || /^(text|varchar|character)\b/.test(name) ? TEXT : undefined
+  return typed.kind === 'text' || /^(text|varchar|character|bpchar)\b/.test(name) ? TEXT : undefined
 }
 
 function isBoolean(value: unknown, { typing }: Dialect): boolean {

@@ -85,7 +85,7 @@ describeOn(['mariadb', 'mysql8'], (name) => {
     ['code'],
     ['id = 7 or code > 1'],
     ['code in (select 5 from teams)'],
-  ])('a hidden text that is no number fails no write where %s', async (where, parameters) => {
+  ])('a hidden text that is no number fails no write where %s', async (...[where, parameters]) => {
     const sql = placeholders(name, `update docs set seen = 1 where ${where}`)
     const app = await site.shared([...rules, allow('docs', 'team + 0 = :user.id')])
     // The same text with a text parameter must not lend its plan.

@@ -58,7 +58,7 @@ describeEachDriver((name) => {
       'phone = ?',
       ['on file (old)'],
     ],
-  ])('a value made from a mask is denied: %s', async (_, rule, set, parameters) => {
+  ])('a value made from a mask is denied: %s', async (...[, rule, set, parameters]) => {
     await expect(run([rule], `update staff set ${set}`, parameters)).rejects.toMatchObject(
       naming(rule.columns[0]),
     )

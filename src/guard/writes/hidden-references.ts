@@ -35,10 +35,11 @@ export function refersToHiddenRow(rewrite: Rewrite, target: Target, column: Colu
   const parentRules = hidingParentOf(rewrite, column)
   if (!parentRules) return FALSE
   const { relation: parent } = parentRules
-  // MySQL, unlike MariaDB, lets an update read its own table only through a copy.
+  // MySQL, unlike MariaDB, lets an update read its own table only through a copy, and an
+  // upsert only if the table has another name inside that copy.
   const row = { alias: PARENT, readsCopy: target.row.readsCopy && parent === target.rules.relation }
   const source = row.readsCopy
-    ? `(SELECT * FROM ${viewer.catalog.qualified(parent)} ${dialect.fence})`
+    ? `(SELECT * FROM ${viewer.catalog.qualified(parent)} AS ${PARENT} ${dialect.fence})`
     : viewer.catalog.qualified(parent)
   const pairs = (column.references?.columns ?? []).map(([own, referenced]) => {
     const key = viewer.catalog.column(parent, referenced)

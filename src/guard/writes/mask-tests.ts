@@ -82,7 +82,7 @@ export class MaskTests {
   same(cell: Sql, sent: SentValue): Sql {
     const { column, dialect } = this
     if (sent.kind === 'null') return sql`((${cell}) IS NULL)`
-    const isJson = column.mapsTo === 'json' || /^jsonb?$/i.test(column.type)
+    const isJson = column.mapsTo === 'json' || /^jsonb?$/i.test(column.baseType ?? column.type)
     return isJson ? dialect.sameJson(cell, sent.sql) : dialect.same(cell, sent.sql)
   }
 

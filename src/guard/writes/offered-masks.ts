@@ -9,6 +9,7 @@ import { insertedValues } from './inserted-masks'
 import { uniqueKeys } from './offered-key'
 import { isTextMask, sentValuesOf, type SentValue } from './sent-values'
 import { insertedColumns, isDefault, type Target } from './targets'
+import { TextMasks } from './text-masks'
 import { denialOf, verdictOf } from './verdicts'
 
 // The database checks the row that an upsert offers before it looks for the existing one. A mask
@@ -31,6 +32,7 @@ export function replaceOfferedMasks(rewrite: Rewrite, target: Target): void {
     const values = insertedValues(rewrite, target, column)
     const isMask = (sent: SentValue): boolean =>
       isTextMask(sent) || (sent.kind === 'null' && rules.maskedColumns.includes(column))
+    if (column.nullable && TextMasks.of(rules, column)) offerNulls(rewrite, target, column)
     if (values.every((sent) => !isMask(sent) || canHold(column, sent))) return []
     if (values.every(isTextMask) || values.every(({ kind }) => kind === 'null')) return [column]
     throw denial(target, column, 'Send the rows that have its mask in an upsert of their own')
@@ -55,6 +57,15 @@ export function replaceOfferedMasks(rewrite: Rewrite, target: Target): void {
       if (span) rewrite.splice.replace(span, storedValue(rewrite, target, column, existing))
     }
   }
+}
+
+/** TypeORM parses a text mask into an invalid date, which no column takes. */
+function offerNulls(rewrite: Rewrite, target: Target, column: Column): void {
+  const index = insertedColumns(rewrite, target).indexOf(column)
+  insertedValues(rewrite, target, column).forEach(({ kind }, row) => {
+    const span = target.write.rows?.[row]?.[index]
+    if (span && kind === 'null') rewrite.splice.replace(span, 'NULL')
+  })
 }
 
 /** A short text column has no room for a text mask. */

@@ -112,6 +112,7 @@ function columnOf(
   return {
     name: text(name),
     type: text(type),
+    baseType: isJson ? 'json' : undefined,
     kind: isJson ? 'other' : (KINDS.find(([pattern]) => pattern.test(text(base)))?.[1] ?? 'other'),
     nullable: text(nullable) === 'YES',
     defaultSql: fallback === null || text(fallback) === 'NULL' ? undefined : text(fallback),
