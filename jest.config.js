@@ -18,7 +18,7 @@ module.exports = {
   },
   moduleNameMapper: {
     '^data-rbac$': '<rootDir>/src/index.ts',
-    '^data-rbac/(fastify|express)$': '<rootDir>/src/plugins/$1.ts',
+    '^data-rbac/(fastify|express)$': '<rootDir>/src/plugins/$1/index.ts',
   },
   globalSetup: '<rootDir>/test/support/check-databases.js',
   globalTeardown: '<rootDir>/test/support/report-skipped.js',

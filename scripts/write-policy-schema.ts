@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { policyJsonSchema } from '../src/strategies/policy-schema'
+import { policyJsonSchema } from '../src/policy/policy-schema'
 
 writeFileSync(join(__dirname, '../policy.schema.json'), JSON.stringify(policyJsonSchema))

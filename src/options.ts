@@ -1,7 +1,7 @@
 import type { DataSource } from 'typeorm'
 import type { Logger } from './logger'
-import { nearMiss } from './strategies/near-miss'
-import type { Policy } from './strategies/policy'
+import { nearMiss } from './near-miss'
+import type { Policy } from './policy/policy'
 
 export interface DataRbacOptions {
   /** An initialized DataSource. It is guarded from here on. */

@@ -1,4 +1,4 @@
-import type { Policy, Right, Strategy, When } from '../../src/strategies/policy'
+import type { Policy, Right, Strategy, When } from '../../src/policy/policy'
 
 const numbered = <Value>(
   count: number,

@@ -1,6 +1,6 @@
 import { DataRbacError } from '../errors'
 import { isUser } from '../rbac/access'
-import type { Engine } from '../orm/engine'
+import type { Engine } from '../engine/engine'
 import { claimedRoles } from '../rbac/access'
 import { attributeAt } from '../rbac/attributes'
 import type { User } from '../rbac/types'

@@ -4,8 +4,8 @@ import type { Finding, Progress } from '../analysis/findings'
 import type { Trace } from '../analysis/trace-types'
 import type { PolicyProblem } from '../errors'
 import type { UserId } from '../rbac/types'
-import type { Action, Policy, Right } from '../strategies/policy'
-import type { ColumnKind } from '../strategies/schema'
+import type { Action, Policy, Right } from '../policy/policy'
+import type { ColumnKind } from '../catalog/schema'
 import type {
   AuditEntry,
   AuditFilter,
@@ -13,12 +13,12 @@ import type {
   PageRequest,
   PolicyChange,
   Revision,
-} from '../strategies/store/types'
+} from '../store/types'
 
 export type * from '../analysis/explain-types'
 export type * from '../analysis/findings'
 export type * from '../analysis/trace-types'
-export type * from '../strategies/store/types'
+export type * from '../store/types'
 export type { PolicyProblem }
 
 /** Keyed by method and path below the prefix. Every reply that isn't 200 is an `ErrorReply`. */

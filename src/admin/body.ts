@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream'
 import { messageOf } from '../errors'
-import { MAX_POLICY_BYTES } from '../strategies/store/revisions'
+import { MAX_POLICY_BYTES } from '../store/revisions'
 import { headerOf } from './cross-site'
 import { HttpError } from './http-error'
 import type { AdminRequest } from './types'

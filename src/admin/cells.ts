@@ -1,6 +1,6 @@
 import { isDate } from 'node:util/types'
-import type { Column } from '../strategies/schema'
-import { storable } from '../strategies/store/stored-text'
+import type { Column } from '../catalog/schema'
+import { storable } from '../store/stored-text'
 import type { Cell } from './api-types'
 import { toJson } from './replies'
 

@@ -1,7 +1,7 @@
 import { DataRbacError, type PolicyProblem } from '../errors'
-import type { Engine } from '../orm/engine'
-import { parsePolicy } from '../strategies/parse-policy'
-import { isObject } from '../strategies/shapes'
+import type { Engine } from '../engine/engine'
+import { parsePolicy } from '../policy/parse-policy'
+import { isObject } from '../policy/shapes'
 
 export function isInvalidPolicy(error: unknown): error is DataRbacError {
   return error instanceof DataRbacError && error.code === 'DATA_RBAC_INVALID_POLICY'

@@ -1,5 +1,5 @@
-import type { Engine } from '../orm/engine'
-import { createTrials } from '../orm/trial'
+import type { Engine } from '../engine/engine'
+import { createTrials } from '../engine/trial'
 import { createGate } from './access'
 import { refuseCrossSite } from './cross-site'
 import { Directory } from './directory'

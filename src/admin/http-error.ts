@@ -1,6 +1,6 @@
 import { DataRbacError, type PolicyProblem } from '../errors'
 import type { Logger } from '../logger'
-import { TrialError } from '../orm/trial'
+import { TrialError } from '../engine/trial'
 import type { ErrorReply } from './api-types'
 
 const statuses = {

@@ -1,5 +1,5 @@
-import { policyJsonSchema } from '../strategies/policy-schema'
-import type { JsonSchema } from '../strategies/shapes'
+import { policyJsonSchema } from '../policy/policy-schema'
+import type { JsonSchema } from '../policy/shapes'
 import type { Route } from './endpoints/types'
 import { inputs } from './inputs'
 import generated from './reply-schemas.json'

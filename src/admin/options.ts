@@ -1,5 +1,5 @@
-import { nearMiss } from '../strategies/near-miss'
-import { positive } from '../strategies/store/options'
+import { nearMiss } from '../near-miss'
+import { positive } from '../store/options'
 import type { AdminHandlerOptions } from './types'
 
 export interface TrialLimits {

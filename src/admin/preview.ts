@@ -1,8 +1,8 @@
 import type { Viewpoint } from '../analysis/explain-viewpoint'
 import { and, FALSE, join, notTrue, sql, TRUE, type Sql } from '../sql/fragment'
-import type { Catalog } from '../strategies/catalog'
-import type { Session } from '../strategies/database'
-import type { Column, Relation } from '../strategies/schema'
+import type { Catalog } from '../catalog/catalog'
+import type { Session } from '../database'
+import type { Column, Relation } from '../catalog/schema'
 import type { ColumnChange, PreviewRow, RowSample, TablePreview } from './api-types'
 import { toCell } from './cells'
 

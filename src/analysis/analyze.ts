@@ -1,4 +1,4 @@
-import type { Relation } from '../strategies/schema'
+import type { Relation } from '../catalog/schema'
 import { conflictsOf } from './checks/conflicts'
 import { missingAllowOf } from './checks/deny-without-allow'
 import { ignoredParts } from './checks/ignored-parts'

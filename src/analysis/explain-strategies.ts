@@ -1,6 +1,6 @@
 import { FALSE, TRUE } from '../sql/fragment'
 import type { CompiledStrategy } from '../strategies/compiled-policy'
-import { listed } from '../strategies/problems'
+import { listed } from '../policy/problems'
 import type { StrategyExplanation, StrategyOutcome } from './explain-types'
 import type { Viewpoint } from './explain-viewpoint'
 

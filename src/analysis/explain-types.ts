@@ -1,5 +1,5 @@
 import type { UserId } from '../rbac/types'
-import type { Action, Effect } from '../strategies/policy'
+import type { Action, Effect } from '../policy/policy'
 
 /** Why a strategy did or didn't apply. The first test that fails is named. */
 export type StrategyOutcome = 'applied' | 'other-function' | 'not-in-user-set' | 'condition-not-met'

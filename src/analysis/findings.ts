@@ -1,6 +1,6 @@
 // The admin UI imports this file, so it must hold types only.
 import type { UserId } from '../rbac/types'
-import type { Action } from '../strategies/policy'
+import type { Action } from '../policy/policy'
 
 export type FindingKind =
   /** An allow and a deny for the same users overlap. */

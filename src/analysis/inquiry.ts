@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises'
 import type { Sql } from '../sql/fragment'
-import type { Catalog } from '../strategies/catalog'
+import type { Catalog } from '../catalog/catalog'
 import type { CompiledPolicy } from '../strategies/compiled-policy'
-import type { Database, Row } from '../strategies/database'
+import type { Database, Row } from '../database'
 import { Governance } from '../strategies/governance'
 
 /** A policy, live or draft, and the database that it governs. */

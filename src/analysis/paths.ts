@@ -2,7 +2,7 @@ import { satisfies } from '../rbac/attributes'
 import { claimedRoles, EVERYONE } from '../rbac/access'
 import type { User } from '../rbac/types'
 import type { CompiledPolicy } from '../strategies/compiled-policy'
-import type { Policy } from '../strategies/policy'
+import type { Policy } from '../policy/policy'
 import type { Path, PathStep, RoleLink } from './findings'
 
 /** user set → strategy → right, after the steps that lead to the set. */

@@ -1,6 +1,6 @@
 import type { CompiledStrategy } from '../strategies/compiled-policy'
-import { ACTIONS, type Action, type Strategy } from '../strategies/policy'
-import type { Relation } from '../strategies/schema'
+import { ACTIONS, type Action, type Strategy } from '../policy/policy'
+import type { Relation } from '../catalog/schema'
 import { groupBy } from './collections'
 import type { Inquiry } from './inquiry'
 

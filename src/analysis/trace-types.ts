@@ -1,6 +1,6 @@
 // The admin UI imports this file, so it must hold types only.
 import type { UserId } from '../rbac/types'
-import type { Action, Effect } from '../strategies/policy'
+import type { Action, Effect } from '../policy/policy'
 import type { Path } from './findings'
 
 export interface Trace {

@@ -2,14 +2,14 @@ import { readFile, rename, rm, stat, writeFile, realpath } from 'node:fs/promise
 import { extname } from 'node:path'
 import { buffer } from 'node:stream/consumers'
 import { DataRbacError, messageOf } from '../errors'
-import type { Policy } from '../strategies/policy'
+import type { Policy } from '../policy/policy'
 import {
   MAX_POLICY_FILE_BYTES,
   openPolicyFile,
   writePolicyFile,
   type PolicyFile,
   type PolicyFormat,
-} from '../strategies/policy-file'
+} from '../policy/policy-file'
 import { Failure, InvalidSource, type Invocation, type Option } from './command'
 
 const STANDARD_STREAM = '-'

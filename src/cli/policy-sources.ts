@@ -1,9 +1,9 @@
 import { createDataRbac, engineOf, type DataRbac, type DataRbacOptions } from '../data-rbac'
 import type { Logger } from '../logger'
-import type { Engine } from '../orm/engine'
-import type { Policy } from '../strategies/policy'
-import { hasStore } from '../strategies/store/migrations'
-import { readHead, readRevision, unreadable } from '../strategies/store/revisions'
+import type { Engine } from '../engine/engine'
+import type { Policy } from '../policy/policy'
+import { hasStore } from '../store/migrations'
+import { readHead, readRevision, unreadable } from '../store/revisions'
 import { Failure, type Invocation } from './command'
 import { located, readSource, type Source } from './files'
 

@@ -1,6 +1,6 @@
 import type { Dialect } from '../sql/dialect'
-import type { Policy, Right, Strategy } from '../strategies/policy'
-import type { Relation } from '../strategies/schema'
+import type { Policy, Right, Strategy } from '../policy/policy'
+import type { Relation } from '../catalog/schema'
 
 // Matched against a column's name in lower case, without underscores. The first match wins.
 const OWNER = [/^owner(id)?$/, /^userid$/, /^(author|creator|createdby)(id)?$/]

@@ -1,4 +1,4 @@
-import type { Scope, TableUse } from '../sql/outline'
+import type { QueryScope, TableUse } from '../sql/outline'
 import { END, words, type Span } from '../sql/token'
 import { onlyColumnIn, textOf, usesOf, type Rewrite } from './rewrite'
 
@@ -9,10 +9,10 @@ const MYSQL_LABEL_LENGTH = 255
  * A CTE with a table's name would stand in for that table inside a right. Renamed, it also can't
  * hide a real table from the reader, should the database scope it differently.
  */
-export function renameCtes({ outline, splice, dialect, viewer }: Rewrite): void {
+export function renameCtes({ outline, splice, dialect, inputs }: Rewrite): void {
   const names = new Map(
     outline.ctes
-      .filter(({ name }) => viewer.catalog.namesakes(name).length > 0)
+      .filter(({ name }) => inputs.catalog.namesakes(name).length > 0)
       .map((cte, index) => [cte, dialect.quote(`data_rbac_cte_${index}`)]),
   )
   for (const [{ nameAt }, name] of names) splice.replaceToken(nameAt, name)
@@ -42,9 +42,9 @@ export function keepLabels(rewrite: Rewrite): void {
     outline.tables.every(({ scope, form }) => scope.outermost && form !== 'in')
   )
     return
-  const outermost = new Set<Scope>()
+  const outermost = new Set<QueryScope>()
   for (const table of outline.tables) {
-    for (let scope: Scope | undefined = table.scope; scope; scope = scope.parent)
+    for (let scope: QueryScope | undefined = table.scope; scope; scope = scope.parent)
       if (scope.outermost) outermost.add(scope)
   }
   for (const item of [...outermost].flatMap(({ items }) => items)) {

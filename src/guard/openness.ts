@@ -1,13 +1,13 @@
 import type { CompiledPolicy } from '../strategies/compiled-policy'
 import { tablesIn } from '../strategies/governance'
 import type { GrantShape } from '../strategies/grant'
-import { ACTIONS } from '../strategies/policy'
-import type { Viewer } from './plan'
+import { ACTIONS } from '../policy/policy'
+import type { PlanInputs } from './plan'
 
 const known = new WeakMap<GrantShape | CompiledPolicy, boolean>()
 
-/** Whether the viewer may do anything with every table. It asks no catalog, which may be stale. */
-export function isWhollyOpen({ shape, policy }: Pick<Viewer, 'shape' | 'policy'>): boolean {
+/** Whether the user may do anything with every table. It asks no catalog, which may be stale. */
+export function isWhollyOpen({ shape, policy }: Pick<PlanInputs, 'shape' | 'policy'>): boolean {
   let isOpen = known.get(shape ?? policy)
   if (isOpen === undefined) {
     isOpen = shape ? allowsEverything(shape) : tablesIn(policy.policy).length === 0

@@ -1,9 +1,9 @@
 import { isDate } from 'node:util/types'
 import { and, join, sql, value, type Sql } from '../sql/fragment'
 import { driverValue } from '../strategies/bind'
-import type { Row } from '../strategies/database'
-import type { Action } from '../strategies/policy'
-import type { Column } from '../strategies/schema'
+import type { Row } from '../database'
+import type { Action } from '../policy/policy'
+import type { Column } from '../catalog/schema'
 import type { TableRules } from '../strategies/table-rules'
 
 type Key = readonly unknown[]

@@ -4,21 +4,21 @@ import { readStatement } from '../sql/read-statement'
 import { Splice } from '../sql/splice'
 import { toTemplate } from '../sql/template'
 import { Assumptions } from './assumptions'
-import { replaceTable } from './derived-table'
-import { needsFence } from './fence'
-import { refuseSearchOfMasks } from './full-text'
-import { completeGrouping } from './grouping'
-import { guardInPlace, readsInPlace } from './in-place'
-import { needsCopy } from './merging'
+import { replaceTable } from './reads/derived-table'
+import { needsFence } from './reads/fence'
+import { refuseSearchOfMasks } from './reads/full-text'
+import { completeGrouping } from './reads/postgres-grouping'
+import { guardInPlace, readsInPlace } from './reads/in-place'
+import { needsCopy } from './reads/mysql-merging'
 import { dropSchemas, keepLabels, renameCtes } from './names'
 import { countArguments, pastesElsewhere } from './placeholders'
-import type { GuardSettings, Plan, Viewer } from './plan'
+import type { GuardSettings, Plan, PlanInputs } from './plan'
 import type { Rewrite } from './rewrite'
 import { refuseSessionChange } from './session-changes'
 import { Sources } from './sources'
 import { addTypeRisks } from './type-risks'
 import { admitUnread } from './unread-statements'
-import { widenedItems } from './widened-items'
+import { widenedItems } from './reads/mysql-widened-items'
 import { returnsOnlyReadable } from './writes/demands'
 import { maskReferences } from './writes/masked-references'
 import { observeWrite, planWrite } from './writes/plan-write'
@@ -33,14 +33,14 @@ interface Circumstances {
 const UNCHANGED: Plan = { restricted: [] }
 const PASTE_FIRST: Plan = { restricted: [], pasteFirst: true }
 
-/** Works out how a statement runs for a viewer, or throws why it doesn't. */
+/** Works out how a statement runs for a user, or throws why it doesn't. */
 export function planStatement(
   text: string,
-  viewer: Viewer,
+  inputs: PlanInputs,
   settings: GuardSettings,
   { values, isFresh }: Circumstances,
 ): Plan {
-  const { dialect } = viewer.catalog
+  const { dialect } = inputs.catalog
   const pastes = values.length > 0 && dialect.name === 'mysql'
   refuseSessionChange(text, dialect)
   let outline: Outline
@@ -49,12 +49,12 @@ export function planStatement(
   } catch (error) {
     if (!(error instanceof DataRbacError)) throw error
     if (pastes) return PASTE_FIRST
-    admitUnread(text, error, viewer, settings)
+    admitUnread(text, error, inputs, settings)
     return UNCHANGED
   }
   if (pastes && pastesElsewhere(outline)) return PASTE_FIRST
 
-  const sources = new Sources(outline, viewer, settings)
+  const sources = new Sources(outline, inputs, settings)
   const unknowns = isFresh ? undefined : sources.unknowns
   if (unknowns) return { restricted: [], unknowns }
   const rewrite = {
@@ -62,7 +62,7 @@ export function planStatement(
     dialect,
     splice: new Splice(outline),
     sources,
-    viewer,
+    inputs,
     settings,
     assumptions: new Assumptions(values),
   }
@@ -77,7 +77,7 @@ export function planStatement(
 
 // The order matters: a later step copies the changes of the earlier ones.
 function planOutline(rewrite: Rewrite): Plan {
-  const { outline, dialect, splice, sources, viewer } = rewrite
+  const { outline, dialect, splice, sources, inputs } = rewrite
   const written = writtenTables(rewrite)
   sources.refuseSideDoors(new Set(written.keys()))
   const targets = guardedTargets(rewrite, written)
@@ -109,7 +109,7 @@ function planOutline(rewrite: Rewrite): Plan {
   const write = targets.length > 0 ? planWrite(rewrite, targets) : undefined
 
   const common = { restricted, argumentCount: countArguments(outline) }
-  if (viewer.purpose === 'observe') {
+  if (inputs.purpose === 'observe') {
     const observed =
       write && observeWrite({ ...rewrite, splice: new Splice(outline) }, targets, write)
     return { ...common, write: observed }

@@ -1,9 +1,9 @@
 import type { Sql } from '../sql/fragment'
 import type { Template } from '../sql/template'
-import type { Catalog } from '../strategies/catalog'
+import type { Catalog } from '../catalog/catalog'
 import type { CompiledPolicy } from '../strategies/compiled-policy'
 import type { GrantShape } from '../strategies/grant'
-import type { Column } from '../strategies/schema'
+import type { Column } from '../catalog/schema'
 import type { Assumption } from './assumptions'
 import type { RowKeys } from './writes/row-keys'
 import type { Verdict } from './writes/verdicts'
@@ -24,7 +24,7 @@ export interface GuardSettings extends Abilities {
 }
 
 /** Everything besides its text that a statement's plan depends on. */
-export interface Viewer {
+export interface PlanInputs {
   readonly policy: CompiledPolicy
   /** Undefined where the statement runs for nobody. */
   readonly shape: GrantShape | undefined

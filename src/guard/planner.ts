@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache'
 import type { Effect } from '../sql/effect'
 import { holdFor } from './assumptions'
 import { isWhollyOpen } from './openness'
-import type { GuardSettings, Plan, Viewer } from './plan'
+import type { GuardSettings, Plan, PlanInputs } from './plan'
 import { planStatement } from './plan-statement'
 import { changesSession, refuseSetConfig } from './session-changes'
 import { privateMentions } from './unread-statements'
@@ -44,25 +44,25 @@ export class Planner {
   }
 
   /** Where nothing is withheld, there is nothing to rewrite and next to nothing to refuse. */
-  needsNoGuard(viewer: Viewer, text: string, effect: Effect): boolean {
-    if (!isWhollyOpen(viewer) || text.includes('??')) return false
+  needsNoGuard(inputs: PlanInputs, text: string, effect: Effect): boolean {
+    if (!isWhollyOpen(inputs) || text.includes('??')) return false
     // A form may bring a mask from another function.
-    if (effect === 'write' && viewer.shape && viewer.policy.hasMasks) return false
+    if (effect === 'write' && inputs.shape && inputs.policy.hasMasks) return false
     if (changesSession(text)) return false
-    return !privateMentions(viewer.catalog, this.settings).test(text)
+    return !privateMentions(inputs.catalog, this.settings).test(text)
   }
 
   /** `isFresh` says that the catalog has just been read, so that what it lacks doesn't exist. */
-  plan(viewer: Viewer, text: string, values: readonly unknown[], isFresh: boolean): Plan {
-    const { shape, policy, catalog, purpose } = viewer
+  plan(inputs: PlanInputs, text: string, values: readonly unknown[], isFresh: boolean): Plan {
+    const { shape, policy, catalog, purpose } = inputs
     const who = shape ? shape.id : -1 - policy.id
     const key = `${who} ${catalog.id}${purpose.charAt(0)}${+(values.length > 0)}${text}`
     const known = this.plans.get(key) ?? []
     for (const plan of known)
       if (!plan.assumptions || holdFor(plan.assumptions, values)) return plan
 
-    if (isWhollyOpen(viewer)) refuseSetConfig(text, catalog.dialect, this.settings)
-    const plan = planStatement(text, viewer, this.settings, { values, isFresh })
+    if (isWhollyOpen(inputs)) refuseSetConfig(text, catalog.dialect, this.settings)
+    const plan = planStatement(text, inputs, this.settings, { values, isFresh })
     if (!plan.unknowns && !plan.isPassing)
       this.plans.set(key, [plan, ...known].slice(0, MAX_PLANS_OF_ONE_TEXT))
     return plan

@@ -1,10 +1,10 @@
 import type { Dialect } from '../sql/dialect'
-import type { ColumnUse, Outline, Scope, TableUse } from '../sql/outline'
+import type { ColumnUse, Outline, QueryScope, TableUse } from '../sql/outline'
 import type { Splice } from '../sql/splice'
 import type { Span } from '../sql/token'
-import type { Column, Relation } from '../strategies/schema'
+import type { Column, Relation } from '../catalog/schema'
 import type { Assumptions } from './assumptions'
-import type { GuardSettings, Viewer } from './plan'
+import type { GuardSettings, PlanInputs } from './plan'
 import type { Sources } from './sources'
 
 /** One statement while it is being rewritten. */
@@ -13,7 +13,7 @@ export interface Rewrite {
   readonly dialect: Dialect
   readonly splice: Splice
   readonly sources: Sources
-  readonly viewer: Viewer
+  readonly inputs: PlanInputs
   readonly settings: GuardSettings
   readonly assumptions: Assumptions
 }
@@ -34,9 +34,9 @@ const usesByStart = perStatement(
 
 /** The uses in each scope that has tables, or below it. */
 const usesByScope = perStatement(({ columns, tables }) => {
-  const uses = new Map(tables.map(({ scope }): [Scope, ColumnUse[]] => [scope, []]))
+  const uses = new Map(tables.map(({ scope }): [QueryScope, ColumnUse[]] => [scope, []]))
   for (const use of columns) {
-    for (let scope: Scope | undefined = use.scope; scope; scope = scope.parent)
+    for (let scope: QueryScope | undefined = use.scope; scope; scope = scope.parent)
       uses.get(scope)?.push(use)
   }
   return uses
@@ -85,7 +85,7 @@ export function onlyColumnIn({ outline }: Rewrite, span: Span): ColumnUse | unde
 
 /** A column by its name, or by the one that SQLite and MySQL give to an integer key. */
 export function columnNamed(
-  { viewer: { catalog }, dialect }: Rewrite,
+  { inputs: { catalog }, dialect }: Rewrite,
   relation: Relation,
   name: string,
 ): Column | undefined {
@@ -110,15 +110,15 @@ export function mayMean(
 }
 
 /** USING and NATURAL make one bare name of two tables' columns. */
-export function joinsByName({ joinWords }: Scope): boolean {
+export function joinsByName({ joinWords }: QueryScope): boolean {
   return joinWords.has('USING') || joinWords.has('NATURAL')
 }
 
-export function hasOneTable({ tables, otherSources }: Scope): boolean {
+export function hasOneTable({ tables, otherSources }: QueryScope): boolean {
   return tables.length === 1 && otherSources.length === 0
 }
 
-export function isWithin(inner: Scope | undefined, outer: Scope): boolean {
+export function isWithin(inner: QueryScope | undefined, outer: QueryScope): boolean {
   while (inner && inner !== outer) inner = inner.parent
   return inner !== undefined
 }

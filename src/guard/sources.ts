@@ -1,19 +1,19 @@
 import { unsupportedSql } from '../errors'
 import type { Outline, TableUse } from '../sql/outline'
 import { Governance } from '../strategies/governance'
-import { mentionsOf } from '../strategies/mentions'
-import { ACTIONS } from '../strategies/policy'
-import type { Relation } from '../strategies/schema'
+import { mentionsOf } from '../sql/mentions'
+import { ACTIONS } from '../policy/policy'
+import type { Relation } from '../catalog/schema'
 import { TableRules } from '../strategies/table-rules'
 import { isWhollyOpen } from './openness'
-import type { GuardSettings, Unknowns, Viewer } from './plan'
+import type { GuardSettings, Unknowns, PlanInputs } from './plan'
 import { isPrivate, noContext } from './unread-statements'
 import { unknownColumns } from './unknown-columns'
 
 const MYSQL_SYSTEM_SCHEMAS = /^(information_schema|mysql|performance_schema|sys)$/i
 const UNRESTRICTED = 'Run it inside rbac.unrestricted().'
 
-/** What the names of one statement mean, and whether the viewer may use them. */
+/** What the names of one statement mean, and whether the user may use them. */
 export class Sources {
   private readonly governance: Governance
   private readonly relations = new Map<TableUse, Relation>()
@@ -22,13 +22,13 @@ export class Sources {
 
   constructor(
     private readonly outline: Outline,
-    private readonly viewer: Viewer,
+    private readonly inputs: PlanInputs,
     private readonly settings: GuardSettings,
   ) {
-    this.governance = Governance.of(viewer.policy, viewer.catalog)
+    this.governance = Governance.of(inputs.policy, inputs.catalog)
     for (const table of outline.tables) {
       if (table.cte) continue
-      const relation = viewer.catalog.find(table.schema, table.name)
+      const relation = inputs.catalog.find(table.schema, table.name)
       if (relation) this.relations.set(table, relation)
       else if (!this.isBuiltIn(table)) this.missing.push(table)
     }
@@ -46,7 +46,7 @@ export class Sources {
 
   /** What another process may have created since the catalog was read. */
   get unknowns(): Unknowns | undefined {
-    const { catalog, checkedNames } = this.viewer
+    const { catalog, checkedNames } = this.inputs
     const { dialect } = catalog
     const calls = dialect.name === 'sqlite' ? [] : this.outline.calls
     const functions = calls
@@ -60,13 +60,13 @@ export class Sources {
 
   /** Refuses every way to a withheld row that replacing a table would not close. */
   refuseSideDoors(written: ReadonlySet<TableUse>): void {
-    const { catalog } = this.viewer
+    const { catalog } = this.inputs
     for (const table of this.outline.tables) {
       if (table.cte) continue
       const relation = this.relations.get(table)
       this.refuseByName(relation ?? table)
       if (relation) this.refuseReach(relation, written.has(table))
-      if (relation && !this.viewer.shape && this.governance.governed.has(relation)) {
+      if (relation && !this.inputs.shape && this.governance.governed.has(relation)) {
         throw noContext(`The governed table "${relation.name}" was used`)
       }
     }
@@ -100,7 +100,7 @@ export class Sources {
   }
 
   rulesOn(relation: Relation): TableRules | undefined {
-    const { shape } = this.viewer
+    const { shape } = this.inputs
     return shape && this.governance.governed.has(relation)
       ? TableRules.of(shape, this.governance, relation)
       : undefined
@@ -127,7 +127,7 @@ export class Sources {
     }
     if (
       this.outline.dialect.revealingRelations.test(`${schema}.${name}`) &&
-      !isWhollyOpen(this.viewer)
+      !isWhollyOpen(this.inputs)
     ) {
       throw this.refusal(`"${name}", which shows values of other tables or sessions`, UNRESTRICTED)
     }
@@ -135,7 +135,7 @@ export class Sources {
 
   private refuseReach(relation: Relation, isWritten: boolean): void {
     if (relation.definition === undefined && !relation.sharesRowsWith?.length) return
-    const { relations, routines, unknown } = this.viewer.catalog.reachOf(relation)
+    const { relations, routines, unknown } = this.inputs.catalog.reachOf(relation)
     const names = [relation.name, `${relation.schema}.${relation.name}`]
     if (this.settings.trustedViews?.some((trusted) => names.includes(trusted))) return
     for (const reached of relations) this.refuseByName(reached)
@@ -144,7 +144,7 @@ export class Sources {
     const reason = base
       ? `shows rows of the restricted table "${base.name}"`
       : call === undefined
-        ? unknown && !isWhollyOpen(this.viewer) && "has a definition that can't be read"
+        ? unknown && !isWhollyOpen(this.inputs) && "has a definition that can't be read"
         : `calls the function "${call}"`
     if (!reason) return
     throw this.refusal(
@@ -154,7 +154,7 @@ export class Sources {
   }
 
   private untrusted(calls: readonly string[]): readonly string[] {
-    if (calls.length === 0 || isWhollyOpen(this.viewer)) return []
+    if (calls.length === 0 || isWhollyOpen(this.inputs)) return []
     const trusted = new Set(
       this.settings.trustedFunctions?.map((name) => name.replace(/^.*\./, '').toLowerCase()),
     )
@@ -162,7 +162,7 @@ export class Sources {
   }
 
   private refusal(construct: string, wayOut: string): Error {
-    return this.viewer.shape
+    return this.inputs.shape
       ? unsupportedSql(construct, wayOut)
       : noContext(`A statement used ${construct},`)
   }

@@ -1,7 +1,7 @@
 import type { ColumnUse, TableUse } from '../sql/outline'
-import type { Column } from '../strategies/schema'
-import { addConversionRisks } from './conversion-risks'
-import type { Read } from './in-place'
+import type { Column } from '../catalog/schema'
+import { addConversionRisks } from './mysql-conversion-risks'
+import type { Read } from './reads/in-place'
 import { columnNamed, joinsByName, usesOf, type Rewrite } from './rewrite'
 import { starsOf } from './stars'
 
@@ -27,11 +27,11 @@ export function addTypeRisks(rewrite: Rewrite, withheld: readonly Read[]): void 
 }
 
 function canFail(rewrite: Rewrite, column: Column): boolean {
-  const { dialect, outline, viewer } = rewrite
+  const { dialect, outline, inputs } = rewrite
   if (column.computedOnRead) return true
   return dialect.typeHazards.some(({ type, words, otherType, extension }) => {
     if (!hasType(column, type)) return false
-    if (extension && !viewer.catalog.schema.extensions?.includes(extension)) return false
+    if (extension && !inputs.catalog.schema.extensions?.includes(extension)) return false
     return (
       outline.tokens.some(({ key }) => words.has(key)) ||
       (otherType !== undefined && outline.tables.some((each) => usesType(rewrite, each, otherType)))

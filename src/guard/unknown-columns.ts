@@ -1,6 +1,6 @@
-import type { ColumnUse, Outline, Scope, TableUse } from '../sql/outline'
-import type { Catalog } from '../strategies/catalog'
-import { ACTIONS } from '../strategies/policy'
+import type { ColumnUse, Outline, QueryScope, TableUse } from '../sql/outline'
+import type { Catalog } from '../catalog/catalog'
+import { ACTIONS } from '../policy/policy'
 import type { Sources } from './sources'
 
 /**
@@ -54,9 +54,9 @@ export function unknownColumns(outline: Outline, sources: Sources, catalog: Cata
 }
 
 /** From the inner scope out to the outer. Empty if it isn't inside that. */
-function scopesUpTo(outer: Scope, inner: Scope): Scope[] {
-  const scopes: Scope[] = []
-  for (let scope: Scope | undefined = inner; scope; scope = scope.parent) {
+function scopesUpTo(outer: QueryScope, inner: QueryScope): QueryScope[] {
+  const scopes: QueryScope[] = []
+  for (let scope: QueryScope | undefined = inner; scope; scope = scope.parent) {
     scopes.push(scope)
     if (scope === outer) return scopes
   }

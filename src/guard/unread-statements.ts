@@ -1,11 +1,11 @@
 import { DataRbacError } from '../errors'
 import { verbOf } from '../sql/effect'
-import type { Catalog } from '../strategies/catalog'
+import type { Catalog } from '../catalog/catalog'
 import { Governance, OWN_TABLE_PREFIX } from '../strategies/governance'
-import { mentionsOf } from '../strategies/mentions'
-import type { Relation } from '../strategies/schema'
+import { mentionsOf } from '../sql/mentions'
+import type { Relation } from '../catalog/schema'
 import { isWhollyOpen } from './openness'
-import type { GuardSettings, Viewer } from './plan'
+import type { GuardSettings, PlanInputs } from './plan'
 
 // These can reach a table that the text doesn't name.
 const INDIRECT =
@@ -70,18 +70,18 @@ export function noContext(what: string): DataRbacError {
 export function admitUnread(
   text: string,
   refusal: DataRbacError,
-  viewer: Viewer,
+  inputs: PlanInputs,
   settings: GuardSettings,
 ): void {
-  if (privateMentions(viewer.catalog, settings).test(text)) throw refusal
-  if (isWhollyOpen(viewer)) return
+  if (privateMentions(inputs.catalog, settings).test(text)) throw refusal
+  if (isWhollyOpen(inputs)) return
   const [verb] = verbOf(text)
-  if (viewer.shape && (verb !== 'TRUNCATE' || /;\s*\S/.test(text))) throw refusal
-  const [mention] = sensitiveMentions(Governance.of(viewer.policy, viewer.catalog)).flatMap(
+  if (inputs.shape && (verb !== 'TRUNCATE' || /;\s*\S/.test(text))) throw refusal
+  const [mention] = sensitiveMentions(Governance.of(inputs.policy, inputs.catalog)).flatMap(
     (mentions) => mentions.exec(text) ?? [],
   )
   if (mention === undefined && verb !== 'DO' && !INDIRECT.test(text) && !SWEEPING.test(text)) return
-  throw mention === undefined || viewer.shape
+  throw mention === undefined || inputs.shape
     ? refusal
     : noContext(`A statement named "${mention}"`)
 }

@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events'
 import type { Readable } from 'node:stream'
-import type { Scope } from '../orm/context'
-import type { Engine } from '../orm/engine'
+import type { Scope } from '../engine/context'
+import type { Engine } from '../engine/engine'
 
 /** A socket's events belong to the connection, which outlives a request and serves other users. */
 export function emitInScope(engine: Engine, scope: Scope, emitter: EventEmitter): void {

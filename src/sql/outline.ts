@@ -2,8 +2,8 @@ import type { Dialect } from './dialect'
 import type { Span, Token } from './token'
 
 /** One SELECT, or the target and sources of one write: where column names are looked up. */
-export interface Scope {
-  readonly parent: Scope | undefined
+export interface QueryScope {
+  readonly parent: QueryScope | undefined
   /** Its rows go to the application, not into another query. */
   readonly outermost: boolean
   readonly tables: TableUse[]
@@ -32,7 +32,7 @@ export interface TableUse {
   readonly name: string
   /** `FROM name`, `TABLE name`, SQLite's `IN name`, or the one table that a write names first. */
   readonly form: 'from' | 'table' | 'in' | 'target'
-  readonly scope: Scope
+  readonly scope: QueryScope
   /** The name with its ONLY, `*` and PARTITION list. */
   readonly span: Span
   /** The index of the name's last part. */
@@ -58,7 +58,7 @@ export interface ColumnUse {
   readonly qualifiers: readonly string[]
   /** Undefined for `alias.*`. */
   readonly name: string | undefined
-  readonly scope: Scope
+  readonly scope: QueryScope
   readonly clause: Clause
 }
 
@@ -92,7 +92,7 @@ export interface Write {
   readonly verbAt: number
   /** Such as IGNORE. REPLACE stands for each way to spell it. */
   readonly modifiers: ReadonlySet<string>
-  readonly scope: Scope
+  readonly scope: QueryScope
   /** It stands inside a CTE. */
   readonly nested: boolean
   /** The target; in MySQL, with all that is joined to it. */

@@ -1,8 +1,8 @@
 import { problemAt, type PolicyProblem } from '../errors'
 import type { CompiledPolicy } from './compiled-policy'
-import type { Right } from './policy'
-import type { Keys } from './problems'
-import { findFullWidth, findSlip } from './slips'
+import type { Right } from '../policy/policy'
+import type { Keys } from '../policy/problems'
+import { findFullWidth, findSlip } from './conditions/slips'
 
 export function sqlFields(name: string, { rows, mask }: Right): [Keys, string][] {
   const fields: [Keys, string][] = []

@@ -1,11 +1,18 @@
 import { createHash } from 'node:crypto'
 import { createAccess, type Access } from '../rbac/access'
 import type { Dialect } from '../sql/dialect'
-import type { Catalog } from './catalog'
-import { parseCondition, type Condition } from './condition'
-import { ACTIONS, type Action, type Effect, type Policy, type Right, type UserSet } from './policy'
-import { findSlip } from './slips'
-import { compileWhen } from './when'
+import type { Catalog } from '../catalog/catalog'
+import { parseCondition, type Condition } from './conditions/condition'
+import {
+  ACTIONS,
+  type Action,
+  type Effect,
+  type Policy,
+  type Right,
+  type UserSet,
+} from '../policy/policy'
+import { findSlip } from './conditions/slips'
+import { compileWhen } from '../policy/when'
 
 export interface CompiledStrategy {
   readonly name: string

@@ -1,8 +1,8 @@
-import type { Catalog } from './catalog'
+import type { Catalog } from '../catalog/catalog'
 import type { CompiledPolicy, CompiledStrategy } from './compiled-policy'
 import { defaultMask, fittedTo } from './masks'
-import type { Mask, Policy, Right } from './policy'
-import type { Column, Relation } from './schema'
+import type { Mask, Policy, Right } from '../policy/policy'
+import type { Column, Relation } from '../catalog/schema'
 
 /** Our own tables start with this. */
 export const OWN_TABLE_PREFIX = 'data_rbac_'

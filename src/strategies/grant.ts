@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
 import type { User } from '../rbac/types'
-import type { ParameterLookup } from './bound-condition'
-import type { Catalog } from './catalog'
+import type { ParameterLookup } from './conditions/bound-condition'
+import type { Catalog } from '../catalog/catalog'
 import {
   sqlOf,
   type CompiledPolicy,
@@ -10,9 +10,15 @@ import {
   type FunctionStrategies,
 } from './compiled-policy'
 import { Governance } from './governance'
-import { parameterTypes } from './parameter-types'
-import { formOf, isMissing, MISSING, parameterValue, type ParameterForm } from './parameters'
-import type { ValueType } from './value-types'
+import { parameterTypes } from './conditions/parameter-types'
+import {
+  formOf,
+  isMissing,
+  MISSING,
+  parameterValue,
+  type ParameterForm,
+} from './conditions/parameters'
+import type { ValueType } from './conditions/value-types'
 
 /** Who asks, for what, from where and when. */
 export interface GrantRequest {

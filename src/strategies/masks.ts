@@ -1,8 +1,8 @@
 import type { Dialect } from '../sql/dialect'
 import { isAscii } from '../sql/dialects/common'
 import { join, sql, TRUE, type Sql } from '../sql/fragment'
-import type { Mask } from './policy'
-import type { Column } from './schema'
+import type { Mask } from '../policy/policy'
+import type { Column } from '../catalog/schema'
 
 type NamedMask = 'null' | 'literal'
 

@@ -1,6 +1,6 @@
 import { unsupportedSql } from '../errors'
 import { and, FALSE, join, notTrue, or, sql, TRUE, type Sql } from '../sql/fragment'
-import { BoundCondition, type RowName } from './bound-condition'
+import { BoundCondition, type RowName } from './conditions/bound-condition'
 import type { CompiledStrategy } from './compiled-policy'
 import type { Governance } from './governance'
 import type { GrantShape } from './grant'
@@ -13,8 +13,8 @@ import {
   type CellMask,
   type MaskedWhere,
 } from './masks'
-import { ACTIONS, type Action, type Effect } from './policy'
-import type { Column, Relation } from './schema'
+import { ACTIONS, type Action, type Effect } from '../policy/policy'
+import type { Column, Relation } from '../catalog/schema'
 
 /** One condition that a row must meet, and the strategies that ask for it. */
 export interface Requirement {

@@ -7,11 +7,11 @@ import { tokenize } from '../sql/lexer'
 import type { Outline } from '../sql/outline'
 import { readStatement } from '../sql/read-statement'
 import { words } from '../sql/token'
-import type { Catalog } from './catalog'
+import type { Catalog } from '../catalog/catalog'
 import type { CompiledPolicy } from './compiled-policy'
-import { inAdministratorsWords } from './condition'
-import type { Row } from './database'
-import { mentionsOf } from './mentions'
+import { inAdministratorsWords } from './conditions/condition'
+import type { Row } from '../database'
+import { mentionsOf } from '../sql/mentions'
 
 const QUERY_STARTS = words('SELECT WITH VALUES TABLE (')
 

@@ -1,5 +1,5 @@
 import { engineOf } from '../../src/data-rbac'
-import { createTrials } from '../../src/orm/trial'
+import { createTrials } from '../../src/engine/trial'
 import { describeEachDatabase, describeOn } from '../support/databases'
 import { runAll } from '../support/guarded'
 import { SHOP, shopPolicy, shopPolicyWith, useShop } from '../store/shop'

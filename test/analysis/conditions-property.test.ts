@@ -1,7 +1,7 @@
 import { reasonOnRules } from '../../src/analysis/logic/role-rules'
 import { reasonOnSchedules } from '../../src/analysis/logic/schedules'
 import { satisfies } from '../../src/rbac/attributes'
-import { compileWhen, WEEKDAYS } from '../../src/strategies/when'
+import { compileWhen, WEEKDAYS } from '../../src/policy/when'
 import { createRandom, seeds } from '../support/model/random'
 
 const HOUR = 3_600_000

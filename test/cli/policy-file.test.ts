@@ -1,4 +1,4 @@
-import { openPolicyFile, readPolicyFile, writePolicyFile } from '../../src/strategies/policy-file'
+import { openPolicyFile, readPolicyFile, writePolicyFile } from '../../src/policy/policy-file'
 
 const policy = {
   version: 1,

@@ -1,4 +1,4 @@
-import { readPolicyFile } from '../../src/strategies/policy-file'
+import { readPolicyFile } from '../../src/policy/policy-file'
 import { describeEachDatabase } from '../support/databases'
 import { DENIED, idsOf, NO_CONTEXT, runAll, useDatabase } from '../support/guarded'
 import { EntitySchema } from 'typeorm'

@@ -1,9 +1,9 @@
 import { join } from 'node:path'
 import ts from 'typescript'
-import { parsePolicy } from '../../src/strategies/parse-policy'
-import { readPolicyFile } from '../../src/strategies/policy-file'
-import { policyShape } from '../../src/strategies/policy-schema'
-import { Problems } from '../../src/strategies/problems'
+import { parsePolicy } from '../../src/policy/parse-policy'
+import { readPolicyFile } from '../../src/policy/policy-file'
+import { policyShape } from '../../src/policy/policy-schema'
+import { Problems } from '../../src/policy/problems'
 import { allPages, root, samplesOf } from './samples.cjs'
 
 // An example's page quotes its own source, which the example's tests run.

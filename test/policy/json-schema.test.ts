@@ -1,7 +1,7 @@
 import Ajv from 'ajv'
 import published from '../../policy.schema.json'
-import { policyJsonSchema, policyShape } from '../../src/strategies/policy-schema'
-import { Problems } from '../../src/strategies/problems'
+import { policyJsonSchema, policyShape } from '../../src/policy/policy-schema'
+import { Problems } from '../../src/policy/problems'
 import { fullPolicy, policyWith } from './documents'
 
 const validate = new Ajv({ allowUnionTypes: true, strictTypes: false }).compile(published)

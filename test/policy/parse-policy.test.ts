@@ -1,6 +1,6 @@
-import { nearMiss } from '../../src/strategies/near-miss'
-import { parsePolicy } from '../../src/strategies/parse-policy'
-import { LIMITS } from '../../src/strategies/policy-schema'
+import { nearMiss } from '../../src/near-miss'
+import { parsePolicy } from '../../src/policy/parse-policy'
+import { LIMITS } from '../../src/policy/policy-schema'
 import { fullPolicy, largePolicy, policyWith } from './documents'
 
 function problemsOf(input) {

@@ -1,5 +1,5 @@
 import { BlockList } from 'node:net'
-import { compileWhen } from '../../src/strategies/when'
+import { compileWhen } from '../../src/policy/when'
 
 const holds = (when, time, ip?) => compileWhen(when)({ now: new Date(time), ip })
 const newYork = { timeZone: 'America/New_York' }

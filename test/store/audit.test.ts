@@ -1,5 +1,5 @@
 import { engineOf } from '../../src/data-rbac'
-import { createAuditQueue, MAX_WAITING } from '../../src/strategies/store/audit-queue'
+import { createAuditQueue, MAX_WAITING } from '../../src/store/audit-queue'
 import { describeEachDatabase, describeOn } from '../support/databases'
 import { ann, eventually, shopPolicy, useShop } from './shop'
 

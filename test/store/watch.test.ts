@@ -1,4 +1,4 @@
-import { watchStore } from '../../src/strategies/store/watch'
+import { watchStore } from '../../src/store/watch'
 
 beforeEach(() => jest.useFakeTimers())
 afterEach(() => jest.useRealTimers())

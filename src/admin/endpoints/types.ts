@@ -1,5 +1,5 @@
-import type { Engine } from '../../orm/engine'
-import type { RunTrial } from '../../orm/trial'
+import type { Engine } from '../../engine/engine'
+import type { RunTrial } from '../../engine/trial'
 import type { User } from '../../rbac/types'
 import type { AdminApi, AppRoute } from '../api-types'
 import type { Directory } from '../directory'

@@ -1,5 +1,5 @@
 import { EVERYONE } from '../../rbac/access'
-import { ACTIONS, type Action } from '../../strategies/policy'
+import { ACTIONS, type Action } from '../../policy/policy'
 import { cached } from '../collections'
 import {
   allowsColumn,
@@ -47,7 +47,7 @@ export function audiencesOf({ table, compiled, users, callableBy }: TableReview)
 }
 
 /** Gives what an audience gets on a function; with no name, on one that no strategy names. */
-export function viewer({
+export function inputs({
   table,
   users,
 }: TableReview): (audience: Audience, functionName?: string) => View {

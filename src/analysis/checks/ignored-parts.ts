@@ -1,4 +1,4 @@
-import type { Policy } from '../../strategies/policy'
+import type { Policy } from '../../policy/policy'
 import type { Finding } from '../findings'
 import { strategyPath } from '../paths'
 import { quoted } from '../wording'

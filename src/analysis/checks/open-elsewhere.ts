@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto'
 import { EVERYONE } from '../../rbac/access'
-import { ACTIONS, type Action } from '../../strategies/policy'
+import { ACTIONS, type Action } from '../../policy/policy'
 import type { Finding } from '../findings'
 import { type TableStrategy } from '../tables'
 import { capitalized, inWords, quoted, theNamed } from '../wording'
-import { audiencesOf, viewer, type Audience } from './audiences'
+import { audiencesOf, inputs, type Audience } from './audiences'
 import { about, finding, type TableReview } from './review'
 
 /** One way round a restriction, gathered over all audiences. */
@@ -20,7 +20,7 @@ interface Gap {
 /** Rows and columns that some users are kept from on one function, and get on another. */
 export async function openElsewhere(review: TableReview): Promise<Finding[]> {
   const { table } = review
-  const viewOf = viewer(review)
+  const viewOf = inputs(review)
   const gaps = new Map<string, Gap>()
   for (const audience of audiencesOf(review)) {
     await review.breathe()

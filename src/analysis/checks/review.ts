@@ -7,7 +7,7 @@ import { strategyPath } from '../paths'
 import type { RowLogic } from '../rows/row-logic'
 import type { GovernedTable, TableStrategy } from '../tables'
 import { cached } from '../collections'
-import type { Strategy } from '../../strategies/policy'
+import type { Strategy } from '../../policy/policy'
 
 /** What the checks of one analysis share. */
 export interface Review extends Inquiry {

@@ -1,4 +1,4 @@
-import type { Action } from '../../strategies/policy'
+import type { Action } from '../../policy/policy'
 import type { TableStrategy } from '../tables'
 import type { TableReview } from './review'
 

@@ -1,4 +1,4 @@
-import type { Policy } from '../../strategies/policy'
+import type { Policy } from '../../policy/policy'
 import { groupBy } from '../collections'
 import type { Finding, PathStep } from '../findings'
 import { quoted } from '../wording'

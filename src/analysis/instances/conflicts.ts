@@ -1,5 +1,5 @@
 import { messageOf } from '../../errors'
-import type { Relation } from '../../strategies/schema'
+import type { Relation } from '../../catalog/schema'
 import { about, finding, type TableReview } from '../checks/review'
 import { coversScope, meetingOf, type Meeting } from '../checks/scopes'
 import { cached } from '../collections'

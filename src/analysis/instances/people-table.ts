@@ -1,5 +1,5 @@
 import { join, sql, value, type Sql } from '../../sql/fragment'
-import type { Column } from '../../strategies/schema'
+import type { Column } from '../../catalog/schema'
 import type { Inquiry } from '../inquiry'
 import { collated } from '../rows/ranking'
 

@@ -1,13 +1,13 @@
-import { parseRange, type AddressRange } from '../../strategies/addresses'
+import { parseRange, type AddressRange } from '../../policy/addresses'
 import {
   DAY,
   parseMoment,
   parseTimeOfDay,
   wallClockOf,
   type WallClock,
-} from '../../strategies/clock'
-import type { When } from '../../strategies/policy'
-import { WEEKDAYS } from '../../strategies/when'
+} from '../../policy/clock'
+import type { When } from '../../policy/policy'
+import { WEEKDAYS } from '../../policy/when'
 import { cached, cachedPairs } from '../collections'
 
 /** From its first instant up to, but without, its second. */

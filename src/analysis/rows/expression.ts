@@ -1,4 +1,4 @@
-import type { Column } from '../../strategies/schema'
+import type { Column } from '../../catalog/schema'
 
 export type Operand =
   | { readonly type: 'column'; readonly column: Column }

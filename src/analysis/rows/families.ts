@@ -1,5 +1,5 @@
 import type { DialectName } from '../../sql/dialect'
-import type { Column } from '../../strategies/schema'
+import type { Column } from '../../catalog/schema'
 import type { ExampleValue } from '../findings'
 import { hasDecimals, type Literal } from '../logic/scale'
 

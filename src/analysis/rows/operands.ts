@@ -1,7 +1,7 @@
 import type { Dialect } from '../../sql/dialect'
 import { nameOf } from '../../sql/lexer'
 import { END, words, type Span, type Token } from '../../sql/token'
-import type { Relation } from '../../strategies/schema'
+import type { Relation } from '../../catalog/schema'
 import type { Operand } from './expression'
 
 /** A right's condition in tokens. */

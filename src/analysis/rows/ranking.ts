@@ -1,6 +1,6 @@
 import { join, sql, value, type Sql } from '../../sql/fragment'
-import { DAY } from '../../strategies/clock'
-import type { Column, Relation } from '../../strategies/schema'
+import { DAY } from '../../policy/clock'
+import type { Column, Relation } from '../../catalog/schema'
 import { rankedScale, type Scale } from '../logic/scale'
 import type { Inquiry } from '../inquiry'
 import { labelsOf, type Family } from './families'

@@ -1,7 +1,7 @@
 import type { Dialect } from '../../sql/dialect'
 import { tokenize } from '../../sql/lexer'
 import { END, words, type Span } from '../../sql/token'
-import type { Relation } from '../../strategies/schema'
+import type { Relation } from '../../catalog/schema'
 import { not, type Expression } from './expression'
 import { isQuery, readOperand, textOf, type Source } from './operands'
 import { readTest } from './read-test'

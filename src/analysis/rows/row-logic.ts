@@ -1,4 +1,4 @@
-import type { Relation } from '../../strategies/schema'
+import type { Relation } from '../../catalog/schema'
 import { cached, cachedPairs } from '../collections'
 import type { Example } from '../findings'
 import type { Inquiry } from '../inquiry'

@@ -1,4 +1,4 @@
-import type { Column, Relation } from '../../strategies/schema'
+import type { Column, Relation } from '../../catalog/schema'
 import { cached, cachedPairs, groupBy } from '../collections'
 import type { Inquiry } from '../inquiry'
 import { NO, YES, type Variable } from '../logic/formula'

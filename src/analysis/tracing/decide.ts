@@ -1,4 +1,4 @@
-import type { Action } from '../../strategies/policy'
+import type { Action } from '../../policy/policy'
 import { allowsColumn, type GovernedTable, type TableStrategy } from '../tables'
 import type { Decision } from '../trace-types'
 import { capitalized, named, theNamed } from '../wording'

@@ -1,5 +1,5 @@
 import type { UserId } from '../../rbac/types'
-import { ACTIONS } from '../../strategies/policy'
+import { ACTIONS } from '../../policy/policy'
 import { cached } from '../collections'
 import type { Inquiry } from '../inquiry'
 import type { Person } from '../instances/population'

@@ -1,9 +1,9 @@
 import { messageOf } from '../../errors'
 import { EVERYONE } from '../../rbac/access'
 import { and, sql, value, type Sql } from '../../sql/fragment'
-import { nearMiss } from '../../strategies/near-miss'
-import { ACTIONS, type Action } from '../../strategies/policy'
-import type { Relation } from '../../strategies/schema'
+import { nearMiss } from '../../near-miss'
+import { ACTIONS, type Action } from '../../policy/policy'
+import type { Relation } from '../../catalog/schema'
 import type { Inquiry, InquiryOptions } from '../inquiry'
 import type { AnyUser } from '../instances/population'
 

@@ -1,8 +1,8 @@
 import { and, FALSE, notTrue, or, TRUE, type Sql } from '../../sql/fragment'
 import type { Assignment } from '../../sql/outline'
 import { END } from '../../sql/token'
-import type { RowName } from '../../strategies/bound-condition'
-import type { Column } from '../../strategies/schema'
+import type { RowName } from '../../strategies/conditions/bound-condition'
+import type { Column } from '../../catalog/schema'
 import type { Requirement } from '../../strategies/table-rules'
 import { columnAt, onlyColumnIn, type Rewrite } from '../rewrite'
 import { refersToHiddenRow } from './hidden-references'
@@ -155,7 +155,7 @@ function isOnlyAssignment(rewrite: Rewrite, target: Target, assignment: Assignme
   const isOfRelation = (other: Column | undefined): boolean =>
     column?.references?.columns.some(([own]) => own === other?.name) === true
   return (
-    rewrite.viewer.purpose === 'entity' &&
+    rewrite.inputs.purpose === 'entity' &&
     target.write.verb === 'update' &&
     assignedColumns(rewrite, target, target.write.assignments).every(
       (other) => isOfRelation(other) || other?.upkeep !== undefined,

@@ -1,5 +1,5 @@
 import { FALSE, sql, TRUE, type Sql } from '../../sql/fragment'
-import type { Column } from '../../strategies/schema'
+import type { Column } from '../../catalog/schema'
 import type { Rewrite } from '../rewrite'
 import { assignedCells, type AssignedCell } from './assigned-cells'
 import { readMasksFirst } from './mysql-assignment-order'

@@ -1,7 +1,7 @@
 import { unsupportedSql } from '../../errors'
 import type { TableUse, Write } from '../../sql/outline'
 import { Governance } from '../../strategies/governance'
-import type { Action } from '../../strategies/policy'
+import type { Action } from '../../policy/policy'
 import { TableRules } from '../../strategies/table-rules'
 import type { Rewrite } from '../rewrite'
 import { mayClearHiddenReference } from './hidden-references'
@@ -13,7 +13,7 @@ const ACTION_OF = { insert: 'create', update: 'update', delete: 'delete' } as co
 
 /** The written tables on which the grant withholds something, or to which a mask comes back. */
 export function guardedTargets(rewrite: Rewrite, written: ReadonlyMap<TableUse, Write>): Target[] {
-  const { shape, policy, catalog } = rewrite.viewer
+  const { shape, policy, catalog } = rewrite.inputs
   return [...written].flatMap(([table, write]): Target[] => {
     const relation = rewrite.sources.relationOf(table)
     if (!relation || !shape) return []

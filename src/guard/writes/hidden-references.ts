@@ -1,5 +1,5 @@
 import { and, FALSE, sql, TRUE, type Sql } from '../../sql/fragment'
-import type { Column } from '../../strategies/schema'
+import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import type { Rewrite } from '../rewrite'
 import { assignedColumns, assignmentsTo, type Target, type WrittenTable } from './targets'
@@ -11,7 +11,7 @@ const PARENT = 'data_rbac_parent'
 
 /** The rules of the table that the column refers to, if some of its rows can load as null. */
 function hidingParentOf(
-  { viewer: { catalog, purpose }, sources }: Rewrite,
+  { inputs: { catalog, purpose }, sources }: Rewrite,
   { references }: Column,
 ): TableRules | undefined {
   if (!references || (purpose !== 'persist' && purpose !== 'entity')) return undefined
@@ -31,7 +31,7 @@ export function mayClearHiddenReference(rewrite: Rewrite, written: WrittenTable)
 
 /** True for a row whose column refers to a row that the user can't read. */
 export function refersToHiddenRow(rewrite: Rewrite, target: Target, column: Column): Sql {
-  const { dialect, viewer } = rewrite
+  const { dialect, inputs } = rewrite
   const parentRules = hidingParentOf(rewrite, column)
   if (!parentRules) return FALSE
   const { relation: parent } = parentRules
@@ -39,10 +39,10 @@ export function refersToHiddenRow(rewrite: Rewrite, target: Target, column: Colu
   // upsert only if the table has another name inside that copy.
   const row = { alias: PARENT, readsCopy: target.row.readsCopy && parent === target.rules.relation }
   const source = row.readsCopy
-    ? `(SELECT * FROM ${viewer.catalog.qualified(parent)} AS ${PARENT} ${dialect.fence})`
-    : viewer.catalog.qualified(parent)
+    ? `(SELECT * FROM ${inputs.catalog.qualified(parent)} AS ${PARENT} ${dialect.fence})`
+    : inputs.catalog.qualified(parent)
   const pairs = (column.references?.columns ?? []).map(([own, referenced]) => {
-    const key = viewer.catalog.column(parent, referenced)
+    const key = inputs.catalog.column(parent, referenced)
     return {
       own: target.rules.stored(own, target.row),
       key: (key && parentRules.cell(key, row)) ?? parentRules.stored(referenced, row),

@@ -2,8 +2,8 @@ import { FALSE, notTrue } from '../../sql/fragment'
 import { nameOf } from '../../sql/lexer'
 import type { Assignment } from '../../sql/outline'
 import { contains, END, type Span } from '../../sql/token'
-import type { RowName } from '../../strategies/bound-condition'
-import type { Column } from '../../strategies/schema'
+import type { RowName } from '../../strategies/conditions/bound-condition'
+import type { Column } from '../../catalog/schema'
 import type { Requirement } from '../../strategies/table-rules'
 import { columnNamed, onlyColumnIn, usesOf, type Rewrite } from '../rewrite'
 import { starsOf } from '../stars'
@@ -81,7 +81,7 @@ function isInCondition({ scope: { where } }: WrittenTable['table'], at: number):
 }
 
 function maskableColumns(rewrite: Rewrite, written: WrittenTable): Column[] {
-  if (written.write.verb !== 'insert' || !rewrite.viewer.policy.hasMasks) return []
+  if (written.write.verb !== 'insert' || !rewrite.inputs.policy.hasMasks) return []
   return insertedColumns(rewrite, written).flatMap((column) =>
     column && (TextMasks.of(written.rules, column) || written.rules.maskedColumns.includes(column))
       ? [column]
@@ -121,7 +121,7 @@ export function maskRequirements(
 /** Whether a text mask comes to a table, even if the user may read and write all of it here. */
 export function bringsMask(rewrite: Rewrite, written: WrittenTable): boolean {
   const { rules } = written
-  if (!rewrite.viewer.policy.hasMasks) return false
+  if (!rewrite.inputs.policy.hasMasks) return false
   const isSent = (assignment: Assignment): boolean => {
     const [column] = assignedColumns(rewrite, written, [assignment])
     if (!column || !TextMasks.of(rules, column)) return false

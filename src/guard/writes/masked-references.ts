@@ -1,9 +1,9 @@
 import { unsupportedSql } from '../../errors'
 import { join, sql, TRUE, type Sql } from '../../sql/fragment'
-import type { Assignment, ColumnUse, Scope } from '../../sql/outline'
-import type { RowName } from '../../strategies/bound-condition'
-import type { Column } from '../../strategies/schema'
-import { refuseSearchWithoutIndex } from '../full-text'
+import type { Assignment, ColumnUse, QueryScope } from '../../sql/outline'
+import type { RowName } from '../../strategies/conditions/bound-condition'
+import type { Column } from '../../catalog/schema'
+import { refuseSearchWithoutIndex } from '../reads/full-text'
 import {
   columnAt,
   columnNamed,
@@ -126,7 +126,7 @@ function belongsToSubquery(
     if (qualifier !== undefined && !sameName(rewrite, qualifier, table.alias)) return false
     if (qualifiers.length > 1 || table.columnAliases) return false
     if (name === undefined || (name === written.alias && name === table.alias)) return true
-    return relation !== undefined && rewrite.viewer.catalog.column(relation, name) !== undefined
+    return relation !== undefined && rewrite.inputs.catalog.column(relation, name) !== undefined
   })
 }
 
@@ -137,7 +137,7 @@ function refuseAmbiguous(
   row: RowName,
 ): void {
   for (
-    let scope: Scope | undefined = use.scope;
+    let scope: QueryScope | undefined = use.scope;
     scope && scope !== write.scope;
     scope = scope.parent
   ) {
@@ -147,7 +147,7 @@ function refuseAmbiguous(
       scope.tables.some((each) => {
         const relation = rewrite.sources.relationOf(each)
         return (
-          !relation || each.columnAliases || rewrite.viewer.catalog.column(relation, use.name ?? '')
+          !relation || each.columnAliases || rewrite.inputs.catalog.column(relation, use.name ?? '')
         )
       })
     if (

@@ -1,7 +1,7 @@
 import { unsupportedSql } from '../../errors'
 import { sql } from '../../sql/fragment'
 import type { Upsert } from '../../sql/outline'
-import type { Column } from '../../strategies/schema'
+import type { Column } from '../../catalog/schema'
 import { INSERT_ID, VERDICT } from '../plan'
 import type { Rewrite } from '../rewrite'
 import {
@@ -41,7 +41,7 @@ export function checkMysqlInsert(rewrite: Rewrite, target: Target, verdicts: Ver
     onDuplicate === 'fails' &&
     !readsItself &&
     !mayClashWithTrigger(rules, ['create']) &&
-    rewrite.viewer.purpose !== 'observe'
+    rewrite.inputs.purpose !== 'observe'
   ) {
     const id =
       generated && !write.returning

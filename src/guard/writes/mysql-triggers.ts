@@ -1,5 +1,5 @@
 import { sql, type Sql } from '../../sql/fragment'
-import type { Action } from '../../strategies/policy'
+import type { Action } from '../../policy/policy'
 import type { TableRules } from '../../strategies/table-rules'
 import { hasOneTable, type Rewrite } from '../rewrite'
 import { updateDemands } from './demands'

@@ -1,6 +1,6 @@
 import { unsupportedSql } from '../../errors'
 import { sql, type Sql } from '../../sql/fragment'
-import type { Column } from '../../strategies/schema'
+import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import { hasOneTable, type Rewrite } from '../rewrite'
 import { updateDemands, updatedColumns } from './demands'
@@ -51,7 +51,7 @@ export function checkMysqlUpdate(
   where: Sql,
   verdicts: Verdicts,
 ): Checks {
-  const { outline, splice, dialect, viewer } = rewrite
+  const { outline, splice, dialect, inputs } = rewrite
   refuseEntangled(rewrite, targets)
   const [target, second] = targets.filter(
     (each) => updateDemands(rewrite, each, each.row).length > 0,
@@ -73,7 +73,7 @@ export function checkMysqlUpdate(
     piece.some((part) => typeof part === 'string' && /\b(select|table)\b/i.test(part)),
   )
   const isSimple = hasOneTable(write.scope) && !hasSubquery && !write.modifiers.has('IGNORE')
-  if (isSimple && viewer.purpose !== 'observe' && canCheckInline(rewrite, rules)) {
+  if (isSimple && inputs.purpose !== 'observe' && canCheckInline(rewrite, rules)) {
     splice.addRightAfter(
       write.whereAt - 1,
       sql`, ${checkingAssignment(rewrite, target, verdicts.raising(demands))}`,

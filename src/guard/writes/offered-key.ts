@@ -1,6 +1,6 @@
 import { join, sql, type Sql } from '../../sql/fragment'
 import type { Span } from '../../sql/token'
-import type { Column } from '../../strategies/schema'
+import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import type { Offer } from '../plan'
 import { textOf, type Rewrite } from '../rewrite'

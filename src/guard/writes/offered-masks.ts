@@ -2,7 +2,7 @@ import { and, or, sql, type Sql } from '../../sql/fragment'
 import { isName, nameOf } from '../../sql/lexer'
 import type { Assignment } from '../../sql/outline'
 import { END } from '../../sql/token'
-import type { Column } from '../../strategies/schema'
+import type { Column } from '../../catalog/schema'
 import { columnNamed, type Rewrite } from '../rewrite'
 import { assignedCells, type AssignedCell } from './assigned-cells'
 import { insertedValues } from './inserted-masks'
@@ -25,7 +25,7 @@ const EXISTING = { alias: 'data_rbac_existing' }
 export function replaceOfferedMasks(rewrite: Rewrite, target: Target): void {
   const { write, rules } = target
   const columns = insertedColumns(rewrite, target)
-  if (write.upserts.length === 0 || !write.rows || !rewrite.viewer.policy.hasMasks) return
+  if (write.upserts.length === 0 || !write.rows || !rewrite.inputs.policy.hasMasks) return
   const cells = assignedCells(rewrite, target)
   const replaced = columns.flatMap((column) => {
     if (!column || rules.governance.masksOf(rules.relation, column).length === 0) return []
@@ -76,7 +76,7 @@ function canHold({ nullable, kind, type }: Column, sent: SentValue): boolean {
 
 /** The inner query is there because MySQL lets an insert read its table only through a copy. */
 function storedValue(rewrite: Rewrite, { rules }: Target, column: Column, existing: Sql): Sql {
-  const table = rewrite.viewer.catalog.qualified(rules.relation)
+  const table = rewrite.inputs.catalog.qualified(rules.relation)
   const select = sql`SELECT ${rules.stored(column.name, EXISTING)} AS kept FROM ${table} AS ${EXISTING.alias}`
   return sql`(SELECT kept FROM (${select} WHERE ${existing} LIMIT 1) data_rbac_kept)`
 }

@@ -1,8 +1,8 @@
 import { unsupportedSql } from '../../errors'
 import { SQLITE_UPDATED } from '../../sql/dialects/sqlite'
 import { sql, type Sql } from '../../sql/fragment'
-import type { RowName } from '../../strategies/bound-condition'
-import type { Action } from '../../strategies/policy'
+import type { RowName } from '../../strategies/conditions/bound-condition'
+import type { Action } from '../../policy/policy'
 import type { TableRules } from '../../strategies/table-rules'
 import { UPDATED, VERDICT, type WritePlan } from '../plan'
 import type { Rewrite } from '../rewrite'
@@ -71,7 +71,7 @@ export function checkByReturning(rewrite: Rewrite, target: Target, verdicts: Ver
       : isUpsert
         ? (['create', 'update'] as const)
         : (['create'] as const)
-  const observes = rewrite.viewer.purpose === 'observe'
+  const observes = rewrite.inputs.purpose === 'observe'
   if (!observes && !readsOwnTable(rules, actions)) {
     const verdict = wasUpdated
       ? sql`CASE WHEN ${wasUpdated} THEN ${verdicts.raising(onUpdate)} ELSE ${verdicts.raising(demands)} END`

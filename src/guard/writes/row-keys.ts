@@ -1,6 +1,6 @@
 import type { Dialect } from '../../sql/dialect'
-import type { Row } from '../../strategies/database'
-import type { Column, Relation } from '../../strategies/schema'
+import type { Row } from '../../database'
+import type { Column, Relation } from '../../catalog/schema'
 import { ADDED_PREFIX } from '../plan'
 
 /**

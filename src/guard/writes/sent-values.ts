@@ -1,6 +1,6 @@
 import { sql, type Sql } from '../../sql/fragment'
 import { END, isConstant, words, type Span } from '../../sql/token'
-import type { Column } from '../../strategies/schema'
+import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import { textOf, type Rewrite } from '../rewrite'
 import { isNull, TextMasks } from './text-masks'

@@ -1,6 +1,6 @@
 import { or, sql, TRUE } from '../../sql/fragment'
 import type { Assignment } from '../../sql/outline'
-import type { Column } from '../../strategies/schema'
+import type { Column } from '../../catalog/schema'
 import type { Requirement } from '../../strategies/table-rules'
 import { onlyColumnIn, textOf, type Rewrite } from '../rewrite'
 import { sentValuesOf, type SentValue } from './sent-values'

@@ -1,8 +1,8 @@
 import type { Assignment, TableUse, Write } from '../../sql/outline'
 import type { Span } from '../../sql/token'
-import type { RowName } from '../../strategies/bound-condition'
-import type { Action } from '../../strategies/policy'
-import type { Column } from '../../strategies/schema'
+import type { RowName } from '../../strategies/conditions/bound-condition'
+import type { Action } from '../../policy/policy'
+import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import { columnNamed, sameName, textOf, type Rewrite } from '../rewrite'
 

@@ -1,7 +1,7 @@
 import { isDate } from 'node:util/types'
 import type { Dialect } from '../../sql/dialect'
 import { or, sql, type Sql } from '../../sql/fragment'
-import type { Column } from '../../strategies/schema'
+import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 
 // TypeORM cuts or pads each part of a date to its width.

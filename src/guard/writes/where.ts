@@ -3,7 +3,7 @@ import { conjunctsOf } from '../../sql/conjuncts'
 import { and, FALSE, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { Upsert, Write } from '../../sql/outline'
 import { contains, type Span } from '../../sql/token'
-import { hasFragileLike } from '../fence'
+import { hasFragileLike } from '../reads/fence'
 import type { Rewrite } from '../rewrite'
 import { cellDemands, readableDemand, rowDemands } from './demands'
 import { readsOwnTable } from './returning-checks'
@@ -17,7 +17,7 @@ export function guardWhere(
   write: Write,
   verdicts: Verdicts,
 ): Sql {
-  const { splice, viewer } = rewrite
+  const { splice, inputs } = rewrite
   refuseUnsafeJoins(rewrite, targets, write)
   const readable = and(targets.map(({ rules, row }) => rules.rows('read', row)))
   const onRows = targets.flatMap((target) => rowDemands(target, target.action, target.row))
@@ -26,7 +26,7 @@ export function guardWhere(
   if (hopeless) throw denialOf(verdictOf(hopeless))
 
   // A row that save() can read but not change is an error, where a bulk update skips it.
-  const persists = viewer.purpose === 'persist'
+  const persists = inputs.purpose === 'persist'
   const reached = and([
     readable,
     ...(persists ? [] : notImplied(onRows, targets).map(({ holds }) => holds)),

@@ -1,7 +1,7 @@
 import { unsupportedSql } from '../../errors'
 import type { Dialect, DialectName } from '../dialect'
 import { isName, nameOf } from '../lexer'
-import type { Cte, Outline, Scope } from '../outline'
+import type { Cte, Outline, QueryScope } from '../outline'
 import { END, type Token } from '../token'
 
 /** A position in a statement's tokens, and the outline that is being filled in. */
@@ -110,6 +110,6 @@ export class Cursor {
   }
 }
 
-export function newScope(parent: Scope | undefined, outermost: boolean): Scope {
+export function newScope(parent: QueryScope | undefined, outermost: boolean): QueryScope {
   return { parent, outermost, tables: [], otherSources: [], joinWords: new Set(), items: [] }
 }

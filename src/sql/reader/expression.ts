@@ -1,4 +1,4 @@
-import type { Clause, Scope } from '../outline'
+import type { Clause, QueryScope } from '../outline'
 import { isConstant, words, type Span } from '../token'
 import { atClause, atDistinctFrom, atJoin, atValuesCall, opensQuery } from './boundaries'
 import type { Cursor } from './cursor'
@@ -8,7 +8,7 @@ import { readBracketedQuery } from './query'
 
 /** Where an expression stands. */
 export interface Place {
-  readonly scope: Scope
+  readonly scope: QueryScope
   readonly clause: Clause
   /** The database may evaluate it on rows that it has not filtered yet. */
   readonly early: boolean

@@ -1,4 +1,4 @@
-import type { Scope, TableUse } from '../outline'
+import type { QueryScope, TableUse } from '../outline'
 import { words, type Span } from '../token'
 import { atClause, atJoin, atUpsert, JOIN_WORDS, opensQuery } from './boundaries'
 import type { Cursor } from './cursor'
@@ -15,7 +15,7 @@ const HINT_NOUNS = words('INDEX KEY')
 const HINT_PURPOSES = words('FOR JOIN ORDER GROUP BY')
 
 /** Reads a FROM list with its joins. Every token is accounted for, or the statement is refused. */
-export function readFromList(cursor: Cursor, scope: Scope): Span {
+export function readFromList(cursor: Cursor, scope: QueryScope): Span {
   const from = cursor.at
   const condition: Place = { scope, clause: 'condition', early: true }
   do {
@@ -26,7 +26,7 @@ export function readFromList(cursor: Cursor, scope: Scope): Span {
   return { from, to: cursor.at }
 }
 
-function takeJoin(cursor: Cursor, scope: Scope): boolean {
+function takeJoin(cursor: Cursor, scope: QueryScope): boolean {
   if (!atJoin(cursor)) return false
   for (let word; (word = cursor.takeOneOf(JOIN_WORDS));) scope.joinWords.add(word)
   cursor.at++
@@ -107,7 +107,7 @@ function takeAlias(cursor: Cursor): string | undefined {
 }
 
 /** `[ONLY] [schema.]name [*] [PARTITION (...)]` */
-export function readTableName(cursor: Cursor, scope: Scope, form: TableUse['form']): TableUse {
+export function readTableName(cursor: Cursor, scope: QueryScope, form: TableUse['form']): TableUse {
   const from = cursor.at
   const isBracketed = cursor.is('postgres') && cursor.take('ONLY') && cursor.take('(')
   const parts = takeTableName(cursor)

@@ -1,5 +1,5 @@
 import { unsupportedSql } from '../../errors'
-import type { Clause, Cte, Scope } from '../outline'
+import type { Clause, Cte, QueryScope } from '../outline'
 import { words, type Span } from '../token'
 import { atClause, SET_OPERATORS } from './boundaries'
 import { newScope, type Cursor } from './cursor'
@@ -14,10 +14,14 @@ const LOCK_WORDS = words('FOR UPDATE SHARE NO KEY READ ONLY IN MODE NOWAIT SKIP 
 const TAIL_CLAUSES = words('HAVING WINDOW LIMIT OFFSET FETCH')
 
 /** Reads a query or a write, with its CTEs, and gives the SELECTs whose rows it returns. */
-export function readQuery(cursor: Cursor, parent: Scope | undefined, outermost: boolean): Scope[] {
+export function readQuery(
+  cursor: Cursor,
+  parent: QueryScope | undefined,
+  outermost: boolean,
+): QueryScope[] {
   const hasCtes = cursor.take('WITH')
   if (hasCtes) readCtes(cursor, parent)
-  const scopes: Scope[] = []
+  const scopes: QueryScope[] = []
   if (WRITE_VERBS.has(cursor.key())) readWrite(cursor, parent, !outermost)
   else {
     do {
@@ -31,16 +35,16 @@ export function readQuery(cursor: Cursor, parent: Scope | undefined, outermost: 
 
 export function readBracketedQuery(
   cursor: Cursor,
-  parent: Scope | undefined,
+  parent: QueryScope | undefined,
   outermost: boolean,
-): Scope[] {
+): QueryScope[] {
   cursor.expect('(')
   const scopes = readQuery(cursor, parent, outermost)
   cursor.expect(')')
   return scopes
 }
 
-function readCtes(cursor: Cursor, parent: Scope | undefined): void {
+function readCtes(cursor: Cursor, parent: QueryScope | undefined): void {
   // With RECURSIVE, and always in SQLite, a CTE sees itself and those after it.
   const seesAll = cursor.take('RECURSIVE') || cursor.is('sqlite')
   const heads = cursor.takeList(() => skipCte(cursor))
@@ -97,7 +101,11 @@ function skipSearchAndCycle(cursor: Cursor): void {
   cursor.takeName()
 }
 
-function readTerm(cursor: Cursor, parent: Scope | undefined, outermost: boolean): Scope[] {
+function readTerm(
+  cursor: Cursor,
+  parent: QueryScope | undefined,
+  outermost: boolean,
+): QueryScope[] {
   const scope = newScope(parent, outermost)
   const items: Place = { scope, clause: 'items', early: !outermost }
   if (cursor.key() === '(') {
@@ -122,7 +130,7 @@ function readTerm(cursor: Cursor, parent: Scope | undefined, outermost: boolean)
   return [scope]
 }
 
-function readClauses(cursor: Cursor, scope: Scope): void {
+function readClauses(cursor: Cursor, scope: QueryScope): void {
   const place = (clause: Clause, early = !scope.outermost): Place => ({ scope, clause, early })
   while (atClause(cursor)) {
     const key = cursor.key()

@@ -1,5 +1,5 @@
 import { unsupportedSql } from '../../errors'
-import type { Assignment, Scope, TableUse, Write } from '../outline'
+import type { Assignment, QueryScope, TableUse, Write } from '../outline'
 import { words, type Span } from '../token'
 import { newScope, type Cursor } from './cursor'
 import { readBracket, readExpression, readExpressions, type Place } from './expression'
@@ -10,7 +10,7 @@ export const WRITE_VERBS = words('INSERT REPLACE UPDATE DELETE')
 const MYSQL_MODIFIERS = words('LOW_PRIORITY HIGH_PRIORITY DELAYED QUICK IGNORE')
 const SQLITE_RESOLUTIONS = words('REPLACE IGNORE ABORT FAIL ROLLBACK')
 
-export function readWrite(cursor: Cursor, parent: Scope | undefined, nested: boolean): void {
+export function readWrite(cursor: Cursor, parent: QueryScope | undefined, nested: boolean): void {
   const verbAt = cursor.at
   const key = cursor.takeOneOf(WRITE_VERBS)
   const modifiers = new Set(key === 'REPLACE' ? [key] : [])
@@ -109,7 +109,7 @@ function readOrder(cursor: Cursor, write: Write): void {
   if (cursor.at > from) write.order = { from, to: cursor.at }
 }
 
-export function readAssignments(cursor: Cursor, scope: Scope): Assignment[] {
+export function readAssignments(cursor: Cursor, scope: QueryScope): Assignment[] {
   const place: Place = { scope, clause: 'set', early: false }
   return cursor.takeList(() => {
     const from = cursor.at

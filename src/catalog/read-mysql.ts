@@ -1,0 +1,135 @@
+import { sql, value } from '../sql/fragment'
+import type { Row, Session } from '../database'
+import type { Column, ColumnKind, Index, Relation, Schema } from './schema'
+
+const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
+  [/char|text/, 'text'],
+  [/^(tiny|small|medium|big)?int|decimal|float|double/, 'number'],
+  [/date|time|year/, 'time'],
+]
+// Their rows are those of other tables.
+const PROXY_ENGINES = /^(mrg_myisam|federated|spider|connect|oqgraph)$/i
+
+const text = (cell: unknown): string => String((cell as string | null | undefined) ?? '')
+
+/** A server may hold thousands of databases, so only the current one and `schemas` are read. */
+export async function loadMysqlSchema(
+  session: Session,
+  schemas: ReadonlySet<string>,
+  current: string | undefined,
+): Promise<Schema> {
+  const searchPath = current ? [current] : []
+  const relations: Relation[] = []
+  for (const schema of new Set([...searchPath, ...schemas]))
+    relations.push(...(await loadRelations(session, schema)))
+  const routines = await session.query(
+    "SELECT ROUTINE_NAME AS name FROM information_schema.ROUTINES WHERE ROUTINE_TYPE = 'FUNCTION' ORDER BY 1",
+  )
+  return {
+    searchPath,
+    relations,
+    routines: routines.map(({ name }) => ({ name: text(name), takesOneArgument: false })),
+  }
+}
+
+async function loadRelations(session: Session, schema: string): Promise<Relation[]> {
+  const read = async (view: string, fields: string, order = ''): Promise<Map<string, Row[]>> => {
+    const rows = await session.query(
+      sql`SELECT TABLE_NAME AS relation, ${fields} FROM information_schema.${view}
+        WHERE TABLE_SCHEMA = ${value(schema)} ORDER BY TABLE_NAME${order}`,
+    )
+    return groupBy(rows, 'relation')
+  }
+  const tables = await read(
+    'TABLES',
+    `TABLE_TYPE AS type, ENGINE AS engine,
+    (SELECT TRANSACTIONS FROM information_schema.ENGINES e WHERE e.ENGINE = TABLES.ENGINE) AS transactions`,
+  )
+  const columns = await read(
+    'COLUMNS',
+    `COLUMN_NAME AS name, COLUMN_TYPE AS type, DATA_TYPE AS base, IS_NULLABLE AS nullable,
+    COLUMN_DEFAULT AS fallback, EXTRA AS extra, COLLATION_NAME AS collation`,
+    ', ORDINAL_POSITION',
+  )
+  const indexes = await read(
+    'STATISTICS',
+    'INDEX_NAME AS name, COLUMN_NAME AS part, NON_UNIQUE AS repeats',
+    ', INDEX_NAME, SEQ_IN_INDEX',
+  )
+  const triggers = await session.query(
+    sql`SELECT EVENT_OBJECT_TABLE AS relation FROM information_schema.TRIGGERS
+      WHERE EVENT_OBJECT_SCHEMA = ${value(schema)}`,
+  )
+  const triggered = groupBy(triggers, 'relation')
+  const hasViews = [...tables.values()].some(([table]) => text(table?.type) === 'VIEW')
+  const views = hasViews ? await read('VIEWS', 'VIEW_DEFINITION AS definition') : undefined
+  const jsonColumns = await loadJsonColumns(session, schema, columns)
+
+  return [...tables].map(([name, [table = {}]]) => {
+    const isView = text(table.type) === 'VIEW'
+    const byIndex = groupBy(indexes.get(name) ?? [], 'name')
+    return {
+      schema,
+      name,
+      kind: isView ? 'view' : 'table',
+      columns: (columns.get(name) ?? []).map((row) =>
+        columnOf(
+          row,
+          jsonColumns.has(`${name} json_valid(${session.dialect.quote(text(row.name))})`),
+        ),
+      ),
+      primaryKey: indexOf(byIndex.get('PRIMARY') ?? []).columns,
+      indexes: [...byIndex.values()].map(indexOf),
+      definition:
+        isView || PROXY_ENGINES.test(text(table.engine))
+          ? text(views?.get(name)?.[0]?.definition)
+          : undefined,
+      hasTriggers: triggered.has(name),
+      nonTransactional: !isView && text(table.transactions) !== 'YES',
+    }
+  })
+}
+
+/** MariaDB's JSON is a LONGTEXT with a check. */
+async function loadJsonColumns(
+  session: Session,
+  schema: string,
+  columns: ReadonlyMap<string, Row[]>,
+): Promise<Set<string>> {
+  const hasLongText = [...columns.values()].flat().some(({ base }) => text(base) === 'longtext')
+  if (session.dialect.server !== 'mariadb' || !hasLongText) return new Set()
+  const checks = await session.query(
+    sql`SELECT TABLE_NAME AS relation, CHECK_CLAUSE AS clause FROM information_schema.CHECK_CONSTRAINTS
+      WHERE CONSTRAINT_SCHEMA = ${value(schema)}`,
+  )
+  return new Set(checks.map(({ relation, clause }) => `${text(relation)} ${text(clause)}`))
+}
+
+function columnOf(
+  { name, type, base, nullable, fallback, extra, collation }: Row,
+  isJson: boolean,
+): Column {
+  return {
+    name: text(name),
+    type: text(type),
+    baseType: isJson ? 'json' : undefined,
+    kind: isJson ? 'other' : (KINDS.find(([pattern]) => pattern.test(text(base)))?.[1] ?? 'other'),
+    nullable: text(nullable) === 'YES',
+    defaultSql: fallback === null || text(fallback) === 'NULL' ? undefined : text(fallback),
+    computed: /(virtual|stored) generated|on update/i.test(text(extra)),
+    autoIncrement: /auto_increment/i.test(text(extra)),
+    invisible: /invisible/i.test(text(extra)),
+    collation: text(collation) || undefined,
+  }
+}
+
+function indexOf(parts: readonly Row[]): Index {
+  return { columns: parts.map(({ part }) => text(part)), unique: Number(parts[0]?.repeats) === 0 }
+}
+
+function groupBy(rows: readonly Row[], field: string): Map<string, Row[]> {
+  const groups = new Map<string, Row[]>()
+  for (const row of rows)
+    if (!groups.get(text(row[field]))?.push(row)) groups.set(text(row[field]), [row])
+  return groups
+}

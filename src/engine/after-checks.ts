@@ -1,0 +1,197 @@
+import { DataRbacError } from '../errors'
+import {
+  UPDATED,
+  type AfterCheck,
+  type Census,
+  type LockedKeys,
+  type OfferedKeys,
+  type ReturnedKeys,
+} from '../guard/plan'
+import { keylessInsert } from '../guard/writes/mysql-insert'
+import { isStoredAsGiven } from '../guard/writes/offered-key'
+import { keyFilter, keyList } from '../guard/writes/row-keys'
+import { sql, type Sql } from '../sql/fragment'
+import type { Row } from '../database'
+import type { Outcome } from './drivers/backend'
+import type { Header } from './drivers/mysql'
+
+export interface Writer {
+  /** The application's parameters. */
+  readonly values: readonly unknown[]
+  /** MySQL reads the latest rows, and keeps others from changing them, only when asked to. */
+  readonly locks: boolean
+  /** Runs the planned write, or this one in its place. */
+  write(statement?: Sql): Promise<Outcome>
+  select(statement: Sql): Promise<Row[]>
+  /** For a number that is no verdict's, the denial of a row that got lost. */
+  denial(verdict: number): DataRbacError
+}
+
+const LOST = -1
+
+/** Writes, finds the rows again and throws if one is denied. The caller undoes the write then. */
+export function checkAfter(check: AfterCheck, writer: Writer): Promise<Outcome> {
+  switch (check.kind) {
+    case 'returned':
+      return byReturnedKeys(check, writer)
+    case 'locked':
+      return byLockedKeys(check, writer)
+    case 'offered':
+      return byOfferedKeys(check, writer)
+    case 'census':
+      return byCensus(check, writer)
+  }
+}
+
+/** The same for report-only mode: the write runs as planned whatever becomes of the check. */
+export async function observeAfter(
+  check: AfterCheck,
+  writer: Writer,
+  report: (denial: DataRbacError) => void,
+): Promise<Outcome> {
+  let written: Promise<Outcome> | undefined
+  const write = (): Promise<Outcome> => (written ??= writer.write())
+  await checkAfter(check.kind === 'offered' ? { ...check, hasCensus: false } : check, {
+    ...writer,
+    write,
+  }).catch((error: unknown) => {
+    if (error instanceof DataRbacError && error.code === 'DATA_RBAC_WRITE_DENIED') report(error)
+  })
+  return write()
+}
+
+const lockOf = ({ locks }: Writer): string => (locks ? ' FOR UPDATE' : '')
+
+/** A driver's options and type parsers can make anything of a cell. What isn't a number denies. */
+function numberIn(cell: unknown, writer: Writer): number {
+  const text = String(cell)
+  if (!/^\d+$/.test(text)) throw writer.denial(LOST)
+  return Number(text)
+}
+
+/** Gives the number of rows that the filter finds. */
+async function verify(
+  writer: Writer,
+  table: string,
+  verdict: Sql,
+  filter: Sql | string,
+): Promise<number> {
+  const [row] = await writer.select(
+    sql`SELECT COUNT(*) AS found, MAX(${verdict}) AS verdict FROM ${table} WHERE ${filter}${lockOf(writer)}`,
+  )
+  const found = numberIn(row?.found, writer)
+  const worst = found === 0 ? 0 : numberIn(row?.verdict, writer)
+  if (worst !== 0) throw writer.denial(worst)
+  return found
+}
+
+async function verifyKeys(
+  writer: Writer,
+  { table, keys }: ReturnedKeys | LockedKeys,
+  verdict: Sql,
+  rows: readonly Row[],
+): Promise<void> {
+  if (rows.length === 0) return
+  const { text, count } = keyFilter(keys, rows)
+  if ((await verify(writer, table, verdict, text)) !== count) throw writer.denial(LOST)
+}
+
+async function byReturnedKeys(check: ReturnedKeys, writer: Writer): Promise<Outcome> {
+  const outcome = await writer.write()
+  if ((outcome.affected ?? 0) > outcome.records.length) throw writer.denial(LOST)
+  const wasUpdated = (row: Row): boolean =>
+    check.updateVerdict !== undefined && numberIn(row[UPDATED], writer) === 1
+  await verifyKeys(
+    writer,
+    check,
+    check.verdict,
+    outcome.records.filter((row) => !wasUpdated(row)),
+  )
+  if (check.updateVerdict)
+    await verifyKeys(writer, check, check.updateVerdict, outcome.records.filter(wasUpdated))
+  return outcome
+}
+
+async function byLockedKeys(check: LockedKeys, writer: Writer): Promise<Outcome> {
+  const rows = await writer.select(sql`${check.select}${lockOf(writer)}`)
+  const outcome = await writer.write(
+    sql`${check.head} AND ${keyFilter(check.keys, rows).text} ${check.tail}`,
+  )
+  if (check.verdict) await verifyKeys(writer, check, check.verdict, rows)
+  return outcome
+}
+
+async function byOfferedKeys(check: OfferedKeys, writer: Writer): Promise<Outcome> {
+  const { table, offer, rowCount, onDuplicate, existingVerdict, generatedColumn } = check
+  const isExact = offer?.parameters.every(([argument, column]) =>
+    isStoredAsGiven(writer.values[argument], column),
+  )
+  if (!offer || !isExact) {
+    if (generatedColumn) return byGeneratedKeys(check, generatedColumn, writer)
+    if (check.hasCensus) return byCensus(check, writer)
+    throw keylessInsert(table)
+  }
+  // Locking keys that don't exist yet would make two such writes deadlock on the gap.
+  const find = (filter: Sql | string, lock = ''): Promise<Row[]> =>
+    writer.select(sql`SELECT ${keyList(offer.keys)} FROM ${table} WHERE ${filter}${lock}`)
+  const seen = existingVerdict ? await find(offer.filter) : []
+  const existing = keyFilter(
+    offer.keys,
+    seen.length > 0 ? await find(keyFilter(offer.keys, seen).text, lockOf(writer)) : [],
+  )
+
+  const outcome = await writer.write()
+  const verdict = existingVerdict
+    ? sql`CASE WHEN ${existing.text} THEN ${existingVerdict} ELSE ${check.verdict} END`
+    : check.verdict
+  const found = await verify(writer, table, verdict, offer.filter)
+  const created =
+    onDuplicate === 'fails'
+      ? rowCount
+      : onDuplicate === 'ignored'
+        ? (outcome.affected ?? outcome.records.length)
+        : 0
+  if (found - existing.count < created) throw writer.denial(LOST)
+  return outcome
+}
+
+/** InnoDB gives the rows of one VALUES list ids in a row. */
+async function byGeneratedKeys(
+  { table, verdict, rowCount }: OfferedKeys,
+  column: string,
+  writer: Writer,
+): Promise<Outcome> {
+  const outcome = await writer.write()
+  const [row] =
+    (outcome.raw as Header).insertId === undefined
+      ? await writer.select(['SELECT CAST(LAST_INSERT_ID() AS CHAR) AS id'])
+      : []
+  const first = BigInt((row?.id as string | undefined) ?? (outcome.raw as Header).insertId)
+  const range =
+    rowCount === 1
+      ? `= ${first}`
+      : `BETWEEN ${first} AND ${first} + ${rowCount - 1} * @@auto_increment_increment`
+  if ((await verify(writer, table, verdict, `${column} ${range}`)) !== rowCount)
+    throw writer.denial(LOST)
+  return outcome
+}
+
+async function byCensus(
+  { table, verdict }: Census | OfferedKeys,
+  writer: Writer,
+): Promise<Outcome> {
+  const count = async (): Promise<Map<number, number>> => {
+    const rows = await writer.select(
+      sql`SELECT ${verdict} AS data_rbac_verdict, COUNT(*) AS found FROM ${table} GROUP BY 1${lockOf(writer)}`,
+    )
+    return new Map(
+      rows.map((row) => [numberIn(row.data_rbac_verdict, writer), numberIn(row.found, writer)]),
+    )
+  }
+  const before = await count()
+  const outcome = await writer.write()
+  for (const [number, found] of await count()) {
+    if (number !== 0 && found > (before.get(number) ?? 0)) throw writer.denial(number)
+  }
+  return outcome
+}

@@ -1,0 +1,110 @@
+import type { DataSource } from 'typeorm'
+import { postgres } from '../../sql/dialects/postgres'
+import type { Row } from '../../database'
+import type { Backend, Spare } from './backend'
+import { concealPostgresError } from './postgres-errors'
+import { loadPostgresSchema, loadUncommittedSchema, type Lookup } from '../../catalog/read-postgres'
+import { PostgresWatch, type Client, type Results } from './postgres-watch'
+
+interface Pool {
+  readonly options: object
+  readonly Client: new (options: object) => Client
+  connect(): Promise<Client & { release(): void }>
+  on(event: 'acquire', listener: (client: Client) => void): unknown
+}
+
+interface Runner {
+  readonly databaseConnection?: Client
+  /** With an error, the pool closes the client. */
+  releasePostgresConnection(error: Error): unknown
+}
+
+const UNDEFINED_NAMES: readonly unknown[] = ['42703', '42P01', '42883']
+
+// In these, a backslash or a quote can be the second byte of a character.
+const UNREADABLE_ENCODINGS = /^(BIG5|GB18030|GBK|JOHAB|SHIFT_JIS_2004|SJIS|UHC)$/
+// SHOW takes no snapshot, so a transaction can still set its isolation level afterwards.
+const SETTINGS =
+  'SHOW standard_conforming_strings; SHOW client_encoding; SHOW search_path; SHOW role'
+
+const rowsOf = (results: Results): Row[] => [results].flat().at(-1)?.rows ?? []
+
+const settingsIn = (results: Results): Row =>
+  Object.fromEntries([results].flat().flatMap(({ rows }) => Object.entries(rows[0] ?? {})))
+
+function unreadable(settings: Row): string | undefined {
+  if (String(settings.standard_conforming_strings) !== 'on')
+    return 'data-rbac needs standard_conforming_strings = on, to read strings as the server does.'
+  const encoding = String(settings.client_encoding)
+  if (!UNREADABLE_ENCODINGS.test(encoding)) return undefined
+  return `data-rbac cannot read SQL in the client_encoding ${encoding}. Connect with UTF8.`
+}
+
+/** What the DataSource's connections are like as it starts. */
+async function readStart(pool: Pool): Promise<Lookup & { client: Client }> {
+  const client = await pool.connect()
+  const settings = settingsIn(await client.query(SETTINGS).finally(() => client.release()))
+  const problem = unreadable(settings)
+  if (problem) throw new TypeError(problem)
+  return { client, path: String(settings.search_path), role: String(settings.role) }
+}
+
+async function openSpare(pool: Pool): Promise<Spare> {
+  const client = new pool.Client(pool.options)
+  const close = (): void => void client.end().catch(() => undefined)
+  // The statement that is running gets the error too.
+  client.on('error', () => undefined)
+  await client.connect()
+  return { connection: client, close }
+}
+
+export async function openPostgres(dataSource: DataSource): Promise<Backend> {
+  const pools = dataSource.driver as unknown as { master: Pool; slaves: Pool[] }
+  const watch = PostgresWatch.of(pools)
+  function open(): ReturnType<typeof readStart> {
+    for (const pool of [pools.master, ...pools.slaves]) watch.addPool(pool)
+    return readStart(pools.master)
+  }
+  let start = await open()
+  return {
+    dialect: postgres,
+    abilities: { insertReturns: true },
+    begin: 'START TRANSACTION',
+    beginReadOnly: 'START TRANSACTION READ ONLY',
+    async send(connection, { text, parameters }, timeoutMs) {
+      const client = connection as Client
+      const limit = timeoutMs === undefined ? '' : `SET LOCAL statement_timeout = ${timeoutMs}; `
+      // Only without parameters may one string hold two statements, which then share a transaction.
+      if (limit && parameters.length > 0) await client.query(limit)
+      const results = await (parameters.length > 0
+        ? client.query(text, parameters)
+        : client.query(limit + text))
+      return rowsOf(results)
+    },
+    loadSchema: (session) => loadPostgresSchema(session, start),
+    loadUncommittedSchema: (session) => loadUncommittedSchema(session, start),
+    openSpare: () => openSpare(pools.master),
+    firstConnection: start.client,
+    reopen: async () => void (start = await open()),
+    watchWith: (watcher) => void (watch.watcher = watcher),
+    watch: (connection) => watch.add(connection as Client),
+    findUnreadable: async (connection) =>
+      unreadable(settingsIn(await watch.queryPast(connection as Client, SETTINGS))),
+    conceal: concealPostgresError,
+    isTimeout: ({ message }) => message === 'Query read timeout',
+    hasAborted: (connection, error) => watch.isLastError(connection as Client, error),
+    connectionOf: (runner) => (runner as unknown as Runner).databaseConnection,
+    inTransaction: (connection) => watch.inTransaction(connection as Client),
+    destroy: (runner) =>
+      void (runner as unknown as Runner).releasePostgresConnection(new Error('Given up.')),
+    withoutReturning(outcome) {
+      const isInsert = outcome.raw === outcome.records
+      const records: Row[] = []
+      return Object.assign(outcome, {
+        records,
+        raw: isInsert ? records : [records, outcome.affected],
+      })
+    },
+    missesName: ({ code }) => UNDEFINED_NAMES.includes(code),
+  }
+}

@@ -1,0 +1,87 @@
+import { spawn, type ChildProcess } from 'node:child_process'
+import type { DataSource } from 'typeorm'
+import type { Dialect } from '../sql/dialect'
+import type { Sql } from '../sql/fragment'
+import type { Row } from '../database'
+import { toDriver } from '../strategies/bind'
+import { TRIAL_CHILD } from './trial-child'
+
+/** The part of better-sqlite3's connection that a trial needs. */
+interface SqliteConnection {
+  pragma(name: 'database_list'): { name: string; file: string }[]
+  serialize(): Buffer
+}
+
+export interface SqliteReader {
+  query(statement: Sql | string, timeoutMs: number): Promise<Row[]>
+  close(): void
+}
+
+export class TrialTimeout extends Error {}
+
+const COPY_UP_TO_BYTES = 256 * 1024 * 1024
+
+/** A read-only connection in a process of its own, which starts at the first statement. */
+export function openSqliteReader({ driver }: DataSource, dialect: Dialect): SqliteReader {
+  const connection = (driver as unknown as { databaseConnection: SqliteConnection })
+    .databaseConnection
+  let child: ChildProcess | undefined
+  let closed = false
+  let queue: Promise<unknown> = Promise.resolve()
+
+  async function ready(): Promise<ChildProcess> {
+    if (closed) throw new Error('The trial has ended.')
+    if (child?.connected) return child
+    const [main, ...others] = connection.pragma('database_list')
+    const opening = {
+      driver: require.resolve('better-sqlite3'),
+      source: main?.file || connection.serialize(),
+      attached: others.filter(({ file }) => file),
+      copyUpTo: COPY_UP_TO_BYTES,
+    }
+    const started = (child = spawn(process.execPath, ['-e', TRIAL_CHILD], {
+      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+      serialization: 'advanced',
+      // The app's loaders and agents have no business there. Electron must act as Node.
+      env: { ...process.env, NODE_OPTIONS: '', ELECTRON_RUN_AS_NODE: '1' },
+    }))
+    // `ask` reports errors; one with no listener would end the app.
+    started.on('error', () => undefined)
+    await ask(started, opening).catch((error: unknown) => {
+      started.kill('SIGKILL')
+      child = undefined
+      throw error
+    })
+    return started
+  }
+
+  return {
+    query(statement, timeoutMs) {
+      const { text, parameters } = toDriver(statement, dialect)
+      const result = queue.then(async () => ask(await ready(), { text, parameters, timeoutMs }))
+      queue = result.catch(() => undefined)
+      return result
+    },
+    close() {
+      closed = true
+      child?.kill('SIGKILL')
+    },
+  }
+}
+
+function ask(child: ChildProcess, request: object): Promise<Row[]> {
+  return new Promise((resolve, reject) => {
+    const settle = (outcome: Row[] | Error): void => {
+      child.off('message', onMessage).off('close', onClose).off('error', onError)
+      if (Array.isArray(outcome)) resolve(outcome)
+      else reject(outcome)
+    }
+    const onMessage = (reply: { rows?: Row[]; error?: string }): void =>
+      settle(reply.rows ?? new Error(reply.error))
+    const onClose = (_code: unknown, signal: unknown): void =>
+      settle(signal === 'SIGKILL' ? new TrialTimeout() : new Error("The trial's process ended."))
+    const onError = (error: Error): void => settle(new Error(error.message))
+    child.on('message', onMessage).on('close', onClose).on('error', onError)
+    child.send(request)
+  })
+}

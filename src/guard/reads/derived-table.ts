@@ -1,0 +1,41 @@
+import { and, sql, TRUE } from '../../sql/fragment'
+import type { TableUse } from '../../sql/outline'
+import type { TableRules } from '../../strategies/table-rules'
+import { plainComparisons, sortsUnfiltered } from './fence'
+import { refuseSearchWithoutIndex } from './full-text'
+import { innerLock } from './mysql-locks'
+import { innerRowOf } from './mysql-merging'
+import type { Rewrite } from '../rewrite'
+import { selectListFor } from './select-list'
+
+/**
+ * `FROM orders o` becomes `FROM (SELECT id, 'no access' AS client FROM orders WHERE owner = ?) o`,
+ * so that every other clause sees permitted values only.
+ */
+export function replaceTable(
+  rewrite: Rewrite,
+  table: TableUse,
+  rules: TableRules,
+  { isFenced, isCopied }: { isFenced: boolean; isCopied: boolean },
+): void {
+  const { splice, dialect } = rewrite
+  const row = innerRowOf(rewrite, table, rules)
+  const rows = rules.rows('read', row)
+  const mayTell = rows !== TRUE && (isFenced || sortsUnfiltered(rewrite, table, rules))
+  const fence = isCopied || mayTell ? ` ${dialect.fence}` : ''
+  refuseSearchWithoutIndex(rewrite, table, rules, fence !== '')
+  const lock = dialect.name === 'mysql' ? innerLock(rewrite, table) : ''
+  const filter = and([rows, ...(fence || lock ? plainComparisons(rewrite, table, rules, row) : [])])
+  const hints = table.hints ? sql` ${splice.copy(table.hints)}` : ''
+  const source = sql`${splice.copy(table.span)} AS ${dialect.quote((row ?? rules.ownName).alias)}${hints}`
+  const where = filter === TRUE ? '' : sql` WHERE ${filter}`
+  const derived = sql`(SELECT ${selectListFor(rewrite, table, rules, row)} FROM ${source}${where}${fence}${lock})`
+  const aliased =
+    table.aliasAt === undefined ? sql`${derived} AS ${dialect.quote(table.alias)}` : derived
+
+  if (table.hints) splice.replace(table.hints, '')
+  if (table.form === 'in') splice.replace(table.span, derived)
+  else if (table.form === 'table')
+    splice.replace({ ...table.span, from: table.span.from - 1 }, sql`SELECT * FROM ${aliased}`)
+  else splice.replace(table.span, aliased)
+}

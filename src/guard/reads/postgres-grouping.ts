@@ -1,0 +1,73 @@
+import { nameOf } from '../../sql/lexer'
+import type { ColumnUse, TableUse } from '../../sql/outline'
+import { END, type Span } from '../../sql/token'
+import type { Column, Relation } from '../../catalog/schema'
+import { columnAt, mayMean, onlyColumnIn, textOf, usesOf, type Rewrite } from '../rewrite'
+import { expandStars, starsOf } from '../stars'
+
+/**
+ * PostgreSQL lets `GROUP BY o.id` stand for all of a table's columns, but a derived table has no
+ * key. So the columns that are used join the list, where they split no group.
+ */
+export function completeGrouping(rewrite: Rewrite, table: TableUse, relation: Relation): void {
+  const { splice, dialect } = rewrite
+  const last = table.scope.groupBy?.at(-1)
+  if (!last || relation.primaryKey.length === 0) return
+  const nameFor = (column: Column): string =>
+    table.columnAliases?.[relation.columns.indexOf(column)] ?? column.name
+  const columnOf = (use: ColumnUse | undefined): Column | undefined =>
+    use && mayMean(rewrite, use, table)
+      ? relation.columns.find((column) => nameFor(column) === use.name)
+      : undefined
+  const grouped = new Set(
+    table.scope.groupBy?.map(
+      (item) => columnOf(onlyColumnIn(rewrite, item)) ?? columnOf(selectedBy(rewrite, table, item)),
+    ),
+  )
+  if (!relation.primaryKey.every((key) => [...grouped].some((column) => column?.name === key)))
+    return
+
+  const alias = dialect.quote(table.alias)
+  const reference = (column: Column): string => `${alias}.${dialect.quote(nameFor(column))}`
+  // A type with no equality, such as json, is grouped as text.
+  const groupable = (column: Column): string =>
+    column.ungroupable ? `CAST(${reference(column)} AS text)` : reference(column)
+  const restored = (column: Column): string =>
+    column.ungroupable ? `CAST(${groupable(column)} AS ${column.type})` : reference(column)
+
+  const hasStar = starsOf(rewrite, table).length > 0
+  const added = new Set(hasStar ? relation.columns.map(groupable) : [])
+  if (hasStar && relation.columns.some(({ ungroupable }) => ungroupable)) {
+    expandStars(rewrite, table, [relation.columns.map(restored).join(', ')])
+  }
+  for (const use of usesOf(rewrite, table)) {
+    const isOwn = use.scope === table.scope
+    if (isOwn && (use.clause === 'where' || use.clause === 'condition')) continue
+    const column = columnOf(use)
+    const isItem = table.scope.items.some(
+      ({ from, to }) => from === use.span.from && to === use.span.to,
+    )
+    if (column && (isOwn || !column.ungroupable)) {
+      added.add(groupable(column))
+      if (column.ungroupable) splice.replace(use.span, restored(column))
+    } else if (use.name === undefined ? !isItem : use.name === table.alias && !column)
+      added.add(`${alias}.*`)
+  }
+  if (added.size > 0) splice.addAfter(last.to - 1, `, ${[...added].join(', ')}`)
+}
+
+/** The column behind `GROUP BY 1` or `GROUP BY label`. */
+function selectedBy(rewrite: Rewrite, { scope }: TableUse, grouping: Span): ColumnUse | undefined {
+  const { outline, dialect } = rewrite
+  const label = onlyColumnIn(rewrite, grouping)?.name
+  const item =
+    label === undefined
+      ? scope.items[Number(textOf(outline, grouping)) - 1]
+      : scope.items.find(
+          ({ to }) => nameOf(outline.tokens[to - 1] ?? END, outline.text, dialect) === label,
+        )
+  const use = item && columnAt(outline, item.from)
+  if (!use) return undefined
+  const rest = outline.tokens.slice(use.span.to, item.to)
+  return rest.length <= (rest[0]?.key === 'AS' ? 2 : 1) ? use : undefined
+}

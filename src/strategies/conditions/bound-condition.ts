@@ -1,0 +1,153 @@
+import { sql, type Sql } from '../../sql/fragment'
+import type { TableUse } from '../../sql/outline'
+import { Splice } from '../../sql/splice'
+import type { Catalog } from '../../catalog/catalog'
+import type { Condition } from './condition'
+import type { ParameterUse } from './parameter-use'
+import type { ParameterForm } from './parameters'
+import { placeOf, typesOf, type Place } from './places'
+import { RowReferences } from './row-references'
+import type { Column, Relation } from '../../catalog/schema'
+import { readThroughCopy } from './mysql-table-copies'
+
+/** How the row that a condition speaks of is called where the condition is put. */
+export interface RowName {
+  readonly alias: string
+  /** The condition stands in a write, and MySQL lets that read its target only through a copy. */
+  readonly readsCopy?: boolean
+}
+
+/** A parameter's place in `Grant.values`, and its form. */
+export type ParameterLookup = (name: string) => readonly [index: number, form: ParameterForm]
+
+/** An administrator's expression on one table, for users whose parameters have one form. */
+export class BoundCondition {
+  private readonly references: RowReferences
+  private readonly places = new Map<ParameterUse, Place>()
+
+  constructor(
+    private readonly condition: Condition,
+    private readonly relation: Relation,
+    private readonly catalog: Catalog,
+    private readonly lookup: ParameterLookup,
+  ) {
+    this.references = new RowReferences(condition.outline, relation, catalog)
+  }
+
+  /** False if it has a slip, or a parameter that is missing or doesn't fit its place. */
+  get isComplete(): boolean {
+    return !this.condition.hasSlip && this.unusableParameters.length === 0
+  }
+
+  /** The names of the parameters that are missing, or of the wrong shape or type for their place. */
+  get unusableParameters(): string[] {
+    return this.condition.parameters.filter((use) => !this.fits(use)).map(({ name }) => name)
+  }
+
+  private fits(use: ParameterUse): boolean {
+    const [, form] = this.lookup(use.name)
+    const place = this.placeOf(use)
+    if (form.missing || (form.list && place.takes === 'value')) return false
+    const fitting = place.takes === 'array' && !form.list ? form.fitsAsArray : form.fits
+    if (!fitting) return false
+    return !place.type || typesOf(place, this.catalog).some(({ key }) => fitting.includes(key))
+  }
+
+  /** The table's columns that it may read. All of them, if it takes the row as a whole. */
+  get columns(): readonly Column[] {
+    const { relation, catalog } = this
+    if (this.references.takesWholeRow) return relation.columns
+    return this.condition.outline.columns.flatMap(({ name }) =>
+      name === undefined ? [] : (catalog.column(relation, name) ?? []),
+    )
+  }
+
+  get hasSubquery(): boolean {
+    return this.condition.outline.tokens.some(({ key }) => key === 'SELECT' || key === 'TABLE')
+  }
+
+  /** Whether each of its names is certainly the row's, once it is rendered. */
+  get isSelfContained(): boolean {
+    return !this.hasSubquery && this.references.areAllToRow
+  }
+
+  /** Whether a subquery or a stored function may read the table itself. */
+  get readsOwnTable(): boolean {
+    const { outline } = this.condition
+    if (this.catalog.readingCalls(outline).length > 0) return true
+    return outline.tables.some((table) => this.mayShowOwnTable(table))
+  }
+
+  private mayShowOwnTable({ schema, name }: TableUse): boolean {
+    const { catalog, relation } = this
+    const read = catalog.find(schema, name)
+    if (!read || read === relation) return read === relation
+    const { relations, routines, unknown } = catalog.reachOf(read)
+    return unknown || routines.size > 0 || relations.has(relation)
+  }
+
+  /** In brackets, with the table's name replaced by the row's. */
+  render({ alias, readsCopy }: RowName): Sql {
+    const { outline, parameters } = this.condition
+    const splice = new Splice(outline)
+    const copied = readsCopy ? outline.tables.filter((table) => this.needsCopy(table)) : []
+    for (const table of copied) readThroughCopy(table, outline, this.catalog, splice)
+    const renamed = this.references.pointTo(alias, splice)
+    for (const table of copied) {
+      if (table.aliasAt === undefined && !renamed.includes(table))
+        splice.addAfter(table.span.to - 1, `AS ${this.catalog.dialect.quote(table.alias)}`)
+    }
+    for (const use of parameters)
+      splice.replace(use.list ?? { from: use.at, to: use.at + 1 }, this.bind(use))
+    return sql`(${splice.copy({ from: 0, to: outline.tokens.length })})`
+  }
+
+  private needsCopy(table: TableUse): boolean {
+    return table.form === 'from' && !table.cte && this.mayShowOwnTable(table)
+  }
+
+  private bind(use: ParameterUse): Sql {
+    const { dialect } = this.catalog
+    const [, { list }] = this.lookup(use.name)
+    const bound = this.typedSlot(use)
+    if (!use.list) return bound
+    const negated = this.condition.outline.tokens[use.list.from]?.key === 'NOT'
+    if (list) return dialect.lists.test(bound, { negated, empty: list === 'empty' })
+    return sql`${negated ? 'NOT IN' : 'IN'} (${bound})`
+  }
+
+  /** The parameter's slot, with the cast that makes the database compare it as it is meant. */
+  private typedSlot(use: ParameterUse): Sql {
+    const { typing } = this.catalog.dialect
+    const [grantValue, { list, fits, integral, fractional }] = this.lookup(use.name)
+    const { type, compared, column, meetsNumeral, meetsText, takes } = this.placeOf(use)
+    const asText =
+      typing.turnsTextIntoNumbers &&
+      (meetsText || (compared !== undefined && column?.kind !== 'number'))
+    const slot: Sql = [{ grantValue, asText }]
+    if (typing.hasAffinity && !list) {
+      // The plus sign takes away the affinity that CAST gives.
+      if (integral) return sql`(+CAST(${slot} AS INTEGER))`
+      if (meetsNumeral) return sql`(+CAST(${slot} AS NUMERIC))`
+    }
+    if (!typing.strict) return slot
+    const isWider =
+      type?.numbers === 'whole' && (fractional || (fits.length > 0 && !fits.includes(type.key)))
+    if (isWider) return sql`CAST(${slot} AS ${list || takes === 'array' ? 'numeric[]' : 'numeric'})`
+    return use.name === 'now' && !(compared && use.isDirect)
+      ? sql`CAST(${slot} AS timestamptz)`
+      : slot
+  }
+
+  private placeOf(use: ParameterUse): Place {
+    let place = this.places.get(use)
+    if (!place)
+      this.places.set(use, (place = placeOf(use, this.condition, this.relation, this.catalog)))
+    return place
+  }
+
+  /** The column that a parameter is compared with, in this table or in a subquery's. */
+  comparedColumn(use: ParameterUse): Column | undefined {
+    return this.placeOf(use).column
+  }
+}
