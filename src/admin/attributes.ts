@@ -1,7 +1,7 @@
 import { isDate } from 'node:util/types'
 import type { AttributeRule, User } from '../rbac/types'
 import { sqlOf, type CompiledPolicy } from '../strategies/compiled-policy'
-import { isObject } from '../policy/shapes'
+import { isObject } from '../policy/validators'
 import type { UserAttribute } from './api-types'
 
 type Kind = UserAttribute['kind']

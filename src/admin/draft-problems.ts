@@ -1,7 +1,7 @@
 import { DataRbacError, type PolicyProblem } from '../errors'
 import type { Engine } from '../engine/engine'
 import { parsePolicy } from '../policy/parse-policy'
-import { isObject } from '../policy/shapes'
+import { isObject } from '../policy/validators'
 
 export function isInvalidPolicy(error: unknown): error is DataRbacError {
   return error instanceof DataRbacError && error.code === 'DATA_RBAC_INVALID_POLICY'

@@ -3,22 +3,33 @@ import { parseMoment } from '../policy/clock'
 import { ACTIONS } from '../policy/policy'
 import { LIMITS } from '../policy/policy-schema'
 import { Problems } from '../policy/problems'
-import { choice, isObject, object, record, scalar, text, type Shape } from '../policy/shapes'
+import {
+  choice,
+  isObject,
+  object,
+  record,
+  scalar,
+  text,
+  type Validator,
+} from '../policy/validators'
 import { MAX_PAGE_SIZE } from '../store/page'
 import { MAX_COMMENT_LENGTH } from '../store/policy-store'
 import { AUDIT_KINDS } from '../store/types'
 import type { AdminApi } from './api-types'
 import { HttpError } from './http-error'
 
-/** For each route, a shape for its query if it takes one, and for its JSON body. */
-export type Inputs = {
-  readonly [Route in keyof AdminApi]: { readonly query?: Shape; readonly body?: Shape | 'bytes' }
+/** For each route, a validator for its query if it takes one, and for its JSON body. */
+type Inputs = {
+  readonly [Route in keyof AdminApi]: {
+    readonly query?: Validator
+    readonly body?: Validator | 'bytes'
+  }
 }
 
 const MAX_REVISION = 2 ** 31 - 2
 const MAX_KEY_COLUMNS = 64
 
-const whole = (minimum: number, maximum: number): Shape =>
+const whole = (minimum: number, maximum: number): Validator =>
   scalar(
     `a whole number from ${minimum} to ${maximum}`,
     { type: 'integer', minimum, maximum },
@@ -27,10 +38,10 @@ const whole = (minimum: number, maximum: number): Shape =>
 const flag = scalar('true or false', { type: 'boolean' }, (given) => typeof given === 'boolean')
 
 /** A query string holds only text. */
-const fromText = (shape: Shape): Shape => ({
-  schema: shape.schema,
+const fromText = (validator: Validator): Validator => ({
+  schema: validator.schema,
   read: (given, at) =>
-    shape.read(
+    validator.read(
       /^(true|false|0|[1-9]\d*)$/.test(String(given)) ? JSON.parse(String(given)) : given,
       at,
     ),
@@ -67,7 +78,7 @@ const right = scalar(
 )
 
 const page = { limit: fromText(whole(1, MAX_PAGE_SIZE)) }
-const withPolicy = (policy: Shape): Shape => object({ policy }, { required: ['policy'] })
+const withPolicy = (policy: Validator): Validator => object({ policy }, { required: ['policy'] })
 
 export const inputs: Inputs = {
   'GET /api/session': {},
@@ -131,9 +142,9 @@ export const inputs: Inputs = {
   },
 }
 
-export function readInput(shape: Shape, given: unknown): unknown {
+export function readInput(validator: Validator, given: unknown): unknown {
   const problems = new Problems()
-  const input = shape.read(given, { keys: [], problems, rules: 0 })
+  const input = validator.read(given, { keys: [], problems, rules: 0 })
   const [first] = problems.found
   if (!first) return input
   const message = `${first.path || 'The request'}: ${first.message}`
@@ -141,7 +152,7 @@ export function readInput(shape: Shape, given: unknown): unknown {
 }
 
 /** A field left empty in a form is no filter. */
-export function readQuery(shape: Shape | undefined, query: string): unknown {
+export function readQuery(validator: Validator | undefined, query: string): unknown {
   const given = [...new URLSearchParams(query)].filter(([, text]) => text !== '')
-  return shape && readInput(shape, Object.fromEntries(given))
+  return validator && readInput(validator, Object.fromEntries(given))
 }

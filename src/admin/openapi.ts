@@ -1,5 +1,5 @@
 import { policyJsonSchema } from '../policy/policy-schema'
-import type { JsonSchema } from '../policy/shapes'
+import type { JsonSchema } from '../policy/validators'
 import type { Route } from './endpoints/types'
 import { inputs } from './inputs'
 import generated from './reply-schemas.json'
@@ -32,7 +32,7 @@ const summaries: Readonly<Record<Route, string>> = {
 const ref = (name: string): JsonSchema => ({ $ref: `#/components/schemas/${name}` })
 const json = (schema: unknown): object => ({ 'application/json': { schema } })
 
-/** Requests are described by the shapes that check them, and replies by their types. */
+/** Requests are described by the validators that check them, and replies by their types. */
 export function openApiDocument(): object {
   const paths: Record<string, Record<string, object>> = {}
   for (const route of Object.keys(summaries) as Route[]) {

@@ -1,4 +1,4 @@
-import type { Viewpoint } from '../analysis/explain-viewpoint'
+import type { ExplainedGrant } from '../analysis/explained-grant'
 import { and, FALSE, join, notTrue, sql, TRUE, type Sql } from '../sql/fragment'
 import type { Catalog } from '../catalog/catalog'
 import type { Session } from '../database'
@@ -18,8 +18,8 @@ const flag = (condition: Sql): Sql => sql`CASE WHEN ${condition} THEN 1 ELSE 0 E
 
 export async function previewTable(
   site: Site,
-  live: Viewpoint,
-  draft?: Viewpoint,
+  live: ExplainedGrant,
+  draft?: ExplainedGrant,
 ): Promise<TablePreview> {
   const { relation, catalog } = site
   const table = {
@@ -66,7 +66,7 @@ async function countRows(site: Site, conditions: readonly Sql[], among = TRUE): 
 
 async function sample(
   site: Site,
-  viewpoint: Viewpoint,
+  explained: ExplainedGrant,
   rows: Sql,
   count: number,
   [change, isChanged]: readonly [PreviewRow['change'], Sql] = [undefined, FALSE],
@@ -74,11 +74,11 @@ async function sample(
   if (count === 0) return { count, rows: [] }
   const { relation } = site
   const outputs = relation.columns.flatMap((column, index) => {
-    const masked = viewpoint.masked(relation, column)
-    const cell = sql`${viewpoint.cell(relation, column)} AS c${String(index)}`
+    const masked = explained.masked(relation, column)
+    const cell = sql`${explained.cell(relation, column)} AS c${String(index)}`
     return masked === FALSE ? [cell] : [cell, sql`${flag(masked)} AS m${String(index)}`]
   })
-  const key = relation.primaryKey.map((name) => viewpoint.rules(relation).stored(name))
+  const key = relation.primaryKey.map((name) => explained.rules(relation).stored(name))
   const found = await site.session.query(
     sql`SELECT ${join(outputs, ', ')}, ${flag(isChanged)} AS differs ${from(site, rows)}
       ${key.length > 0 ? sql`ORDER BY ${join(key, ', ')}` : ''} LIMIT ${String(site.maxRows)}`,
@@ -97,8 +97,8 @@ async function sample(
 
 async function columnChanges(
   site: Site,
-  live: Viewpoint,
-  draft: Viewpoint,
+  live: ExplainedGrant,
+  draft: ExplainedGrant,
 ): Promise<ColumnChange[]> {
   const {
     relation,
@@ -106,7 +106,8 @@ async function columnChanges(
   } = site
   const changesOf = (column: Column): Sql[] => {
     const [before, after] = [live.masked(relation, column), draft.masked(relation, column)]
-    const text = (viewpoint: Viewpoint): Sql => dialect.asText(viewpoint.cell(relation, column))
+    const text = (explained: ExplainedGrant): Sql =>
+      dialect.asText(explained.cell(relation, column))
     const differs = notTrue(dialect.same(text(live), text(draft)))
     return [
       and([before, notTrue(after)]),

@@ -37,14 +37,14 @@ export async function answerApi(
   const route = routes.find((each) => each.startsWith(`${method} `))
   if (!route) throw new WrongMethod(routes.map((each) => each.replace(/ .*/, '')))
 
-  const shapes = inputs[route]
-  const query = readQuery(shapes.query, search)
+  const validators = inputs[route]
+  const query = readQuery(validators.query, search)
   const body =
-    shapes.body === 'bytes'
+    validators.body === 'bytes'
       ? await readBytes(request)
-      : shapes.body && readInput(shapes.body, await readJson(request))
+      : validators.body && readInput(validators.body, await readJson(request))
   const revision = Number(REVISION_IN_PATH.exec(path)?.[0])
-  // `inputs` has checked them against the shapes of this route.
+  // `inputs` has checked them against the validators of this route.
   const endpoint = endpoints[route] as (call: Call, input: object) => unknown
   const answer = await endpoint(call, { query, body, revision })
   return answer instanceof RawReply ? answer.reply : jsonReply(200, answer)

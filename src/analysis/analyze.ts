@@ -115,18 +115,18 @@ async function tryInstances(
     ['contradiction', 'inheritance', 'undecided'].includes(kind),
   )
   const reported = new Map(conflicts.map((finding) => [pairOf(finding.strategies), finding]))
-  const suspects = tables
+  const candidates = tables
     .flatMap(({ review, relations }) => suspectsOf(review, relations))
-    .map((suspect) => ({
-      suspect,
-      before: reported.get(pairOf([suspect.allow.name, suspect.deny.name])),
+    .map((candidate) => ({
+      candidate,
+      before: reported.get(pairOf([candidate.allow.name, candidate.deny.name])),
     }))
     .filter(({ before }) => !before || before.kind === 'undecided')
 
-  const advance = progressOf(shared, 'instances', suspects.length, options)
+  const advance = progressOf(shared, 'instances', candidates.length, options)
   const findInstance = instanceFinder(shared, await populationOf(shared, options.users))
-  for (const { suspect, before } of suspects) {
-    const found = await findInstance(suspect)
+  for (const { candidate, before } of candidates) {
+    const found = await findInstance(candidate)
     if (found && before) findings.delete(before.id)
     if (found) findings.set(found.id, found)
     await advance()

@@ -2,7 +2,7 @@ import { FALSE, TRUE } from '../sql/fragment'
 import type { CompiledStrategy } from '../strategies/compiled-policy'
 import { listed } from '../policy/problems'
 import type { StrategyExplanation, StrategyOutcome } from './explain-types'
-import type { Viewpoint } from './explain-viewpoint'
+import type { ExplainedGrant } from './explained-grant'
 
 const ORDER: readonly StrategyOutcome[] = [
   'applied',
@@ -11,14 +11,14 @@ const ORDER: readonly StrategyOutcome[] = [
   'other-function',
 ]
 
-export function explainStrategies(viewpoint: Viewpoint): StrategyExplanation[] {
-  const { policy, grant } = viewpoint
+export function explainStrategies(explained: ExplainedGrant): StrategyExplanation[] {
+  const { policy, grant } = explained
   const [tied, applied] = [new Set(grant.shape.tied), new Set(grant.shape.applied)]
   const outcomeOf = (strategy: CompiledStrategy): StrategyOutcome => {
     if (applied.has(strategy)) return 'applied'
     if (!tied.has(strategy)) return 'other-function'
     const isTakenIn = strategy.effect !== 'allow' && policy.unknownSets.has(strategy.userSet)
-    return isTakenIn || viewpoint.isIn(strategy.userSet) ? 'condition-not-met' : 'not-in-user-set'
+    return isTakenIn || explained.isIn(strategy.userSet) ? 'condition-not-met' : 'not-in-user-set'
   }
 
   return policy.strategies
@@ -35,23 +35,23 @@ export function explainStrategies(viewpoint: Viewpoint): StrategyExplanation[] {
         actions,
         applied: isApplied,
         outcome,
-        reason: reasonOf(viewpoint, strategy, outcome),
-        missingParameters: isApplied ? viewpoint.missingParameters(strategy) : [],
+        reason: reasonOf(explained, strategy, outcome),
+        missingParameters: isApplied ? explained.missingParameters(strategy) : [],
       }
     })
     .sort((a, b) => ORDER.indexOf(a.outcome) - ORDER.indexOf(b.outcome))
 }
 
 function reasonOf(
-  viewpoint: Viewpoint,
+  explained: ExplainedGrant,
   strategy: CompiledStrategy,
   outcome: StrategyOutcome,
 ): string {
-  const { functions = [], when } = viewpoint.policy.policy.strategies?.[strategy.name] ?? {}
-  const { now, ip } = viewpoint.grant
+  const { functions = [], when } = explained.policy.policy.strategies?.[strategy.name] ?? {}
+  const { now, ip } = explained.grant
   if (outcome === 'other-function') return `It is tied to ${listed(functions, 'and')} only.`
   if (
-    viewpoint.policy.unknownSets.has(strategy.userSet) &&
+    explained.policy.unknownSets.has(strategy.userSet) &&
     (outcome === 'applied' || strategy.effect === 'allow')
   )
     return `The SQL of the user set "${strategy.userSet}" has a slip, so it applies to ${outcome === 'applied' ? 'everyone' : 'nobody'}.`
@@ -66,20 +66,20 @@ function reasonOf(
   }
   const sentences = [`The user is in the user set "${strategy.userSet}".`]
   if (isUnknown) sentences.push('The address is unknown, so it applies to be safe.')
-  return [...sentences, ...failsClosed(viewpoint, strategy)].join(' ')
+  return [...sentences, ...failsClosed(explained, strategy)].join(' ')
 }
 
-function failsClosed(viewpoint: Viewpoint, strategy: CompiledStrategy): string[] {
+function failsClosed(explained: ExplainedGrant, strategy: CompiledStrategy): string[] {
   const { effect, right } = strategy
-  const missing = viewpoint.missingParameters(strategy).map((name) => `:${name}`)
-  const [relation] = viewpoint.governance.relationsOf(right.table)
-  const rows = right.rows !== undefined && relation && viewpoint.rules(relation).rowsOf(strategy)
+  const missing = explained.missingParameters(strategy).map((name) => `:${name}`)
+  const [relation] = explained.governance.relationsOf(right.table)
+  const rows = right.rows !== undefined && relation && explained.rules(relation).rowsOf(strategy)
   if (rows !== TRUE && rows !== FALSE) {
     return missing.length > 0
       ? [`The user has no ${missing.join(', ')}, so the default mask is used.`]
       : []
   }
-  const [misfit] = relation ? viewpoint.unusableParameters(strategy, relation) : []
+  const [misfit] = relation ? explained.unusableParameters(strategy, relation) : []
   let cause = 'Its condition has a parameter in quotes or in another spelling'
   if (missing.length > 0) cause = `The user has no ${missing.join(', ')}`
   else if (misfit) cause = `The attribute :${misfit} has a type that the condition can't compare`

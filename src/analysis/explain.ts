@@ -1,8 +1,5 @@
 import { FALSE, sql, TRUE, type Sql } from '../sql/fragment'
 import { toDriver, withValues } from '../strategies/bind'
-import type { Catalog } from '../catalog/catalog'
-import type { CompiledPolicy } from '../strategies/compiled-policy'
-import type { Session } from '../database'
 import type { GrantRequest } from '../strategies/grant'
 import { nearMiss } from '../near-miss'
 import { ACTIONS } from '../policy/policy'
@@ -10,33 +7,26 @@ import { listed } from '../policy/problems'
 import type { Relation } from '../catalog/schema'
 import { explainStrategies } from './explain-strategies'
 import type { Explanation, TableExplanation } from './explain-types'
-import { Viewpoint } from './explain-viewpoint'
-
-export interface ExplainSource {
-  readonly policy: CompiledPolicy
-  readonly catalog: Catalog
-  /** Asked only for the members of SQL user sets. */
-  readonly database: Session
-}
+import { ExplainedGrant, type ExplainSource } from './explained-grant'
 
 export async function explain(source: ExplainSource, request: GrantRequest): Promise<Explanation> {
-  return explanationOf(await Viewpoint.of(source, request))
+  return explanationOf(await ExplainedGrant.of(source, request))
 }
 
-export function explanationOf(viewpoint: Viewpoint): Explanation {
-  const { policy, grant, allowed } = viewpoint
+export function explanationOf(explained: ExplainedGrant): Explanation {
+  const { policy, grant, allowed } = explained
   return {
     userId: grant.user.id,
     function: grant.function,
     allowed,
-    reason: reasonOf(viewpoint),
+    reason: reasonOf(explained),
     roles: policy.access.withInherited(grant.roles),
-    strategies: explainStrategies(viewpoint),
-    tables: allowed ? viewpoint.relations.map((each) => explainTable(viewpoint, each)) : [],
+    strategies: explainStrategies(explained),
+    tables: allowed ? explained.relations.map((each) => explainTable(explained, each)) : [],
   }
 }
 
-function reasonOf({ policy, grant, allowed }: Viewpoint): string {
+function reasonOf({ policy, grant, allowed }: ExplainedGrant): string {
   const functions = policy.policy.functions ?? {}
   if (!policy.hasFunction(grant.function)) {
     const hint = nearMiss(grant.function, Object.keys(functions))
@@ -50,16 +40,16 @@ function reasonOf({ policy, grant, allowed }: Viewpoint): string {
   return `The user may use this function as ${listed(held, 'and')}.`
 }
 
-function explainTable(viewpoint: Viewpoint, relation: Relation): TableExplanation {
-  const { catalog } = viewpoint
-  const rules = viewpoint.rules(relation)
+function explainTable(explained: ExplainedGrant, relation: Relation): TableExplanation {
+  const { catalog } = explained
+  const rules = explained.rules(relation)
   const reach = ACTIONS.map((action) => {
     const needs = action === 'update' || action === 'delete' ? ['read' as const, action] : [action]
     const requirements = needs.flatMap((each) => rules.rowRequirements(each))
     if (requirements.some(({ holds }) => holds === FALSE)) return [action, 'none']
     return [action, requirements.length === 0 ? 'all' : 'some']
   })
-  const select = withValues(selectAll(viewpoint, relation), viewpoint.grant)
+  const select = withValues(selectAll(explained, relation), explained.grant)
   const { text, parameters } = toDriver(select, catalog.dialect)
   return {
     table: catalog.policyName(relation),
@@ -70,10 +60,10 @@ function explainTable(viewpoint: Viewpoint, relation: Relation): TableExplanatio
   }
 }
 
-function selectAll(viewpoint: Viewpoint, relation: Relation): Sql {
-  const rules = viewpoint.rules(relation)
-  const { dialect } = viewpoint.catalog
-  const table = viewpoint.catalog.qualified(relation)
+function selectAll(explained: ExplainedGrant, relation: Relation): Sql {
+  const rules = explained.rules(relation)
+  const { dialect } = explained.catalog
+  const table = explained.catalog.qualified(relation)
   if (rules.isOpen('read')) return sql`SELECT * FROM ${table}`
   const alias = dialect.quote(relation.name)
   const rows = rules.rows('read')

@@ -1,7 +1,7 @@
 import type { CompiledStrategy } from '../strategies/compiled-policy'
 import { ACTIONS, type Action, type Strategy } from '../policy/policy'
 import type { Relation } from '../catalog/schema'
-import { groupBy } from './collections'
+import { groupBy } from '../collections'
 import type { Inquiry } from './inquiry'
 
 /** A strategy as it bears on one table. */

@@ -1,3 +1,7 @@
+// A snapshot of the database's tables, views and stored functions. It must resolve a name just as
+// the database does, or a statement would be guarded as one table and run on another. A view whose
+// definition can't be read counts as showing any table.
+import { getOrAdd } from '../collections'
 import { DataRbacError } from '../errors'
 import type { Dialect } from '../sql/dialect'
 import type { Outline } from '../sql/outline'
@@ -5,7 +9,7 @@ import { readStatement } from '../sql/read-statement'
 import type { Column, Relation, Routine, Schema } from './schema'
 
 /** What a view or a partition shows the rows of. */
-export interface Reach {
+export interface UnderlyingRelations {
   readonly relations: ReadonlySet<Relation>
   /** The stored functions that it calls. */
   readonly routines: ReadonlySet<string>
@@ -15,13 +19,12 @@ export interface Reach {
 
 let nextId = 0
 
-/** The database's relations and stored functions at one moment, looked up as the database would. */
 export class Catalog {
   readonly id = nextId++
   private readonly byName = new Map<string, Relation[]>()
   private readonly routines = new Map<string, Routine>()
   private readonly columns = new Map<Relation, Map<string, Column>>()
-  private readonly reaches = new Map<Relation, Reach>()
+  private readonly reaches = new Map<Relation, UnderlyingRelations>()
 
   constructor(
     readonly schema: Schema,
@@ -139,19 +142,17 @@ export class Catalog {
   }
 
   /** The other relations whose rows this one shows. */
-  reachOf(relation: Relation): Reach {
-    let reach = this.reaches.get(relation)
-    if (!reach) this.reaches.set(relation, (reach = this.explore(relation)))
-    return reach
+  reachOf(relation: Relation): UnderlyingRelations {
+    return getOrAdd(this.reaches, relation, () => this.explore(relation))
   }
 
-  private explore(start: Relation): Reach {
+  private explore(start: Relation): UnderlyingRelations {
     const relations = new Set([start])
     const routines = new Set<string>()
     const queue = [start]
     let unknown = false
     for (const { definition, sharesRowsWith = [] } of queue) {
-      // The list is complete, and following it further would reach a partition's siblings.
+      // Not queued: going on from a partition's parent would wrongly add its other partitions.
       for (const [schema, name] of sharesRowsWith) {
         const sharer = this.find(schema, name)
         if (sharer) relations.add(sharer)

@@ -1,3 +1,4 @@
+import { groupBy } from '../collections'
 import { sql, value } from '../sql/fragment'
 import type { Row, Session } from '../database'
 import type { Column, ColumnKind, Index, Relation, Schema } from './schema'
@@ -7,7 +8,7 @@ const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
   [/^(tiny|small|medium|big)?int|decimal|float|double/, 'number'],
   [/date|time|year/, 'time'],
 ]
-// Their rows are those of other tables.
+// Tables of these engines show the rows of other tables.
 const PROXY_ENGINES = /^(mrg_myisam|federated|spider|connect|oqgraph)$/i
 
 const text = (cell: unknown): string => String((cell as string | null | undefined) ?? '')
@@ -38,7 +39,7 @@ async function loadRelations(session: Session, schema: string): Promise<Relation
       sql`SELECT TABLE_NAME AS relation, ${fields} FROM information_schema.${view}
         WHERE TABLE_SCHEMA = ${value(schema)} ORDER BY TABLE_NAME${order}`,
     )
-    return groupBy(rows, 'relation')
+    return groupBy(rows, (row) => text(row.relation))
   }
   const tables = await read(
     'TABLES',
@@ -60,14 +61,14 @@ async function loadRelations(session: Session, schema: string): Promise<Relation
     sql`SELECT EVENT_OBJECT_TABLE AS relation FROM information_schema.TRIGGERS
       WHERE EVENT_OBJECT_SCHEMA = ${value(schema)}`,
   )
-  const triggered = groupBy(triggers, 'relation')
+  const triggered = groupBy(triggers, (row) => text(row.relation))
   const hasViews = [...tables.values()].some(([table]) => text(table?.type) === 'VIEW')
   const views = hasViews ? await read('VIEWS', 'VIEW_DEFINITION AS definition') : undefined
   const jsonColumns = await loadJsonColumns(session, schema, columns)
 
   return [...tables].map(([name, [table = {}]]) => {
     const isView = text(table.type) === 'VIEW'
-    const byIndex = groupBy(indexes.get(name) ?? [], 'name')
+    const byIndex = groupBy(indexes.get(name) ?? [], (row) => text(row.name))
     return {
       schema,
       name,
@@ -125,11 +126,4 @@ function columnOf(
 
 function indexOf(parts: readonly Row[]): Index {
   return { columns: parts.map(({ part }) => text(part)), unique: Number(parts[0]?.repeats) === 0 }
-}
-
-function groupBy(rows: readonly Row[], field: string): Map<string, Row[]> {
-  const groups = new Map<string, Row[]>()
-  for (const row of rows)
-    if (!groups.get(text(row[field]))?.push(row)) groups.set(text(row[field]), [row])
-  return groups
 }

@@ -2,7 +2,7 @@ import { postgres } from '../sql/dialects/postgres'
 import type { Session } from '../database'
 import type { Schema } from './schema'
 
-// Their functions compute on their arguments. Others, such as dblink's, run SQL.
+// These extensions' functions read no table. Others, such as dblink's, may run SQL.
 const PURE_EXTENSIONS = `'btree_gin', 'btree_gist', 'citext', 'cube', 'earthdistance', 'fuzzystrmatch',
   'hstore', 'intarray', 'isn', 'ltree', 'pg_trgm', 'pgcrypto', 'postgis', 'seg', 'unaccent',
   'uuid-ossp', 'vector'`

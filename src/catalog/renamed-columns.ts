@@ -37,7 +37,7 @@ function sourcesOf(
   })
 }
 
-/** Not so for a column that was only shifted, by one that was added or dropped further up. */
+/** False for a column that only moved because an earlier column was added or dropped. */
 function hasLeftItsPlace(name: string, now: readonly Column[], old: readonly Column[]): boolean {
   const neighbour = (columns: readonly Column[], step: number): string | undefined =>
     columns[columns.findIndex((each) => each.name === name) + step]?.name

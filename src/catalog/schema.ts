@@ -85,6 +85,6 @@ export interface Schema {
   readonly searchPath: readonly string[]
   readonly relations: readonly Relation[]
   readonly routines: readonly Routine[]
-  /** PostgreSQL's. */
+  /** The installed PostgreSQL extensions. */
   readonly extensions?: readonly string[]
 }

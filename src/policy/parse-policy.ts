@@ -2,7 +2,7 @@ import { invalidPolicy } from '../errors'
 import { checkInheritance, checkReferences, checkRoutes, type Draft } from './check-references'
 import { checkWhen } from './check-when'
 import type { Policy } from './policy'
-import { policyShape } from './policy-schema'
+import { policyValidator } from './policy-schema'
 import { Problems } from './problems'
 
 /**
@@ -11,7 +11,7 @@ import { Problems } from './problems'
  */
 export function parsePolicy(input: unknown): Policy {
   const problems = new Problems()
-  const draft = policyShape.read(input, { keys: [], problems, rules: 0 }) as Draft | undefined
+  const draft = policyValidator.read(input, { keys: [], problems, rules: 0 }) as Draft | undefined
   if (draft) {
     checkReferences(draft, problems)
     checkRoutes(draft, problems)

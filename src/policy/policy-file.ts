@@ -10,7 +10,7 @@ export type PolicyFormat = 'json' | 'yaml'
 
 const MEGABYTE = 1024 * 1024
 export const MAX_POLICY_FILE_BYTES = 64 * MEGABYTE
-// Reading YAML takes seconds a megabyte.
+// ValidationState YAML takes seconds a megabyte.
 const MAX_YAML_LENGTH = 8 * MEGABYTE
 
 export interface PolicyFile {

@@ -12,8 +12,8 @@ import {
   text,
   variants,
   type JsonSchema,
-  type Shape,
-} from './shapes'
+  type Validator,
+} from './validators'
 import { WEEKDAYS } from './when'
 
 export const LIMITS = {
@@ -35,9 +35,10 @@ export const LIMITS = {
 const NOT_BLANK = /\S/
 const name = text(LIMITS.nameLength, { pattern: NOT_BLANK, expected: 'a name' })
 const description = text(LIMITS.textLength)
-const sql = (expected: string): Shape => text(LIMITS.sqlLength, { pattern: NOT_BLANK, expected })
-const many = (item: Shape): Shape => list(item, { max: LIMITS.listItems })
-const some = (item: Shape, advice: string): Shape =>
+const sql = (expected: string): Validator =>
+  text(LIMITS.sqlLength, { pattern: NOT_BLANK, expected })
+const many = (item: Validator): Validator => list(item, { max: LIMITS.listItems })
+const some = (item: Validator, advice: string): Validator =>
   list(item, { max: LIMITS.listItems, min: [1, `The list is empty. ${advice}`] })
 
 const isBound = (value: unknown): boolean => typeof value === 'string' || Number.isFinite(value)
@@ -57,7 +58,7 @@ const comparisons = {
   lte: bound,
 }
 
-const rule: Shape = {
+const rule: Validator = {
   schema: { $ref: '#/definitions/rule' },
   read(value, at) {
     // Counted as read, since YAML aliases let a short text repeat a rule without end.
@@ -123,7 +124,7 @@ const computedMask = variants({
   keepLast: object({ keepLast }, { required: ['keepLast'] }),
   sql: object({ sql: sql('a SQL expression') }, { required: ['sql'] }),
 })
-const mask: Shape = {
+const mask: Validator = {
   schema: { anyOf: [namedMask.schema, computedMask.schema] },
   read: (value, at) => (isObject(value) ? computedMask : namedMask).read(value, at),
 }
@@ -176,7 +177,7 @@ const strategy = object(
   { required: ['functions', 'userSet', 'right', 'effect'] },
 )
 
-export const policyShape = object(
+export const policyValidator = object(
   {
     $schema: description,
     version: scalar('1', { const: 1 }, (value) => value === 1),
@@ -195,6 +196,6 @@ export const policyShape = object(
 export const policyJsonSchema: JsonSchema = {
   $schema: 'http://json-schema.org/draft-07/schema#',
   title: 'data-rbac policy',
-  ...policyShape.schema,
+  ...policyValidator.schema,
   definitions: { rule: ruleForms.schema },
 }

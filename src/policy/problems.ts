@@ -3,7 +3,7 @@ import { nearMiss } from '../near-miss'
 
 export type Keys = readonly (string | number)[]
 
-export const MAX_PROBLEMS = 1000
+const MAX_PROBLEMS = 1000
 // A suggestion compares against every name, so a policy that is wrong throughout gets only some.
 const MAX_SUGGESTIONS = 50
 const MAX_SHOWN = 60

@@ -10,7 +10,7 @@ export interface Circumstances {
 }
 
 /** `'unknown'` where all else holds but the address, or the time, is missing or unreadable. */
-export type WhenTest = (at: Circumstances) => boolean | 'unknown'
+type WhenTest = (at: Circumstances) => boolean | 'unknown'
 
 type TimeTest = (wall: number, instant: number) => boolean
 

@@ -14,7 +14,7 @@ e = some(where (p.eft == allow))
 m = (p.role == "*" || g(r.role, p.role)) && r.function == p.function
 `
 
-export interface RoleGraph {
+interface RoleGraph {
   /** Every role that a role inherits, however far down. Roles that inherit nothing are absent. */
   readonly juniors: ReadonlyMap<string, ReadonlySet<string>>
   /** The roles that are granted a function directly. */

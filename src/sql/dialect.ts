@@ -1,3 +1,5 @@
+import type { AnalysisFacts } from './dialects/analysis-facts'
+import type { StoreFacts } from './dialects/store-facts'
 import type { Sql } from './fragment'
 import type { TokenKind } from './token'
 
@@ -79,6 +81,8 @@ export interface Dialect {
   raise(marker: string): string
 
   readonly typing: Typing
+  readonly analysis: AnalysisFacts
+  readonly store: StoreFacts
   readonly lists: Lists
   /** Undefined where the driver pastes parameters into the text. */
   readonly parameterLimit?: ParameterLimit

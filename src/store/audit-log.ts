@@ -9,7 +9,7 @@ import { positive } from './options'
 import type { AuditEntry, AuditFilter, Page, PageRequest } from './types'
 import { within } from './watch'
 
-export interface AuditLogOptions {
+interface AuditLogOptions {
   readonly database: Session
   readonly events: Pick<Events, 'subscribe'>
   readonly logger: Logger

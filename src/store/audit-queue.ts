@@ -4,7 +4,7 @@ import type { AuditKind } from './types'
 /** How many distinct entries of one kind wait to be written. */
 export const MAX_WAITING = 1_000
 
-export interface AuditQueue {
+interface AuditQueue {
   add(entry: NewEntry): void
   /** Empties the queue. Entries come oldest first. */
   take(): NewEntry[]

@@ -2,24 +2,24 @@ import { DataRbacError } from '../errors'
 import type { CompiledPolicy } from '../strategies/compiled-policy'
 import type { Session } from '../database'
 import type { Compile } from './policy-source'
-import { readHead, readRevision, unreadable, type Head } from './revisions'
+import { readHead, readRevision, unreadable, type RevisionStamp } from './revisions'
 
 /** Holds the compiled form of the latest revision. */
-export interface Follower {
+interface Follower {
   current(): CompiledPolicy
   /** One small query, unless there is a new revision. */
   sync(): Promise<void>
   /** Takes a revision that this instance has just saved. */
-  advance(head: Head, compiled: CompiledPolicy): void
+  advance(head: RevisionStamp, compiled: CompiledPolicy): void
   /** Whether `sync` failed because of the document rather than the database. */
   isUnreadable(error: unknown): boolean
 }
 
 export function followStore(session: Session, compile: Compile): Follower {
-  let held: { head: Head; compiled: CompiledPolicy } | undefined
-  let broken: { head: Head; error: DataRbacError } | undefined
+  let held: { head: RevisionStamp; compiled: CompiledPolicy } | undefined
+  let broken: { head: RevisionStamp; error: DataRbacError } | undefined
 
-  async function load(head: Head): Promise<CompiledPolicy> {
+  async function load(head: RevisionStamp): Promise<CompiledPolicy> {
     if (broken && isSame(broken.head, head)) throw broken.error
     const policy = (await readRevision(session, head.revision))?.policy
     try {
@@ -33,7 +33,7 @@ export function followStore(session: Session, compile: Compile): Follower {
     throw broken.error
   }
 
-  function advance(head: Head, compiled: CompiledPolicy): void {
+  function advance(head: RevisionStamp, compiled: CompiledPolicy): void {
     if (!held || head.revision > held.head.revision) held = { head, compiled }
   }
 
@@ -57,6 +57,6 @@ export function followStore(session: Session, compile: Compile): Follower {
   }
 }
 
-function isSame(left: Head, right: Head): boolean {
+function isSame(left: RevisionStamp, right: RevisionStamp): boolean {
   return left.revision === right.revision && left.savedAt === right.savedAt
 }

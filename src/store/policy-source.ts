@@ -23,7 +23,7 @@ export interface PolicySource {
   close(): Promise<void>
 }
 
-export interface CompileOptions {
+interface CompileOptions {
   /** It is being loaded and not saved, so a slip is logged and fails closed, but is no error. */
   readonly loading?: boolean
   /** Leaves out the checks against the schema. */

@@ -17,7 +17,7 @@ import { watchStore } from './watch'
 export const MAX_COMMENT_LENGTH = 500
 const MAX_AUTHOR_LENGTH = 200
 
-export interface PolicyStoreOptions {
+interface PolicyStoreOptions {
   readonly database: Database
   readonly compile: Compile
   /** Saved as revision 1 if the store is empty, and otherwise not looked at. */

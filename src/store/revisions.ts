@@ -12,7 +12,7 @@ const FORMAT = 1
 export const MAX_POLICY_BYTES = 32 * 1024 * 1024
 
 /** The time tells two revisions of one number apart, as after restoring a backup. */
-export type Head = Pick<Revision, 'revision' | 'savedAt'>
+export type RevisionStamp = Pick<Revision, 'revision' | 'savedAt'>
 
 export interface StoredRevision extends Revision {
   /** Undefined if the document is damaged, or from a later release. */
@@ -21,7 +21,7 @@ export interface StoredRevision extends Revision {
 
 const COLUMNS = 'revision, saved_at, author, comment, added, changed, removed'
 
-export async function readHead(session: Session): Promise<Head | undefined> {
+export async function readHead(session: Session): Promise<RevisionStamp | undefined> {
   const [row] = await session.query(
     `SELECT revision, saved_at FROM ${tableOf(session, 'policies')} ORDER BY revision DESC LIMIT 1`,
   )
@@ -100,8 +100,7 @@ async function checkSize(session: Session, document: string): Promise<void> {
     throw invalidPolicy([problemAt([], `It takes ${document.length} bytes, and ${limit}.`)])
   }
   if (document.length > MAX_POLICY_BYTES) refuse(`the store holds at most ${MAX_POLICY_BYTES}`)
-  if (session.dialect.name !== 'mysql' || document.length < SMALL_DOCUMENT) return
-  // MySQL answers a packet that is too large by dropping the connection.
+  if (!session.dialect.store.limitsPackets || document.length < SMALL_DOCUMENT) return
   const [row] = await session.query('SELECT @@max_allowed_packet AS bytes')
   const escapes = document.length - document.replace(/["'\\]/g, '').length
   if (document.length + escapes + REST_OF_PACKET > Number(row?.bytes)) {

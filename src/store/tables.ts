@@ -10,6 +10,6 @@ export function tableOf(
   { dialect, ownSchema }: StoreSession,
   name: 'policies' | 'audit' | 'migrations',
 ): string {
-  const schema = dialect.name === 'postgres' && ownSchema ? `${dialect.quote(ownSchema)}.` : ''
+  const schema = dialect.store.usesOwnSchema && ownSchema ? `${dialect.quote(ownSchema)}.` : ''
   return `${schema}${OWN_TABLE_PREFIX}${name}`
 }

@@ -1,14 +1,14 @@
 import { DataRbacError, messageOf } from '../errors'
 import type { Logger } from '../logger'
 
-export interface WatchOptions {
+interface WatchOptions {
   readonly poll: () => Promise<void>
   readonly pollMs: number
   readonly maxStaleMs: number
   readonly logger: Logger
 }
 
-export interface Watch {
+interface Watch {
   /** Throws once the store has gone unanswered for too long. */
   assertFresh(): void
   /** Records that the policy in use is the latest. */

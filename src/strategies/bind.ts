@@ -39,7 +39,7 @@ export function driverValue(given: unknown, dialect: Dialect, asText = false): u
   if (asText && (typeof given === 'number' || typeof given === 'bigint')) return String(given)
   if (typeof given === 'boolean' && dialect.name !== 'postgres')
     return driverValue(Number(given), dialect, asText)
-  // The form in which TypeORM stores a moment there.
+  // The format in which TypeORM stores dates in SQLite.
   if (dialect.name === 'sqlite' && isDate(given))
     return given.toISOString().slice(0, -1).replace('T', ' ')
   return given

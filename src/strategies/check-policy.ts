@@ -10,14 +10,13 @@ import { OWN_TABLE_PREFIX } from './governance'
 import { maskedCell } from './masks'
 import { nearMiss } from '../near-miss'
 import { MISSING } from './conditions/parameters'
+import type { Keys } from '../policy/problems'
 import type { Right } from '../policy/policy'
 import type { Relation } from '../catalog/schema'
 import { membersQuery, parseUserSet } from './user-sets'
 
-type Keys = readonly (string | number)[]
-
 /** SQL that only the database can judge. */
-interface Trial {
+interface SqlCheck {
   readonly keys: Keys
   readonly statement: Sql
   /** The names that the SQL could have meant. */
@@ -25,9 +24,9 @@ interface Trial {
 }
 
 /** The table of the entity with this name, in any case. */
-export type TableOfEntity = (name: string) => string | undefined
+type TableOfEntity = (name: string) => string | undefined
 
-const TRIALS_IN_ONE_QUERY = 100
+const CHECKS_IN_ONE_QUERY = 100
 
 /** The problems of the policy's SQL that need no database. */
 export function checkSyntax(compiled: CompiledPolicy): PolicyProblem[] {
@@ -53,13 +52,13 @@ export async function checkPolicy(
   const problems = checkSyntax(compiled)
   const unreadable = new Set(problems.map(({ keys }) => JSON.stringify(keys)))
   const { protectedTables = [], rights = {} } = compiled.policy
-  const trials = new Map<string, Trial[]>()
-  const plan = (identity: unknown, keys: Keys, build: () => Omit<Trial, 'keys'>): void => {
+  const sqlChecks = new Map<string, SqlCheck[]>()
+  const plan = (identity: unknown, keys: Keys, build: () => Omit<SqlCheck, 'keys'>): void => {
     if (unreadable.has(JSON.stringify(keys))) return
     const key = JSON.stringify(identity)
-    const same = trials.get(key)
+    const same = sqlChecks.get(key)
     if (same?.[0]) same.push({ ...same[0], keys })
-    else trials.set(key, [{ keys, ...build() }])
+    else sqlChecks.set(key, [{ keys, ...build() }])
   }
 
   protectedTables.forEach((table, index) =>
@@ -83,7 +82,7 @@ export async function checkPolicy(
           isMask && [right.columns, right.rows !== undefined],
         ]
         plan(identity, keys, () =>
-          conditionTrial(
+          conditionCheck(
             compiled,
             compiled.condition(text),
             relation,
@@ -112,11 +111,11 @@ export async function checkPolicy(
     })
   }
 
-  const groups = [...trials.values()]
-  for (let start = 0; start < groups.length; start += TRIALS_IN_ONE_QUERY) {
+  const groups = [...sqlChecks.values()]
+  for (let start = 0; start < groups.length; start += CHECKS_IN_ONE_QUERY) {
     problems.push(
-      ...(await runTrials(
-        groups.slice(start, start + TRIALS_IN_ONE_QUERY),
+      ...(await runSqlChecks(
+        groups.slice(start, start + CHECKS_IN_ONE_QUERY),
         database,
         tableOfEntity,
       )),
@@ -176,13 +175,13 @@ function checkColumns(
   })
 }
 
-function conditionTrial(
+function conditionCheck(
   { settings }: CompiledPolicy,
   condition: Condition,
   relation: Relation,
   catalog: Catalog,
   maskOf: Right | undefined,
-): Omit<Trial, 'keys'> {
+): Omit<SqlCheck, 'keys'> {
   const bound = new BoundCondition(condition, relation, catalog, () => [0, MISSING])
   const expression = bound
     .render({ alias: relation.name })
@@ -210,12 +209,14 @@ function namesNear({ outline }: Pick<Condition, 'outline'>, catalog: Catalog): s
 }
 
 /** Tries many at once, and halves the batch to find the ones that fail. */
-async function runTrials(
-  groups: readonly Trial[][],
+async function runSqlChecks(
+  groups: readonly SqlCheck[][],
   database: Session,
   tableOfEntity: TableOfEntity,
 ): Promise<PolicyProblem[]> {
-  const tests = groups.flatMap(([trial]) => (trial ? [sql`EXISTS (${trial.statement})`] : []))
+  const tests = groups.flatMap(([sqlCheck]) =>
+    sqlCheck ? [sql`EXISTS (${sqlCheck.statement})`] : [],
+  )
   try {
     await database.query(sql`SELECT ${join(tests, ', ')}`)
     return []
@@ -224,11 +225,11 @@ async function runTrials(
     await database.query('SELECT 1')
     const [only] = groups
     if (groups.length === 1 && only)
-      return only.map((trial) => refusedBy(error, trial, tableOfEntity))
+      return only.map((sqlCheck) => refusedBy(error, sqlCheck, tableOfEntity))
     const half = groups.length >> 1
     return [
-      ...(await runTrials(groups.slice(0, half), database, tableOfEntity)),
-      ...(await runTrials(groups.slice(half), database, tableOfEntity)),
+      ...(await runSqlChecks(groups.slice(0, half), database, tableOfEntity)),
+      ...(await runSqlChecks(groups.slice(half), database, tableOfEntity)),
     ]
   }
 }
@@ -237,7 +238,7 @@ const UNKNOWN_NAME = /(?:column|relation|Table|no such \w+:) ["']?(?:[^\s"']+\.)
 
 function refusedBy(
   error: unknown,
-  { keys, names }: Trial,
+  { keys, names }: SqlCheck,
   tableOfEntity: TableOfEntity,
 ): PolicyProblem {
   const reason = messageOf(error).replace(/\.$/, '')

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto'
+import { getOrAdd } from '../collections'
 import { createAccess, type Access } from '../rbac/access'
 import type { Dialect } from '../sql/dialect'
 import type { Catalog } from '../catalog/catalog'
@@ -49,7 +50,7 @@ export class CompiledPolicy {
   readonly userSets: ReadonlyMap<string, UserSet>
   /** Whether anyone, in any function, may read a mask. */
   readonly hasMasks: boolean
-  /** The SQL user sets with a slip. Nobody can tell who was meant to be in them. */
+  /** The SQL user sets with a miswritten parameter, whose intended members are unknown. */
   readonly unknownSets = new Set<string>()
   private readonly tied = new Map<string, CompiledStrategy[]>()
   private readonly functions = new Map<string, FunctionStrategies>()
@@ -125,24 +126,17 @@ export class CompiledPolicy {
   }
 
   condition(text: string): Condition {
-    let condition = this.conditions.get(text)
-    if (!condition)
-      this.conditions.set(
-        text,
-        (condition = parseCondition(text, this.settings.dialect, this.rowTexts.has(text))),
-      )
-    return condition
+    return getOrAdd(this.conditions, text, () =>
+      parseCondition(text, this.settings.dialect, this.rowTexts.has(text)),
+    )
   }
 
   /** The ids of a `{ users }` set, as text. */
   usersOf(setName: string): ReadonlySet<string> {
-    let users = this.listedUsers.get(setName)
-    if (!users) {
+    return getOrAdd(this.listedUsers, setName, () => {
       const set = this.userSets.get(setName)
-      users = new Set(set && 'users' in set ? set.users.map(String) : [])
-      this.listedUsers.set(setName, users)
-    }
-    return users
+      return new Set(set && 'users' in set ? set.users.map(String) : [])
+    })
   }
 }
 

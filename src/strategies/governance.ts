@@ -1,3 +1,7 @@
+// Matches the table names in a policy to the database's relations. Where a name could mean several,
+// it errs towards governing: a bare name also covers tables of that name in other schemas, and a
+// deny follows a renamed column.
+import { getOrAdd } from '../collections'
 import type { Catalog } from '../catalog/catalog'
 import type { CompiledPolicy, CompiledStrategy } from './compiled-policy'
 import { defaultMask, fittedTo } from './masks'
@@ -9,7 +13,6 @@ export const OWN_TABLE_PREFIX = 'data_rbac_'
 
 const known = new WeakMap<CompiledPolicy, Governance>()
 
-/** Which of the database's relations a policy governs. */
 export class Governance {
   readonly protectedRelations: ReadonlySet<Relation>
   /** The strategies on each governed relation, in whichever function. */
@@ -58,9 +61,7 @@ export class Governance {
 
   /** The relations that the name means first, without their namesakes. */
   relationsOf(policyName: string): readonly Relation[] {
-    let relations = this.byName.get(policyName)
-    if (!relations) this.byName.set(policyName, (relations = this.catalog.named(policyName)))
-    return relations
+    return getOrAdd(this.byName, policyName, () => this.catalog.named(policyName))
   }
 
   /** The names and patterns that the policy has for tables, without their schemas. */

@@ -1,5 +1,10 @@
+// Works out which strategies apply to one request, and the values of their parameters. A grant has
+// two halves: its shape decides the SQL, and its values are bound to that SQL. Users with one shape
+// share cached statements, so all that changes the SQL must be in the shape's key, and no user's
+// value may be in the shape.
 import { createHash } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
+import { getOrAdd } from '../collections'
 import type { User } from '../rbac/types'
 import type { ParameterLookup } from './conditions/bound-condition'
 import type { Catalog } from '../catalog/catalog'
@@ -52,26 +57,27 @@ export interface Grant extends GrantRequest {
   readonly unchecked?: boolean
 }
 
+/** The strategies of a function that apply to a request, and the names of their parameters. */
 interface Selection {
   readonly key: string
   readonly positions: readonly number[]
   readonly applied: readonly CompiledStrategy[]
   readonly names: readonly string[]
   readonly paths: readonly (readonly string[])[]
-  /** For each name, the types of its places in the catalog with this id. */
+  /** For each parameter, the types that it is compared with, under the catalog with this id. */
   typed?: { readonly catalogId: number; readonly types: readonly (readonly ValueType[])[] }
 }
 
 const CACHED_STRATEGIES = 20_000
 const OVERHEAD_IN_STRATEGIES = 10
-const weigh = ({ applied }: Pick<Selection, 'applied'>): number =>
-  applied.length + OVERHEAD_IN_STRATEGIES
-const selections = new LRUCache<string, Selection>({
-  maxSize: CACHED_STRATEGIES,
-  sizeCalculation: weigh,
-})
+const newCache = <Entry extends Pick<Selection, 'applied'>>(): LRUCache<string, Entry> =>
+  new LRUCache({
+    maxSize: CACHED_STRATEGIES,
+    sizeCalculation: ({ applied }) => applied.length + OVERHEAD_IN_STRATEGIES,
+  })
+const selections = newCache<Selection>()
 const shapes = new WeakMap<CompiledPolicy, LRUCache<string, GrantShape>>()
-/** Each function's last answer, which saves building the keys for the next user of its kind. */
+/** Each function's most recent shape. The next user often has the same, and needs no cache key. */
 const latest = new WeakMap<
   FunctionStrategies,
   { selection: Selection; forms: readonly ParameterForm[]; shape: GrantShape }
@@ -110,7 +116,7 @@ export function buildGrant(
     now,
     roles,
     values,
-    shaper: new Shaper(policy, tied, selection, values),
+    shapeResolver: new ShapeResolver(policy, tied, selection, values),
   }
   return Object.defineProperty(grant, 'shape', SHAPE) as typeof grant & Pick<Grant, 'shape'>
 }
@@ -118,13 +124,13 @@ export function buildGrant(
 // One getter for all grants: V8 is far slower with one written in the object literal.
 const SHAPE = {
   enumerable: true,
-  get(this: { shaper: Shaper }): GrantShape {
-    return this.shaper.current()
+  get(this: { shapeResolver: ShapeResolver }): GrantShape {
+    return this.shapeResolver.current()
   },
 }
 
 /** Gives one grant's shape under the latest catalog. */
-class Shaper {
+class ShapeResolver {
   private known?: { readonly catalog: Catalog; readonly shape: GrantShape }
 
   constructor(
@@ -223,24 +229,10 @@ function shapeOf(
   forms: readonly ParameterForm[],
 ): GrantShape {
   const key = `${JSON.stringify(forms.map((form) => form.key))} ${selectionKey}`
-  let cache = shapes.get(policy)
-  if (!cache)
-    shapes.set(
-      policy,
-      (cache = new LRUCache<string, GrantShape>({
-        maxSize: CACHED_STRATEGIES,
-        sizeCalculation: weigh,
-      })),
-    )
-  let shape = cache.get(key)
-  if (!shape) {
+  return getOrAdd<string, GrantShape>(getOrAdd(shapes, policy, newCache<GrantShape>), key, () => {
     const parameter = lookupIn(names, forms)
-    cache.set(
-      key,
-      (shape = { id: nextShapeId++, policy, tied: tied.strategies, applied, parameter }),
-    )
-  }
-  return shape
+    return { id: nextShapeId++, policy, tied: tied.strategies, applied, parameter }
+  })
 }
 
 function lookupIn(names: readonly string[], forms: readonly ParameterForm[]): ParameterLookup {

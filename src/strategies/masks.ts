@@ -1,3 +1,6 @@
+// Builds the SQL that stands for a masked column: `phone` becomes `CASE WHEN <denied> THEN '***'
+// ELSE phone END`. Where several masks apply, the one that shows least wins. The result keeps the
+// column's type and collation where the mask allows, so visible cells compare as before.
 import type { Dialect } from '../sql/dialect'
 import { isAscii } from '../sql/dialects/common'
 import { join, sql, TRUE, type Sql } from '../sql/fragment'
@@ -20,11 +23,12 @@ export function defaultMask(column: Column): NamedMask {
   return column.kind === 'text' ? 'literal' : 'null'
 }
 
-/** TypeORM would parse some text masks into a false value, which a form then saves. Those show less. */
-export function fittedTo<Given extends Mask | CellMask>(
+/** An ORM would parse a text mask in a date or JSON column into a wrong value, which a form might
+ * save back. Such a column gets a mask that shows less. */
+export function fittedTo<AnyMask extends Mask | CellMask>(
   { mapsTo }: Column,
-  mask: Given,
-): Given | NamedMask {
+  mask: AnyMask,
+): AnyMask | NamedMask {
   if (!givesText(mask)) return mask
   if (mapsTo === 'structure') return 'null'
   return mapsTo === 'date' || mapsTo === 'json' ? 'literal' : mask

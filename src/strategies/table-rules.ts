@@ -1,3 +1,8 @@
+// Turns the strategies that apply to a user into SQL for one table: which rows each action may
+// reach, and what each cell reads as. A row must match no deny, every restrict and, if the action
+// is closed, some allow. A condition that can't be evaluated for this user makes its deny match
+// every row, and its allow or restrict none, so a missing attribute never opens data.
+import { getOrAdd } from '../collections'
 import { unsupportedSql } from '../errors'
 import { and, FALSE, join, notTrue, or, sql, TRUE, type Sql } from '../sql/fragment'
 import { BoundCondition, type RowName } from './conditions/bound-condition'
@@ -29,12 +34,11 @@ const known = new WeakMap<
   { governance: Governance; tables: Map<Relation, TableRules> }
 >()
 
-/** What one grant's strategies come to on one table. */
 export class TableRules {
   private readonly applied: readonly CompiledStrategy[]
   private readonly closed: ReadonlySet<Action>
   private readonly conditions = new Map<string, BoundCondition>()
-  // Every new statement asks for these.
+  // Cached, since planning each new statement needs them.
   private readonly open: Partial<Record<Action, boolean>> = {}
   private readonly ownRows: Partial<Record<Action, Sql>> = {}
   private masked?: readonly Column[]
@@ -46,9 +50,7 @@ export class TableRules {
     let entry = known.get(shape)
     if (entry?.governance !== governance)
       known.set(shape, (entry = { governance, tables: new Map() }))
-    let rules = entry.tables.get(relation)
-    if (!rules) entry.tables.set(relation, (rules = new TableRules(shape, governance, relation)))
-    return rules
+    return getOrAdd(entry.tables, relation, () => new TableRules(shape, governance, relation))
   }
 
   private constructor(
@@ -151,7 +153,7 @@ export class TableRules {
       this.conditionsOf('read').every((condition) => condition.isSelfContained))
   }
 
-  /** What stands for `*`. Under a list of allowed columns it is never `*`, which would show a new one. */
+  /** The replacement for `*`. Allowed columns are spelled out, or a column added later would show. */
   get selectList(): Sql {
     if (this.maskedColumns.length === 0 && !this.listsColumns('read')) return ['*']
     const listed = this.relation.columns.filter(({ invisible }) => !invisible)
@@ -163,20 +165,18 @@ export class TableRules {
 
   /** The column in the list of `SELECT ... FROM table`. */
   selectItem(column: Column): Sql {
-    let item = this.items.get(column)
-    if (!item) {
+    return getOrAdd(this.items, column, () => {
       const name = this.governance.catalog.dialect.quote(column.name)
       const cell = this.cell(column)
-      this.items.set(column, (item = cell ? sql`${cell} AS ${name}` : [name]))
-    }
-    return item
+      return cell ? sql`${cell} AS ${name}` : [name]
+    })
   }
 
   readsAsText(column: Column): boolean {
     return isTextual(column, this.maskCases(column))
   }
 
-  /** Where the column reads as which mask. `readable` is for rows that may not be. */
+  /** Each mask of the column with its condition, least revealing first. Outside `readable`, all but keys are masked. */
   maskCases(column: Column, row = this.ownName, readable = TRUE): MaskedWhere[] {
     const isKey = this.relation.primaryKey.includes(column.name)
     const notAllowed = notTrue(
@@ -257,18 +257,13 @@ export class TableRules {
   }
 
   private condition(text: string): BoundCondition {
-    let bound = this.conditions.get(text)
-    if (!bound) {
-      const { policy, parameter } = this.shape
-      bound = new BoundCondition(
-        policy.condition(text),
-        this.relation,
-        this.governance.catalog,
-        parameter,
-      )
-      this.conditions.set(text, bound)
-    }
-    return bound
+    const { policy, parameter } = this.shape
+    const { catalog } = this.governance
+    return getOrAdd(
+      this.conditions,
+      text,
+      () => new BoundCondition(policy.condition(text), this.relation, catalog, parameter),
+    )
   }
 
   /** A column that a migration renamed would otherwise lose its mask. */

@@ -80,12 +80,12 @@ export class SqlUserSets {
     return this.sources.mentions.test(text)
   }
 
-  /** Ends the cached answers. */
+  /** Drops the cached answers. */
   forget(): void {
     this.answers.clear()
   }
 
-  /** Those of the named sets that have the user. No promise is made if the answers are at hand. */
+  /** Which of the named sets contain the user. Synchronous if all the answers are cached. */
   of(userId: UserId, names: readonly string[]): ReadonlySet<string> | Promise<ReadonlySet<string>> {
     const id = String(userId)
     const now = performance.now()
@@ -165,7 +165,7 @@ export class SqlUserSets {
       const { key = '', userId } = questions[index] ?? {}
       const ids = found[index] ?? []
       answer.ids = userId === undefined && ids.length > WHOLE_SET_LIMIT ? undefined : new Set(ids)
-      // Stored again for its true size, unless a write has ended it meanwhile.
+      // Cached again now that its size is known, unless a write has dropped the entry meanwhile.
       if (this.answers.peek(key) === answer) this.answers.set(key, { ...answer })
     })
   }

@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import ts from 'typescript'
 import { parsePolicy } from '../../src/policy/parse-policy'
 import { readPolicyFile } from '../../src/policy/policy-file'
-import { policyShape } from '../../src/policy/policy-schema'
+import { policyValidator } from '../../src/policy/policy-schema'
 import { Problems } from '../../src/policy/problems'
 import { allPages, root, samplesOf } from './samples.cjs'
 
@@ -17,7 +17,7 @@ test.each(inLanguages('json', 'jsonc', 'yaml'))('the data at $page:$line is vali
   const text = isJson && /^\s*"/.test(sample.code) ? `{${sample.code}}` : sample.code
   const content = readPolicyFile(Buffer.from(text), isJson ? 'json' : 'yaml')
   const keys = Object.keys(content)
-  const sections = Object.keys(policyShape.schema.properties)
+  const sections = Object.keys(policyValidator.schema.properties)
   // A user has `roles` too, and a strategy `functions`, but as lists.
   const isSection = (key) =>
     sections.includes(key) && (key === 'protectedTables' || !Array.isArray(content[key]))
@@ -25,7 +25,7 @@ test.each(inLanguages('json', 'jsonc', 'yaml'))('the data at $page:$line is vali
 
   if (keys.includes('version')) parsePolicy(content)
   else if (keys.some(isSection))
-    policyShape.read({ version: 1, ...content }, { keys: [], problems })
+    policyValidator.read({ version: 1, ...content }, { keys: [], problems })
   expect(problems.found).toEqual([])
 })
 

@@ -1,6 +1,6 @@
 import Ajv from 'ajv'
 import published from '../../policy.schema.json'
-import { policyJsonSchema, policyShape } from '../../src/policy/policy-schema'
+import { policyJsonSchema, policyValidator } from '../../src/policy/policy-schema'
 import { Problems } from '../../src/policy/problems'
 import { fullPolicy, policyWith } from './documents'
 
@@ -8,7 +8,7 @@ const validate = new Ajv({ allowUnionTypes: true, strictTypes: false }).compile(
 
 function isWellFormed(document) {
   const problems = new Problems()
-  policyShape.read(document, { keys: [], problems, rules: 0 })
+  policyValidator.read(document, { keys: [], problems, rules: 0 })
   return problems.found.length === 0
 }
 

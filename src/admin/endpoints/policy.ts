@@ -2,7 +2,7 @@ import { invalidPolicy } from '../../errors'
 import type { Engine } from '../../engine/engine'
 import type { Policy } from '../../policy/policy'
 import { readPolicyFile, writePolicyFile } from '../../policy/policy-file'
-import { policyShape } from '../../policy/policy-schema'
+import { policyValidator } from '../../policy/policy-schema'
 import { Problems } from '../../policy/problems'
 import { changesBetween } from '../../store/changes'
 import type { PolicyStore } from '../../store/policy-store'
@@ -57,10 +57,10 @@ export const policyEndpoints = {
   },
 
   async 'POST /api/import'({ engine }, { query, body }) {
-    // The editor can show wrong names and wrong SQL, but not a document of another shape.
+    // The editor can show wrong names and wrong SQL, but not a malformed document.
     const malformed = new Problems()
     const reading = { keys: [], problems: malformed, rules: 0 }
-    const policy = policyShape.read(readPolicyFile(body, query.format), reading) as Policy
+    const policy = policyValidator.read(readPolicyFile(body, query.format), reading) as Policy
     if (malformed.found.length > 0) throw invalidPolicy(malformed.found)
     const changes = changesBetween((await engine.policies.get()).policy, policy)
     return { policy, changes, problems: await problemsOf(engine, policy) }

@@ -1,4 +1,4 @@
-import { Viewpoint } from '../../analysis/explain-viewpoint'
+import { ExplainedGrant } from '../../analysis/explained-grant'
 import { unindexedColumns } from '../../analysis/indexes'
 import { invalidPolicy, problemAt } from '../../errors'
 import type { Engine } from '../../engine/engine'
@@ -40,12 +40,12 @@ export const rightEndpoints = {
     })
     const request = { user, function: TRIAL, now: new Date(body.now ?? Date.now()) }
     return call.trial(async (session) => {
-      const viewpoint = await Viewpoint.of({ policy, catalog, database: session }, request)
+      const explained = await ExplainedGrant.of({ policy, catalog, database: session }, request)
       const missingParameters = policy.strategies.flatMap((each) =>
-        viewpoint.missingParameters(each),
+        explained.missingParameters(each),
       )
       const site = { relation, catalog, session, maxRows: limits.rows }
-      const { total, columns, live } = await previewTable(site, viewpoint).catch(blameRows)
+      const { total, columns, live } = await previewTable(site, explained).catch(blameRows)
       const count = missingParameters.length > 0 ? null : live.count
       return {
         count,

@@ -1,5 +1,5 @@
 import { explanationOf } from '../../analysis/explain'
-import { Viewpoint } from '../../analysis/explain-viewpoint'
+import { ExplainedGrant } from '../../analysis/explained-grant'
 import type { Catalog } from '../../catalog/catalog'
 import { nearMiss } from '../../near-miss'
 import type { Relation } from '../../catalog/schema'
@@ -33,9 +33,10 @@ export const viewAsEndpoints = {
       ip: call.ip,
     })
     return call.trial(async (database) => {
-      const live = await Viewpoint.of({ policy: livePolicy, catalog, database }, request)
+      const live = await ExplainedGrant.of({ policy: livePolicy, catalog, database }, request)
       const draft =
-        draftPolicy && (await Viewpoint.of({ policy: draftPolicy, catalog, database }, request))
+        draftPolicy &&
+        (await ExplainedGrant.of({ policy: draftPolicy, catalog, database }, request))
       const relations = [...new Set([...(draft?.relations ?? []), ...live.relations])]
       const relation = chosen ?? relations[0]
       const site = relation && { relation, catalog, session: database, maxRows: limits.rows }

@@ -1,6 +1,6 @@
 import { EVERYONE } from '../../rbac/access'
 import { ACTIONS, type Action } from '../../policy/policy'
-import { cached } from '../collections'
+import { cached } from '../../collections'
 import {
   allowsColumn,
   closedActions,
@@ -17,7 +17,7 @@ export interface Audience {
 }
 
 /** What an audience gets of the table on one function. */
-interface View {
+interface AudienceAccess {
   /** The actions that need no allow. */
   readonly open: readonly Action[]
   /** For each action that doesn't reach every row, a strategy that is the cause. */
@@ -50,7 +50,7 @@ export function audiencesOf({ table, compiled, users, callableBy }: TableReview)
 export function inputs({
   table,
   users,
-}: TableReview): (audience: Audience, functionName?: string) => View {
+}: TableReview): (audience: Audience, functionName?: string) => AudienceAccess {
   const functionOf = cached((name: string | undefined) => {
     const strategies = strategiesOn(table, name)
     const closed = closedActions(table, strategies)
@@ -58,7 +58,7 @@ export function inputs({
     const closer = table.isProtected
       ? undefined
       : strategies.find(({ effect }) => effect === 'allow')
-    return { strategies, closed, closer, views: new Map<string, View>() }
+    return { strategies, closed, closer, views: new Map<string, AudienceAccess>() }
   })
   const setsOf = cached(({ role, set }: Audience) =>
     cached((userSet: string) => {
@@ -86,7 +86,7 @@ function viewOf(
   closed: ReadonlySet<Action>,
   applied: readonly TableStrategy[],
   closer: TableStrategy | undefined,
-): View {
+): AudienceAccess {
   const forAction = cached((action: Action) =>
     applied.filter(({ actions }) => actions.includes(action)),
   )

@@ -1,15 +1,15 @@
 import type { Example, Finding } from '../findings'
-import type { Kinship } from '../logic/user-sets'
+import type { SharedUsers } from '../logic/user-sets'
 import { strategyPath } from '../paths'
 import type { TableStrategy } from '../tables'
 import { named, quoted, theNamed } from '../wording'
 import { about, finding, type TableReview } from './review'
-import { coversScope, meetingOf, type Meeting } from './scopes'
+import { appliesWherever, overlapOf, type Overlap } from './overlaps'
 
 interface Conflict {
   readonly deny: TableStrategy
-  readonly kinship: Kinship
-  readonly meeting: Meeting
+  readonly sharedUsers: SharedUsers
+  readonly overlap: Overlap
 }
 
 /** How the denies and restricts on an allow's functions take back what it gives. */
@@ -23,19 +23,19 @@ export function conflictsOf(
   const findings: Finding[] = []
   const conflicts: Conflict[] = []
   const engulfs = (other: TableStrategy): boolean =>
-    users.coversByRules(other.userSet, allow.userSet) && coversScope(review, other, allow)
+    users.coversByRules(other.userSet, allow.userSet) && appliesWherever(review, other, allow)
 
   for (const other of neighbours) {
-    const kinship = other.effect !== 'allow' && users.kinship(allow.userSet, other.userSet)
-    if (!kinship) continue
+    const sharedUsers = other.effect !== 'allow' && users.sharedUsers(allow.userSet, other.userSet)
+    if (!sharedUsers) continue
     if (other.effect === 'restrict') {
       if (engulfs(other) && rows.areDisjoint(allow.rows, other.rows))
-        findings.push(shutOut(review, allow, other, kinship))
+        findings.push(shutOut(review, allow, other, sharedUsers))
       continue
     }
-    const meeting = meetingOf(review, allow, other)
-    if (meeting && !rows.areDisjoint(allow.rows, other.rows))
-      conflicts.push({ deny: other, kinship, meeting })
+    const overlap = overlapOf(review, allow, other)
+    if (overlap && !rows.areDisjoint(allow.rows, other.rows))
+      conflicts.push({ deny: other, sharedUsers, overlap })
   }
 
   const engulfing = conflicts.map(({ deny }) => deny).filter(engulfs)
@@ -58,7 +58,7 @@ export function conflictsOf(
 function describe(
   review: TableReview,
   allow: TableStrategy,
-  { deny, kinship, meeting }: Conflict,
+  { deny, sharedUsers, overlap }: Conflict,
   isWhole: boolean,
 ): Finding {
   const { rows, table, compiled } = review
@@ -70,12 +70,12 @@ function describe(
     rows.covers(allow.rows, deny.rows)
   const isTimed = allow.when !== undefined || deny.when !== undefined
   const shown: Example | undefined =
-    example && isTimed ? { ...example, at: new Date(meeting.at).toISOString() } : example
+    example && isTimed ? { ...example, at: new Date(overlap.at).toISOString() } : example
   const [allowName, denyName] = [quoted(allow.name), quoted(deny.name)]
-  const cells = meeting.columns
-    ? `${theNamed('column', meeting.columns)} of ${quoted(table.name)}`
+  const cells = overlap.columns
+    ? `${theNamed('column', overlap.columns)} of ${quoted(table.name)}`
     : `rows of ${quoted(table.name)}`
-  const whom = `This affects ${kinship.who}.`
+  const whom = `This affects ${sharedUsers.who}.`
 
   const wording = !isCertain
     ? {
@@ -85,7 +85,7 @@ function describe(
       }
     : isWhole
       ? {
-          message: `The deny ${denyName} cancels the allow ${allowName} wholly: it takes back ${meeting.columns ? `${cells} in every row` : `all ${cells}`} that the allow gives. ${whom}`,
+          message: `The deny ${denyName} cancels the allow ${allowName} wholly: it takes back ${overlap.columns ? `${cells} in every row` : `all ${cells}`} that the allow gives. ${whom}`,
           advice: `Narrow ${denyName}, or remove ${allowName}.`,
         }
       : {
@@ -93,18 +93,18 @@ function describe(
           advice: `If the exception isn't meant, narrow the users, rows or times of ${denyName}.`,
         }
   return finding([allow.name, deny.name], {
-    kind: isCertain ? kinship.kind : 'undecided',
+    kind: isCertain ? sharedUsers.kind : 'undecided',
     severity: isWhole ? 'warning' : 'note',
     ...wording,
     strategies: [allow.name, deny.name],
     paths: [
-      strategyPath(compiled.policy, allow.name, kinship.leads[0]),
-      strategyPath(compiled.policy, deny.name, kinship.leads[1]),
+      strategyPath(compiled.policy, allow.name, sharedUsers.leads[0]),
+      strategyPath(compiled.policy, deny.name, sharedUsers.leads[1]),
     ],
     table: table.name,
-    ...(meeting.columns && { columns: meeting.columns }),
-    functions: meeting.functions,
-    actions: meeting.actions,
+    ...(overlap.columns && { columns: overlap.columns }),
+    functions: overlap.functions,
+    actions: overlap.actions,
     ...(shown && { example: shown }),
   })
 }
@@ -130,7 +130,7 @@ function shutOut(
   review: TableReview,
   allow: TableStrategy,
   restrict: TableStrategy,
-  { kind, who }: Kinship,
+  { kind, who }: SharedUsers,
 ): Finding {
   return finding([allow.name, restrict.name], {
     kind,

@@ -1,4 +1,4 @@
-import { groupBy } from '../collections'
+import { groupBy } from '../../collections'
 import type { Finding } from '../findings'
 import { unindexedIn } from '../indexes'
 import type { Operand } from '../rows/expression'

@@ -8,7 +8,7 @@ import { audiencesOf, inputs, type Audience } from './audiences'
 import { about, finding, type TableReview } from './review'
 
 /** One way round a restriction, gathered over all audiences. */
-interface Gap {
+interface Bypass {
   readonly type: 'unprotected' | 'allowed' | 'columns'
   readonly strategies: readonly [limit: TableStrategy, allow?: TableStrategy]
   readonly audience: Audience
@@ -21,16 +21,16 @@ interface Gap {
 export async function openElsewhere(review: TableReview): Promise<Finding[]> {
   const { table } = review
   const viewOf = inputs(review)
-  const gaps = new Map<string, Gap>()
+  const bypasses = new Map<string, Bypass>()
   for (const audience of audiencesOf(review)) {
     await review.breathe()
-    const gap = (
-      type: Gap['type'],
+    const bypass = (
+      type: Bypass['type'],
       key: string,
-      strategies: Gap['strategies'],
+      strategies: Bypass['strategies'],
       functions: readonly string[],
-    ): Gap => {
-      const found = gaps.get(`${type} ${key}`) ?? {
+    ): Bypass => {
+      const found = bypasses.get(`${type} ${key}`) ?? {
         type,
         strategies,
         audience,
@@ -38,7 +38,7 @@ export async function openElsewhere(review: TableReview): Promise<Finding[]> {
         actions: new Set(),
         columns: new Set(),
       }
-      gaps.set(`${type} ${key}`, found)
+      bypasses.set(`${type} ${key}`, found)
       for (const name of functions) found.functions.add(name)
       return found
     }
@@ -61,28 +61,28 @@ export async function openElsewhere(review: TableReview): Promise<Finding[]> {
       const { open, allowsAll, readsRows, masks } = view
       for (const action of open) {
         const limit = limits.get(action)
-        if (limit) gap('unprotected', '', [limit], functions).actions.add(action)
+        if (limit) bypass('unprotected', '', [limit], functions).actions.add(action)
       }
       const limit = limits.get('read')
       if (limit && allowsAll)
-        gap('allowed', allowsAll.name, [limit, allowsAll], functions).actions.add('read')
+        bypass('allowed', allowsAll.name, [limit, allowsAll], functions).actions.add('read')
       for (const { column, cause } of readsRows ? causes.values() : []) {
         if (masks.has(column)) continue
-        const found = gap('columns', cause.name, [cause], functions)
+        const found = bypass('columns', cause.name, [cause], functions)
         found.actions.add('read')
         found.columns.add(column)
       }
     }
   }
-  return [...gaps.values()].map((gap) => describe(review, gap))
+  return [...bypasses.values()].map((bypass) => describe(review, bypass))
 }
 
 function describe(
   review: TableReview,
-  { type, strategies: [limit, allow], audience, ...gap }: Gap,
+  { type, strategies: [limit, allow], audience, ...bypass }: Bypass,
 ): Finding {
-  const [functions, columns] = [[...gap.functions].sort(), [...gap.columns].sort()]
-  const actions = ACTIONS.filter((action) => gap.actions.has(action))
+  const [functions, columns] = [[...bypass.functions].sort(), [...bypass.columns].sort()]
+  const actions = ACTIONS.filter((action) => bypass.actions.has(action))
   const table = quoted(review.table.name)
   const who = audience.set
     ? `the user set ${quoted(audience.set)}`
@@ -107,7 +107,7 @@ function describe(
           : 'Deny the columns on those functions too.',
     },
   }[type]
-  // A function that a draft adds to the gap makes it a new finding.
+  // A function that a draft adds to the bypass makes it a new finding.
   const extent = createHash('sha256')
     .update(JSON.stringify([functions, columns]))
     .digest('hex')

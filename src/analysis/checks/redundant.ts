@@ -3,7 +3,7 @@ import type { Finding } from '../findings'
 import type { TableStrategy } from '../tables'
 import { quoted } from '../wording'
 import { about, finding, type TableReview } from './review'
-import { coversScope } from './scopes'
+import { appliesWherever } from './overlaps'
 
 /** A strategy whose removal changes nothing, because another does all that it does. */
 export function redundancyOf(
@@ -33,7 +33,7 @@ export function redundancyOf(
 function replaces(review: TableReview, wider: TableStrategy, narrower: TableStrategy): boolean {
   const { effect } = narrower
   if (wider.effect !== effect || !review.users.covers(wider.userSet, narrower.userSet)) return false
-  if (!coversScope(review, wider, narrower)) return false
+  if (!appliesWherever(review, wider, narrower)) return false
   if (wider.columns && !isDeepStrictEqual(wider.right.mask, narrower.right.mask)) return false
 
   // A missing parameter closes rows, so the one that gives more must not need more parameters.

@@ -6,7 +6,7 @@ import { reasonOnUserSets, type UserSetLogic } from '../logic/user-sets'
 import { strategyPath } from '../paths'
 import type { RowLogic } from '../rows/row-logic'
 import type { GovernedTable, TableStrategy } from '../tables'
-import { cached } from '../collections'
+import { cached } from '../../collections'
 import type { Strategy } from '../../policy/policy'
 
 /** What the checks of one analysis share. */

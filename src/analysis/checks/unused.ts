@@ -1,5 +1,5 @@
 import type { Policy } from '../../policy/policy'
-import { groupBy } from '../collections'
+import { groupBy } from '../../collections'
 import type { Finding, PathStep } from '../findings'
 import { quoted } from '../wording'
 import { finding } from './review'

@@ -6,13 +6,13 @@ import { BoundCondition } from '../../strategies/conditions/bound-condition'
 import { parameterTypes } from '../../strategies/conditions/parameter-types'
 import { formOf, MISSING, parameterValue } from '../../strategies/conditions/parameters'
 import type { Column, Relation } from '../../catalog/schema'
-import { groupBy } from '../collections'
+import { groupBy } from '../../collections'
 import type { Inquiry } from '../inquiry'
 import { peopleTable, type Field } from './people-table'
 import type { Person } from './population'
 
 /** Conditions, joined to a table of many people's parameters, so that one query tries them all. */
-export interface Batch {
+interface Batch {
   /** The governed table, and the people's. */
   readonly from: Sql
   /** Undefined where these people lack a parameter. */
@@ -116,8 +116,9 @@ export async function* batchesOf(
           }
           if (values.every((each) => each === values[0])) return value(values[0])
           fields.push(field)
-          // In SQLite a column brings its own collation, which a parameter doesn't.
-          return [dialect.name === 'sqlite' ? `coalesce(${field.name}, NULL)` : field.name]
+          return [
+            dialect.analysis.columnsImposeCollation ? `coalesce(${field.name}, NULL)` : field.name,
+          ]
         }),
       )
       const tests = join(

@@ -1,8 +1,8 @@
 import { messageOf } from '../../errors'
 import type { Relation } from '../../catalog/schema'
 import { about, finding, type TableReview } from '../checks/review'
-import { coversScope, meetingOf, type Meeting } from '../checks/scopes'
-import { cached } from '../collections'
+import { appliesWherever, overlapOf, type Overlap } from '../checks/overlaps'
+import { cached } from '../../collections'
 import type { Finding } from '../findings'
 import type { Inquiry } from '../inquiry'
 import { strategyPath, userToSet } from '../paths'
@@ -12,29 +12,32 @@ import type { Person, Population } from './population'
 import { missingParameters, sharedRowFinder, type SharedRow } from './set-queries'
 
 /** An allow and a deny that conflict if a real user and a real row are in both. */
-export interface Suspect {
+interface PossibleConflict {
   readonly review: TableReview
   readonly relations: readonly Relation[]
   readonly allow: TableStrategy
   readonly deny: TableStrategy
-  readonly meeting: Meeting
+  readonly overlap: Overlap
 }
 
-export function suspectsOf(review: TableReview, relations: readonly Relation[]): Suspect[] {
+export function suspectsOf(
+  review: TableReview,
+  relations: readonly Relation[],
+): PossibleConflict[] {
   const allows = review.table.strategies.filter(({ effect }) => effect === 'allow')
   return allows.flatMap((allow) =>
     neighboursOf(review.table, allow).flatMap((deny) => {
-      const meeting = deny.effect === 'deny' && meetingOf(review, allow, deny)
-      return meeting ? [{ review, relations, allow, deny, meeting }] : []
+      const overlap = deny.effect === 'deny' && overlapOf(review, allow, deny)
+      return overlap ? [{ review, relations, allow, deny, overlap }] : []
     }),
   )
 }
 
-/** Gives a function that looks for a real user and a real row in both strategies of a suspect. */
+/** Gives a function that looks for a real user and a real row in both strategies of a candidate. */
 export function instanceFinder(
   inquiry: Inquiry,
   population: Population,
-): (suspect: Suspect) => Promise<Finding | undefined> {
+): (candidate: PossibleConflict) => Promise<Finding | undefined> {
   const findSharedRow = sharedRowFinder(inquiry)
   const lackingFor = cached(
     (rows: string | undefined) =>
@@ -44,12 +47,12 @@ export function instanceFinder(
   )
   const answers = new Map<string, Promise<SharedRow | undefined>>()
 
-  return async (suspect) => {
-    const { review, relations, allow, deny, meeting } = suspect
+  return async (candidate) => {
+    const { review, relations, allow, deny, overlap } = candidate
     const { access, policy } = review.compiled
-    const functions = meeting.functions.includes('*')
+    const functions = overlap.functions.includes('*')
       ? Object.keys(policy.functions ?? {})
-      : meeting.functions
+      : overlap.functions
     try {
       let people = await population.inBoth(allow.userSet, deny.userSet)
       if (people.length > 0 && review.rows.areDisjoint(allow.rows, deny.rows)) {
@@ -69,7 +72,7 @@ export function instanceFinder(
           relation.name,
           allow.rows,
           deny.rows,
-          isPersonal && [allow.userSet, deny.userSet, meeting.functions],
+          isPersonal && [allow.userSet, deny.userSet, overlap.functions],
         ])
         const answer =
           answers.get(key) ??
@@ -77,18 +80,18 @@ export function instanceFinder(
         answers.set(key, answer)
         const found = await answer
         const person = isPersonal ? found?.person : people[0]
-        if (found && person) return describe(suspect, relation, person, found.row)
+        if (found && person) return describe(candidate, relation, person, found.row)
       }
       return undefined
     } catch (error) {
       await review.assertReachable()
-      return unanswered(suspect, error)
+      return unanswered(candidate, error)
     }
   }
 }
 
 function describe(
-  { review, allow, deny, meeting }: Suspect,
+  { review, allow, deny, overlap }: PossibleConflict,
   relation: Relation,
   { user, roles }: Person,
   row: SharedRow['row'],
@@ -97,7 +100,7 @@ function describe(
   const table = catalog.policyName(relation)
   const missing = missingParameters(review, deny.rows, user).map((name) => `:${name}`)
   const isWhole =
-    coversScope(review, deny, allow) &&
+    appliesWherever(review, deny, allow) &&
     (missing.length > 0 || review.rows.covers(deny.rows, allow.rows))
   const key = Object.entries(row).map(([column, value]) => `${column} = ${value}`)
   const which =
@@ -119,17 +122,17 @@ function describe(
       strategyPath(compiled.policy, name, userToSet(compiled, user, userSet)),
     ),
     table,
-    ...(meeting.columns && { columns: meeting.columns }),
-    functions: meeting.functions.filter(
+    ...(overlap.columns && { columns: overlap.columns }),
+    functions: overlap.functions.filter(
       (name) => name === '*' || compiled.access.mayCall(roles, name),
     ),
-    actions: meeting.actions,
+    actions: overlap.actions,
     user: typeof user.id === 'number' ? user.id : String(user.id),
     ...(key.length > 0 && { row }),
   })
 }
 
-function unanswered({ review, allow, deny, meeting }: Suspect, error: unknown): Finding {
+function unanswered({ review, allow, deny, overlap }: PossibleConflict, error: unknown): Finding {
   return finding([allow.name, deny.name], {
     kind: 'undecided',
     severity: 'note',
@@ -137,7 +140,7 @@ function unanswered({ review, allow, deny, meeting }: Suspect, error: unknown): 
     advice:
       'Check that the attributes fit the columns that they are compared with. If the query took too long, add an index, or try fewer users.',
     ...about(review, [allow, deny]),
-    functions: meeting.functions,
-    actions: meeting.actions,
+    functions: overlap.functions,
+    actions: overlap.actions,
   })
 }

@@ -36,8 +36,8 @@ export async function peopleTable(
       '), (',
     )})`
 
-  switch (inquiry.catalog.dialect.name) {
-    case 'postgres': {
+  switch (inquiry.catalog.dialect.analysis.valueTables) {
+    case 'typed values': {
       const probes = fields.map(
         ({ name, place }) => `format_type(pg_typeof($${place}), -1) AS ${name}`,
       )
@@ -49,11 +49,11 @@ export async function peopleTable(
       )
       return sql`(${values(rows)}) AS data_rbac_people (${names.join(', ')})`
     }
-    case 'sqlite': {
+    case 'untyped values': {
       const columns = names.map((name, at) => `column${at + 1} AS ${name}`)
       return sql`(SELECT ${columns.join(', ')} FROM (${values(rowsOf(({ values }, row) => value(values[row])))})) AS data_rbac_people`
     }
-    case 'mysql': {
+    case 'union all': {
       const selects = rowsOf(mysqlCell).map((cells, row) =>
         join(row > 0 ? cells : cells.map((cell, at) => sql`${cell} AS ${names[at] ?? ''}`), ', '),
       )

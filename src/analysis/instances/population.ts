@@ -3,7 +3,7 @@ import type { User } from '../../rbac/types'
 import type { CompiledStrategy } from '../../strategies/compiled-policy'
 import { isMember } from '../../strategies/grant'
 import { membersQuery, parseUserSet } from '../../strategies/user-sets'
-import { cached, cachedPairs } from '../collections'
+import { cached, cachedPairs } from '../../collections'
 import type { Inquiry } from '../inquiry'
 
 /** The second form lets an object literal have attributes. */

@@ -5,7 +5,7 @@ import { BoundCondition } from '../../strategies/conditions/bound-condition'
 import { parameterTypes } from '../../strategies/conditions/parameter-types'
 import { formOf, isMissing, MISSING, parameterValue } from '../../strategies/conditions/parameters'
 import type { Relation } from '../../catalog/schema'
-import { cachedPairs } from '../collections'
+import { cachedPairs } from '../../collections'
 import type { ExampleValue } from '../findings'
 import type { Inquiry } from '../inquiry'
 import { batchesOf } from './batches'
@@ -21,7 +21,7 @@ export interface SharedRow {
 /** So many rows can be tried with every user, index or no index. */
 const FEW_ROWS = 2000
 
-export interface Search {
+export interface SharedRowSearch {
   readonly relation: Relation
   readonly allowRows: string | undefined
   readonly denyRows: string | undefined
@@ -31,7 +31,7 @@ export interface Search {
 /** Gives a function that finds a row in both an allow's and a deny's right, for one of the people. */
 export function sharedRowFinder(
   inquiry: Inquiry,
-): (search: Search) => Promise<SharedRow | undefined> {
+): (search: SharedRowSearch) => Promise<SharedRow | undefined> {
   const { dialect } = inquiry.catalog
   const fewRowsOf = cachedPairs((relation: Relation, rows: string | undefined) =>
     fewRows(inquiry, relation, rows),
@@ -54,7 +54,7 @@ export function sharedRowFinder(
       const matches = sql`SELECT ${join([NUMBER, ...keys], ', ')} FROM ${from} WHERE ${and([allowed, denied])}`
       // Under a LIMIT, PostgreSQL bets on an early match, and may try each user on each row.
       const [found] = await inquiry.query(
-        dialect.name === 'postgres'
+        dialect.analysis.estimatesMatches
           ? sql`WITH data_rbac_matches AS MATERIALIZED (${matches}) SELECT * FROM data_rbac_matches LIMIT 1`
           : sql`${matches} LIMIT 1`,
       )
@@ -78,7 +78,7 @@ async function fewRows(
   rows: string | undefined,
 ): Promise<Sql | undefined> {
   const { catalog, compiled } = inquiry
-  if (rows === undefined || catalog.dialect.name === 'postgres') return undefined
+  if (rows === undefined || catalog.dialect.analysis.estimatesMatches) return undefined
   const condition = compiled.condition(rows)
   // `*` would leave out an invisible column.
   if (

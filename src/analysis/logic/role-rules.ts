@@ -16,7 +16,7 @@ import {
 } from './formula'
 import { NULL, numberScale, rankedScale, type Scale } from './scale'
 import { isImpossible } from './search'
-import { cached } from '../collections'
+import { cached } from '../../collections'
 
 export interface RoleRules {
   isImpossible(role: string): boolean

@@ -1,4 +1,4 @@
-import { cached } from '../collections'
+import { cached } from '../../collections'
 
 /**
  * A set of values, one bit for each place on a scale. Bit 0 is NULL. The known values take the even
@@ -26,7 +26,7 @@ export interface Scale {
   samples(values: Values): Iterable<Sample>
 }
 
-export interface NumberScale extends Scale {
+interface NumberScale extends Scale {
   /** The places that hold a number with no more than so many decimals. */
   withDecimals(decimals: number): Values
 }

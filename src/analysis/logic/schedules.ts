@@ -1,14 +1,8 @@
 import { parseRange, type AddressRange } from '../../policy/addresses'
-import {
-  DAY,
-  parseMoment,
-  parseTimeOfDay,
-  wallClockOf,
-  type WallClock,
-} from '../../policy/clock'
+import { DAY, parseMoment, parseTimeOfDay, wallClockOf, type WallClock } from '../../policy/clock'
 import type { When } from '../../policy/policy'
 import { WEEKDAYS } from '../../policy/when'
-import { cached, cachedPairs } from '../collections'
+import { cached, cachedPairs } from '../../collections'
 
 /** From its first instant up to, but without, its second. */
 type Period = readonly [from: number, until: number]

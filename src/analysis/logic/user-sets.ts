@@ -1,13 +1,13 @@
 import { EVERYONE } from '../../rbac/access'
 import type { CompiledPolicy } from '../../strategies/compiled-policy'
-import { cached, cachedPairs } from '../collections'
+import { cached, cachedPairs } from '../../collections'
 import type { Path } from '../findings'
 import { roleToSet } from '../paths'
 import { quoted } from '../wording'
 import type { RoleRules } from './role-rules'
 
 /** Why two user sets share users, whatever the database holds. */
-export interface Kinship {
+export interface SharedUsers {
   readonly kind: 'contradiction' | 'inheritance'
   /** Who is in both. */
   readonly who: string
@@ -16,7 +16,7 @@ export interface Kinship {
 }
 
 export interface UserSetLogic {
-  kinship(one: string, other: string): Kinship | undefined
+  sharedUsers(one: string, other: string): SharedUsers | undefined
   covers(outer: string, inner: string): boolean
   /** The same, taking it that a role with a rule is held only through the rule. */
   coversByRules(outer: string, inner: string): boolean
@@ -68,10 +68,10 @@ export function reasonOnUserSets(compiled: CompiledPolicy, rules: RoleRules): Us
     return [{ type: 'role', name: role }, ...implied, ...(roleToSet(compiled, holder, set) ?? [])]
   }
 
-  const kinship = (one: string, other: string): Kinship | undefined => {
+  const sharedUsers = (one: string, other: string): SharedUsers | undefined => {
     if (isEmpty(one) || isEmpty(other)) return undefined
     const [oneRole, otherRole] = [roleOf(one), roleOf(other)]
-    const plain = (set: string): Kinship => ({
+    const plain = (set: string): SharedUsers => ({
       kind: 'contradiction',
       who: `the user set ${quoted(set)}`,
       leads: [[], []],
@@ -110,7 +110,7 @@ export function reasonOnUserSets(compiled: CompiledPolicy, rules: RoleRules): Us
     })
 
   return {
-    kinship: cachedPairs(kinship),
+    sharedUsers: cachedPairs(sharedUsers),
     covers: covering(holders),
     coversByRules: covering(entrances),
     holders,

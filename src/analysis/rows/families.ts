@@ -1,4 +1,4 @@
-import type { DialectName } from '../../sql/dialect'
+import type { Dialect } from '../../sql/dialect'
 import type { Column } from '../../catalog/schema'
 import type { ExampleValue } from '../findings'
 import { hasDecimals, type Literal } from '../logic/scale'
@@ -34,15 +34,16 @@ const INTEGER_BITS = new Map([
   ['bigint', 64],
 ])
 
-export function familyOf(column: Column, dialect: DialectName): Family {
+export function familyOf(column: Column, dialect: Dialect): Family {
   const type = column.type.toLowerCase()
-  const family =
-    dialect === 'sqlite' ? sqliteFamily(column, type) : serverFamily(column, type, dialect)
+  const family = dialect.analysis.ignoresDeclaredTypes
+    ? affinityFamily(column, type)
+    : declaredFamily(column, type, dialect)
   return family ?? { key: type, sort: 'unordered', accepts: () => false, present: (value) => value }
 }
 
 /** SQLite enforces no length and no precision: an INTEGER column can hold 1.5. */
-function sqliteFamily({ kind, collation = '' }: Column, type: string): Family | undefined {
+function affinityFamily({ kind, collation = '' }: Column, type: string): Family | undefined {
   if (!type.includes('int') && /char|clob|text/.test(type)) return texts(`text ${collation}`)
   if (type === '' || type.includes('blob')) return undefined
   if (kind === 'number' || kind === 'boolean') return numbers('number')
@@ -52,10 +53,10 @@ function sqliteFamily({ kind, collation = '' }: Column, type: string): Family | 
     : matching(`date ${collation}`, 'date', DATE)
 }
 
-function serverFamily(
+function declaredFamily(
   { kind, collation }: Column,
   type: string,
-  dialect: DialectName,
+  dialect: Dialect,
 ): Family | undefined {
   const [, size, scale = '0'] = /\((\d+)(?:, ?(-?\d+))?\)/.exec(type) ?? []
   const name = type.replace(/\(.*\)| unsigned| zerofill/gs, '')
@@ -96,7 +97,7 @@ function serverFamily(
   if (/^time( without time zone)?$/.test(name)) return matching(name, 'time', TIME)
 
   const length = Number(size ?? Infinity)
-  if (dialect === 'mysql') {
+  if (dialect.analysis.spellsOutEnums) {
     if (!collation || name === 'set') return undefined
     if (name !== 'enum') return texts(`text ${collation}`, length)
     const labels = labelsOf(type)

@@ -75,6 +75,7 @@ function numberOf(text: string): Operand {
 }
 
 function textLiteral(text: string, dialect: Dialect): Operand {
-  const isPlain = /^'([^']|'')*'$/.test(text) && (dialect.name === 'sqlite' || !text.includes('\\'))
+  const isPlain =
+    /^'([^']|'')*'$/.test(text) && (!dialect.analysis.backslashMayEscape || !text.includes('\\'))
   return isPlain ? { type: 'literal', value: text.slice(1, -1).replaceAll("''", "'") } : UNKNOWN
 }

@@ -47,13 +47,13 @@ function listOf(
   { sort }: Family,
   typed: string,
 ): Sql {
-  const { name } = catalog.dialect
-  if (name === 'postgres') {
+  const { valueTables } = catalog.dialect.analysis
+  if (valueTables === 'typed values') {
     // The array takes its type and collation from the column.
     const items = join([typed, ...values.map(value)], ', ')
     return sql`(SELECT v, at - 2 AS n FROM unnest(ARRAY[${items}]) WITH ORDINALITY AS items (v, at)) AS list`
   }
-  if (name === 'sqlite') {
+  if (valueTables === 'untyped values') {
     const collation = catalog.dialect.quote(column.collation ?? 'BINARY')
     return sql`(SELECT key AS n, value COLLATE ${collation} AS v FROM json_each(${value(JSON.stringify(values))}))`
   }

@@ -9,7 +9,6 @@ import { readTest } from './read-test'
 const MAX_DEPTH = 200
 // These bind as loosely as AND and OR, or more so.
 const LOOSE = words('XOR := , UNION EXCEPT INTERSECT')
-const LOOSE_IN_MYSQL = words('|| &&')
 
 /** Reads a right's `rows`. What it doesn't understand stays in the result as an opaque test. */
 export function readExpression(text: string, relation: Relation, dialect: Dialect): Expression {
@@ -67,8 +66,7 @@ function jointsOf(
     if (key === '(' || key === '[') at = link
     else if (key === 'CASE') openCases++
     else if (openCases > 0) openCases -= key === 'END' ? 1 : 0
-    else if (LOOSE.has(key) || (dialect.name === 'mysql' && LOOSE_IN_MYSQL.has(key)))
-      return undefined
+    else if (LOOSE.has(key) || dialect.analysis.logicalOperators?.has(key)) return undefined
     else if (key === 'THEN' || key === 'ELSE' || (key === 'OR' && openBetweens > 0))
       return undefined
     else if (key === 'BETWEEN') openBetweens++

@@ -33,8 +33,7 @@ export function readTest(source: Source, span: Span): Expression {
   const text = textOf(source, span)
   const skeleton = skeletonOf(source, span)
   return (
-    (skeleton &&
-      fromTree(source, parseTest(skeleton.text, source.dialect.name), skeleton, text)) ?? {
+    (skeleton && fromTree(source, parseTest(skeleton.text, source.dialect), skeleton, text)) ?? {
       type: 'opaque',
       text,
     }

@@ -1,5 +1,5 @@
 import type { Relation } from '../../catalog/schema'
-import { cached, cachedPairs } from '../collections'
+import { cached, cachedPairs } from '../../collections'
 import type { Example } from '../findings'
 import type { Inquiry } from '../inquiry'
 import { negate, type Formula } from '../logic/formula'
@@ -32,7 +32,7 @@ export async function reasonOnRows(
   const texts = [...new Set(conditions)].filter((text) => text !== undefined)
   const expressions = new Map(texts.map((text) => [text, readExpression(text, relation, dialect)]))
   const variables = await variablesOf(inquiry, relation, [...expressions.values()].flatMap(testsIn))
-  const translate = translator(variables, dialect.name)
+  const translate = translator(variables, dialect)
   const formulas = new Map<Rows, Formula>(
     [...expressions].map(([text, expression]) => [text, translate(expression).isTrue]),
   )

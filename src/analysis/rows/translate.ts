@@ -1,5 +1,5 @@
-import type { DialectName } from '../../sql/dialect'
-import { cached } from '../collections'
+import type { Dialect } from '../../sql/dialect'
+import { cached } from '../../collections'
 import {
   allOf,
   ANY_ORDER,
@@ -29,7 +29,7 @@ const UNKNOWN: Truth = { isTrue: false, isFalse: false }
 /** Turns conditions into formulas, for a user who has every parameter. */
 export function translator(
   variables: Variables,
-  dialect: DialectName,
+  dialect: Dialect,
 ): (expression: Expression) => Truth {
   const opaque = cached(opaqueVariable)
   const translate = (expression: Expression): Truth => {
@@ -52,15 +52,14 @@ export function translator(
 }
 
 /** Gives nothing where the test's meaning isn't certain. */
-function understand(test: Test, variables: Variables, dialect: DialectName): Truth | undefined {
+function understand(test: Test, variables: Variables, dialect: Dialect): Truth | undefined {
   if (test.type === 'opaque') return undefined
   if (test.type === 'compare') return comparison(test.left, test.right, test.orders, variables)
   if (test.left.type !== 'column') return undefined
   const { column } = test.left
   const { variable } = variables.column(column)
   if (test.type === 'isNull') {
-    // There, the zero date IS NULL and still compares.
-    if (dialect === 'mysql' && column.kind === 'time' && !column.nullable) return undefined
+    if (dialect.analysis.hasZeroDate && column.kind === 'time' && !column.nullable) return undefined
     return { isTrue: within(variable, NULL), isFalse: within(variable, ~NULL) }
   }
   if (test.right.type !== 'parameter') return undefined

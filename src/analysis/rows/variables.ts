@@ -1,5 +1,5 @@
 import type { Column, Relation } from '../../catalog/schema'
-import { cached, cachedPairs, groupBy } from '../collections'
+import { cached, cachedPairs, groupBy } from '../../collections'
 import type { Inquiry } from '../inquiry'
 import { NO, YES, type Variable } from '../logic/formula'
 import {
@@ -40,7 +40,7 @@ export async function variablesOf(
   relation: Relation,
   tests: readonly Test[],
 ): Promise<Variables> {
-  const dialect = inquiry.catalog.dialect.name
+  const { dialect } = inquiry.catalog
   const familyOfColumn = cached((column: Column) => familyOf(column, dialect))
   const uses = tests.flatMap(usesIn)
   const numberLine = numberScale(

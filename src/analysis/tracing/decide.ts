@@ -7,7 +7,7 @@ import { capitalized, named, theNamed } from '../wording'
 export type Match = boolean | 'some'
 
 /** One user on one function. */
-export interface Standing {
+interface UserOnTable {
   readonly table: GovernedTable
   readonly closed: ReadonlySet<Action>
   /** The strategies that apply. */
@@ -17,9 +17,9 @@ export interface Standing {
 
 export type Verdict = Pick<Decision, 'verdict' | 'deniedColumns' | 'strategies' | 'reason'>
 
-export function decide(standing: Standing, action: Action): Verdict {
-  const own = decideRows(standing, action)
-  const reading = action === 'update' || action === 'delete' ? decideRows(standing, 'read') : own
+export function decide(userOnTable: UserOnTable, action: Action): Verdict {
+  const own = decideRows(userOnTable, action)
+  const reading = action === 'update' || action === 'delete' ? decideRows(userOnTable, 'read') : own
   if (own.verdict === 'no') return own
   if (reading.verdict === 'no')
     return { ...reading, reason: `Only readable rows can be changed. ${reading.reason}` }
@@ -28,7 +28,7 @@ export function decide(standing: Standing, action: Action): Verdict {
   const rows = isLimitedByReading
     ? { ...reading, reason: `Only readable rows can be changed. ${reading.reason}` }
     : own
-  const causes = action === 'delete' ? [] : deniedCells(standing, action)
+  const causes = action === 'delete' ? [] : deniedCells(userOnTable, action)
   if (causes.length === 0) return rows
   const deniedColumns = [...new Set(causes.map(([column]) => column))]
   const strategies = [...new Set(causes.map(([, name]) => name))]
@@ -42,7 +42,7 @@ export function decide(standing: Standing, action: Action): Verdict {
 }
 
 function applying(
-  { applied }: Standing,
+  { applied }: UserOnTable,
   action: Action,
   wanted: (strategy: TableStrategy, match: Match) => boolean,
 ): TableStrategy[] {
@@ -51,7 +51,7 @@ function applying(
     .map(([strategy]) => strategy)
 }
 
-function decideRows(standing: Standing, action: Action): Verdict {
+function decideRows(userOnTable: UserOnTable, action: Action): Verdict {
   const conclude = (
     verdict: Decision['verdict'],
     causes: readonly TableStrategy[],
@@ -66,9 +66,9 @@ function decideRows(standing: Standing, action: Action): Verdict {
     }
   }
   const those = (wanted: Parameters<typeof applying>[2]): TableStrategy[] =>
-    applying(standing, action, wanted)
-  const rows = standing.hasRow ? 'the row is' : 'every row is'
-  if (!standing.closed.has(action))
+    applying(userOnTable, action, wanted)
+  const rows = userOnTable.hasRow ? 'the row is' : 'every row is'
+  if (!userOnTable.closed.has(action))
     return conclude('yes', [], () => 'no strategy closes the rows, so they are open.')
 
   const denies = those(
@@ -103,19 +103,22 @@ function decideRows(standing: Standing, action: Action): Verdict {
 }
 
 /** Each column that isn't granted, with a strategy that is the cause. */
-function deniedCells(standing: Standing, action: Action): [column: string, strategy: string][] {
-  const { table } = standing
+function deniedCells(
+  userOnTable: UserOnTable,
+  action: Action,
+): [column: string, strategy: string][] {
+  const { table } = userOnTable
   const denies = applying(
-    standing,
+    userOnTable,
     action,
     ({ effect }, match) => effect === 'deny' && match !== false,
   )
   const allows = applying(
-    standing,
+    userOnTable,
     action,
     ({ effect }, match) => effect === 'allow' && match !== false,
   )
-  const whole = allows.filter((allow) => standing.applied.get(allow) === true)
+  const whole = allows.filter((allow) => userOnTable.applied.get(allow) === true)
   return table.relation.columns.flatMap(({ name: column }) => {
     const covers = (allow: TableStrategy): boolean => allowsColumn(table, allow, column)
     const omitting = whole.some(covers) ? [] : allows.filter((allow) => !covers(allow))

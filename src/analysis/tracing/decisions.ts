@@ -1,6 +1,6 @@
 import type { UserId } from '../../rbac/types'
 import { ACTIONS } from '../../policy/policy'
-import { cached } from '../collections'
+import { cached } from '../../collections'
 import type { Inquiry } from '../inquiry'
 import type { Person } from '../instances/population'
 import { closedActions, strategiesOn, type GovernedTable, type TableStrategy } from '../tables'
@@ -40,13 +40,13 @@ export async function decisionsOf(
         const match = matches.get(strategy)?.(person)
         if (match !== undefined) applied.set(strategy, match)
       }
-      const standing = {
+      const userOnTable = {
         table,
         applied,
         closed: closedActions(table, strategies),
         hasRow: query.row !== undefined,
       }
-      return actions.map((action) => ({ action, ...decide(standing, action) }))
+      return actions.map((action) => ({ action, ...decide(userOnTable, action) }))
     })
     const merged = new Map<
       string,
@@ -71,18 +71,18 @@ export async function decisionsOf(
   const decisions = new Map<string, Decision & { users: UserId[]; userCount: number }>()
   const known = new Map<string, string[]>()
   for (const person of people) {
-    const standing = JSON.stringify([
+    const userOnTable = JSON.stringify([
       [...person.roles],
       [...matches.values()].map((match) => match(person)),
     ])
-    let keys = known.get(standing)
+    let keys = known.get(userOnTable)
     if (!keys) {
       keys = decisionsFor(person).map((decision) => {
         const key = JSON.stringify(decision)
         if (!decisions.has(key)) decisions.set(key, { ...decision, users: [], userCount: 0 })
         return key
       })
-      known.set(standing, keys)
+      known.set(userOnTable, keys)
     }
     for (const decision of keys.flatMap((key) => decisions.get(key) ?? [])) {
       const { id } = person.user

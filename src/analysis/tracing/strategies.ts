@@ -17,7 +17,7 @@ import type { Matches } from './decisions'
 import type { TraceQuery } from './query'
 
 /** One trace at work. */
-export interface Tracing extends Inquiry {
+interface Tracing extends Inquiry {
   readonly asked: TraceQuery
   readonly population: Population
 }

@@ -1,3 +1,5 @@
+import { mysqlAnalysis } from './analysis-facts'
+import { mysqlStore } from './store-facts'
 import { unsupportedSql } from '../../errors'
 import type { Dialect, Scanned } from '../dialect'
 import { sql } from '../fragment'
@@ -70,6 +72,8 @@ export function mysql(server: MysqlServer): Dialect {
     identifier: (text) => text,
     tableKey: (name) => (server.foldsTableNames ? name.toLowerCase() : name),
     columnKey: foldColumn,
+    analysis: mysqlAnalysis,
+    store: mysqlStore,
     quote: (identifier) => quoteWith('`', identifier),
     literal: (text) => quoteWith("'", text.replaceAll('\\', '\\\\').replaceAll('\0', '\\0')),
     concatenation: (operands) => `concat(${operands.join(', ')})`,

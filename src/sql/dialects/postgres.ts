@@ -1,3 +1,5 @@
+import { postgresAnalysis } from './analysis-facts'
+import { postgresStore } from './store-facts'
 import { unsupportedSql } from '../../errors'
 import type { Dialect, Scanned, TypeHazard } from '../dialect'
 import { sql } from '../fragment'
@@ -124,6 +126,8 @@ export const postgres: Dialect = {
   identifier: (text, quoted) => truncated(quoted ? text : lowerAscii(text)),
   tableKey: (name) => name,
   columnKey: (name) => name,
+  analysis: postgresAnalysis,
+  store: postgresStore,
   quote: (identifier) => quoteWith('"', identifier),
   literal: (text) => quoteWith("'", text),
   concatenation: (operands) => `(${operands.join(' || ')})`,

@@ -1,3 +1,5 @@
+import { sqliteAnalysis } from './analysis-facts'
+import { sqliteStore } from './store-facts'
 import { unsupportedSql } from '../../errors'
 import type { Dialect, Scanned } from '../dialect'
 import { sql, type Sql } from '../fragment'
@@ -67,6 +69,8 @@ export const sqlite: Dialect = {
   identifier: (text) => text,
   tableKey: lowerAscii,
   columnKey: lowerAscii,
+  analysis: sqliteAnalysis,
+  store: sqliteStore,
   quote: (identifier) => quoteWith('"', identifier),
   literal: (text) => quoteWith("'", text),
   concatenation: (operands) => `(${operands.join(' || ')})`,

@@ -1,3 +1,8 @@
+// Fits an administrator's condition into a statement: with the table aliased as `o`, `owner =
+// :user.id` becomes `(o.owner = $1)`. The row's columns are qualified, so the application's tables
+// can't stand in for them, and a user's values stay parameters. Callers check `isComplete` first,
+// since a value of the wrong type could make a deny match nothing.
+import { getOrAdd } from '../../collections'
 import { sql, type Sql } from '../../sql/fragment'
 import type { TableUse } from '../../sql/outline'
 import { Splice } from '../../sql/splice'
@@ -5,12 +10,12 @@ import type { Catalog } from '../../catalog/catalog'
 import type { Condition } from './condition'
 import type { ParameterUse } from './parameter-use'
 import type { ParameterForm } from './parameters'
-import { placeOf, typesOf, type Place } from './places'
+import { expectedValueOf, typesOf, type ExpectedValue } from './expected-values'
 import { RowReferences } from './row-references'
 import type { Column, Relation } from '../../catalog/schema'
 import { readThroughCopy } from './mysql-table-copies'
 
-/** How the row that a condition speaks of is called where the condition is put. */
+/** The alias of the condition's table in the statement that the condition goes into. */
 export interface RowName {
   readonly alias: string
   /** The condition stands in a write, and MySQL lets that read its target only through a copy. */
@@ -20,10 +25,9 @@ export interface RowName {
 /** A parameter's place in `Grant.values`, and its form. */
 export type ParameterLookup = (name: string) => readonly [index: number, form: ParameterForm]
 
-/** An administrator's expression on one table, for users whose parameters have one form. */
 export class BoundCondition {
   private readonly references: RowReferences
-  private readonly places = new Map<ParameterUse, Place>()
+  private readonly expectedValues = new Map<ParameterUse, ExpectedValue>()
 
   constructor(
     private readonly condition: Condition,
@@ -34,7 +38,7 @@ export class BoundCondition {
     this.references = new RowReferences(condition.outline, relation, catalog)
   }
 
-  /** False if it has a slip, or a parameter that is missing or doesn't fit its place. */
+  /** False if a parameter is miswritten, missing, or of the wrong type for its use. */
   get isComplete(): boolean {
     return !this.condition.hasSlip && this.unusableParameters.length === 0
   }
@@ -46,11 +50,13 @@ export class BoundCondition {
 
   private fits(use: ParameterUse): boolean {
     const [, form] = this.lookup(use.name)
-    const place = this.placeOf(use)
-    if (form.missing || (form.list && place.takes === 'value')) return false
-    const fitting = place.takes === 'array' && !form.list ? form.fitsAsArray : form.fits
+    const expected = this.expectedValueOf(use)
+    if (form.missing || (form.list && expected.takes === 'value')) return false
+    const fitting = expected.takes === 'array' && !form.list ? form.fitsAsArray : form.fits
     if (!fitting) return false
-    return !place.type || typesOf(place, this.catalog).some(({ key }) => fitting.includes(key))
+    return (
+      !expected.type || typesOf(expected, this.catalog).some(({ key }) => fitting.includes(key))
+    )
   }
 
   /** The table's columns that it may read. All of them, if it takes the row as a whole. */
@@ -120,7 +126,7 @@ export class BoundCondition {
   private typedSlot(use: ParameterUse): Sql {
     const { typing } = this.catalog.dialect
     const [grantValue, { list, fits, integral, fractional }] = this.lookup(use.name)
-    const { type, compared, column, meetsNumeral, meetsText, takes } = this.placeOf(use)
+    const { type, compared, column, meetsNumeral, meetsText, takes } = this.expectedValueOf(use)
     const asText =
       typing.turnsTextIntoNumbers &&
       (meetsText || (compared !== undefined && column?.kind !== 'number'))
@@ -139,15 +145,14 @@ export class BoundCondition {
       : slot
   }
 
-  private placeOf(use: ParameterUse): Place {
-    let place = this.places.get(use)
-    if (!place)
-      this.places.set(use, (place = placeOf(use, this.condition, this.relation, this.catalog)))
-    return place
+  private expectedValueOf(use: ParameterUse): ExpectedValue {
+    return getOrAdd(this.expectedValues, use, () =>
+      expectedValueOf(use, this.condition, this.relation, this.catalog),
+    )
   }
 
   /** The column that a parameter is compared with, in this table or in a subquery's. */
   comparedColumn(use: ParameterUse): Column | undefined {
-    return this.placeOf(use).column
+    return this.expectedValueOf(use).column
   }
 }

@@ -12,7 +12,7 @@ import { findSlip } from './slips'
 export interface Condition {
   readonly outline: Outline
   readonly parameters: readonly ParameterUse[]
-  /** Something in it was meant as a parameter and is none, so it counts as a missing one. */
+  /** It has a miswritten parameter, such as `':user.id'` in quotes, which counts as missing. */
   readonly hasSlip: boolean
 }
 

@@ -1,10 +1,10 @@
 import type { Catalog } from '../../catalog/catalog'
 import type { Condition } from './condition'
-import { placeOf, typesOf } from './places'
+import { expectedValueOf, typesOf } from './expected-values'
 import type { Relation } from '../../catalog/schema'
 import { valueTypeOf, type ValueType } from './value-types'
 
-/** Always tried, so that a table which is newer than the catalog finds its usual types answered. */
+/** Every value is tried against these too, for tables created after the catalog was read. */
 const COMMON_TYPES = ['text', 'numeric', 'integer', 'bigint', 'uuid']
 
 /** For each of the names, the types of all the places where the conditions use that parameter. */
@@ -19,7 +19,7 @@ export function parameterTypes(
   )
   for (const [condition, relation] of conditions) {
     for (const use of condition.parameters) {
-      for (const type of typesOf(placeOf(use, condition, relation, catalog), catalog))
+      for (const type of typesOf(expectedValueOf(use, condition, relation, catalog), catalog))
         found.get(use.name)?.set(type.key, type)
     }
   }

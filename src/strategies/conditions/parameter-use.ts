@@ -1,5 +1,5 @@
 // Reads from the tokens around a parameter what it is compared with, and whether a list may stand
-// there. Where they don't tell, a list may not.
+// there. When in doubt, a list is not accepted.
 import type { Outline } from '../../sql/outline'
 import { END, words, type Span } from '../../sql/token'
 
@@ -10,9 +10,9 @@ export interface ParameterUse {
   readonly at: number
   /** From `[NOT] IN` to the closing bracket, where the parameter is the whole list. */
   readonly list?: Span
-  /** Where the name or the literal that it is directly compared with stands. */
+  /** The token index of the column or literal that it is directly compared with. */
   readonly comparedAt?: number
-  /** How it meets that. `item` is `:x = any(column)`, and `items` is `column = any(:x)`. */
+  /** The kind of comparison. `item` is `:x = any(column)`, and `items` is `column = any(:x)`. */
   readonly test?:
     'equality' | 'order' | 'containment' | 'concatenation' | 'arithmetic' | 'item' | 'items'
   /** It stands next to `=`, `<` or their like, or is the whole list of an IN. */
@@ -25,7 +25,7 @@ export interface ParameterUse {
   readonly isArray?: boolean
 }
 
-type Surroundings = Omit<ParameterUse, 'name' | 'at'>
+type ParameterContext = Omit<ParameterUse, 'name' | 'at'>
 
 const TESTS = new Map(
   Object.entries({
@@ -83,7 +83,7 @@ export function describeUse(outline: Outline, name: string, at: number): Paramet
 }
 
 /** `before` and `after` are the tokens on each side of the operand. */
-function surroundingsOf(outline: Outline, before: number, after: number): Surroundings {
+function surroundingsOf(outline: Outline, before: number, after: number): ParameterContext {
   const { tokens } = outline
   const key = (index: number): string => (tokens[index] ?? END).key
   const endBeforeNot = (index: number): number => index - (key(index - 1) === 'NOT' ? 2 : 1)
@@ -130,7 +130,12 @@ function surroundingsOf(outline: Outline, before: number, after: number): Surrou
 }
 
 /** For an operand that is a whole item between the brackets that start at `open`. */
-function inBrackets(outline: Outline, open: number, before: number, after: number): Surroundings {
+function inBrackets(
+  outline: Outline,
+  open: number,
+  before: number,
+  after: number,
+): ParameterContext {
   const { tokens, calls } = outline
   const key = (index: number): string => (tokens[index] ?? END).key
   const close = (tokens[open] ?? END).link

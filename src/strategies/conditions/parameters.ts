@@ -3,7 +3,7 @@ import { attributeAt } from '../../rbac/attributes'
 import type { User } from '../../rbac/types'
 import { isNumeric, type ValueType } from './value-types'
 
-/** What the SQL depends on of a parameter's value. Users who agree on this share statements. */
+/** The traits of a value that change the SQL. Users whose values have the same share statements. */
 export interface ParameterForm {
   /** Equal for two equal forms. */
   readonly key: string
@@ -22,7 +22,7 @@ export interface ParameterForm {
 
 export const MISSING: ParameterForm = { key: '-', missing: true, fits: [] }
 
-// Each request takes its values' forms, and nearly all have been seen before.
+// Forms are cached: every request needs them, and few are distinct.
 const knownForms = new WeakMap<readonly ValueType[], Map<string, ParameterForm>>()
 
 export function parameterValue(path: readonly string[], user: User, now: Date): unknown {

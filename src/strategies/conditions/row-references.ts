@@ -115,7 +115,7 @@ export class RowReferences {
         !VALUE_KEYWORDS.test(own.key)
       )
     }
-    // A column that a migration took away must be missed, not found in the application's query.
+    // A dropped column is qualified too, so it fails rather than match one in the application's query.
     const standsAlone =
       (before === END || BEFORE_OPERAND.has(before.key)) &&
       (after === END || AFTER_OPERAND.has(after.key))

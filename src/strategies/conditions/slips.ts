@@ -1,8 +1,8 @@
-// Finds what was meant as a parameter but is none. `owner = ':user.id'` is valid SQL that matches
-// no row, so a deny with it would hide nothing.
+// Finds slips: text that was meant as a parameter but is none. `owner = ':user.id'` is valid SQL
+// that matches no row, so a deny with it would hide nothing.
 import type { Dialect, Scanned } from '../../sql/dialect'
 
-export interface Slip {
+interface Slip {
   /** The first faulty piece. */
   readonly written: string
   /** The whole text, with each such piece put right. */
@@ -13,7 +13,7 @@ const PATH = String.raw`user(?:\.[\p{L}\p{N}_]+)+`
 const NAME = String.raw`\s*[:$]?[\p{L}_][^{}\n]{0,200}`
 const OTHER_TOOLS = [
   String.raw`[$#%]\{${NAME}\}`,
-  // With a comma it is one of PostgreSQL's arrays.
+  // Braces with a comma, as in '{a,b}', are a PostgreSQL array and no template.
   String.raw`\{\{\s*[:$.]?[\p{L}_][^{},\n]{0,200}\}\}`,
   String.raw`\{\s*${PATH}\s*\}`,
   String.raw`<%=[^%\n]{1,200}%>`,

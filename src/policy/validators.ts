@@ -1,8 +1,10 @@
+// The one validator, for the policy and for the admin API's inputs. Each function here describes a
+// kind of JSON value, and they nest as the document does: see policy-schema.ts.
 import { listed, shown, type Problems } from './problems'
 
 export type JsonSchema = Readonly<Record<string, unknown>>
 
-export interface Reading {
+export interface ValidationState {
   /** Where the reader stands. It is changed in place, since most fields have no problem. */
   readonly keys: (string | number)[]
   readonly problems: Problems
@@ -14,33 +16,33 @@ export interface Reading {
  * One description of a JSON value gives both its reader and its JSON Schema. Schema libraries
  * either drop a key named `__proto__` or can't say which branch of a union was meant.
  */
-export interface Shape {
+export interface Validator {
   readonly schema: JsonSchema
   /** Gives a copy of what is well formed, and reports the rest. */
-  read(value: unknown, at: Reading): unknown
+  read(value: unknown, at: ValidationState): unknown
 }
 
-export function refuse(at: Reading, message: string): undefined {
+export function refuse(at: ValidationState, message: string): undefined {
   return at.problems.add(at.keys, message)
 }
 
-export function mismatch(at: Reading, expected: string, value: unknown, hint = ''): undefined {
+function mismatch(at: ValidationState, expected: string, value: unknown, hint = ''): undefined {
   return refuse(at, `Expected ${expected}, not ${shown(value)}.${hint}`)
 }
 
-export function described(description: string, shape: Shape): Shape {
-  return { ...shape, schema: { description, ...shape.schema } }
+export function described(description: string, validator: Validator): Validator {
+  return { ...validator, schema: { description, ...validator.schema } }
 }
 
 export function scalar(
   expected: string,
   schema: JsonSchema,
   fits: (value: unknown) => boolean,
-): Shape {
+): Validator {
   return { schema, read: (value, at) => (fits(value) ? value : mismatch(at, expected, value)) }
 }
 
-export function text(maxLength: number, form?: { pattern: RegExp; expected: string }): Shape {
+export function text(maxLength: number, form?: { pattern: RegExp; expected: string }): Validator {
   return {
     schema: { type: 'string', maxLength, ...(form && { pattern: form.pattern.source }) },
     read(value, at) {
@@ -58,7 +60,7 @@ function isLongerThan(value: string, limit: number): boolean {
   return value.length > limit && (value.length > 2 * limit || [...value].length > limit)
 }
 
-export function choice(options: readonly string[]): Shape {
+export function choice(options: readonly string[]): Validator {
   return {
     schema: { enum: options },
     read: (value, at) =>
@@ -74,7 +76,7 @@ interface ListOptions {
   readonly min?: readonly [count: number, message: string]
 }
 
-export function list(item: Shape, { max, min }: ListOptions): Shape {
+export function list(item: Validator, { max, min }: ListOptions): Validator {
   return {
     schema: { type: 'array', items: item.schema, ...(min && { minItems: min[0] }), maxItems: max },
     read(value, at) {
@@ -91,7 +93,7 @@ export function list(item: Shape, { max, min }: ListOptions): Shape {
 }
 
 /** Entries under names that the administrator chooses. */
-export function record(name: Shape, entry: Shape, max: number): Shape {
+export function record(name: Validator, entry: Validator, max: number): Validator {
   return {
     schema: {
       type: 'object',
@@ -123,16 +125,18 @@ interface ObjectOptions {
 }
 
 export function object(
-  fields: Readonly<Record<string, Shape>>,
+  fields: Readonly<Record<string, Validator>>,
   options: ObjectOptions = {},
-): Shape {
+): Validator {
   const { required = [], atLeastOneOf, neverUndefined = [] } = options
-  const shapes = new Map(Object.entries(fields))
+  const validators = new Map(Object.entries(fields))
   const known = Object.keys(fields)
   return {
     schema: {
       type: 'object',
-      properties: Object.fromEntries([...shapes].map(([key, shape]) => [key, shape.schema])),
+      properties: Object.fromEntries(
+        [...validators].map(([key, validator]) => [key, validator.schema]),
+      ),
       ...(required.length > 0 && { required }),
       ...(atLeastOneOf && { anyOf: atLeastOneOf.map((key) => ({ required: [key] })) }),
       additionalProperties: false,
@@ -141,10 +145,10 @@ export function object(
       if (!isObject(value)) return mismatch(at, 'an object', value)
       const copy: Record<string, unknown> = {}
       for (const key of Object.keys(value)) {
-        const shape = shapes.get(key)
-        if (!shape) unknownKey(key, known, at)
+        const validator = validators.get(key)
+        if (!validator) unknownKey(key, known, at)
         else if (value[key] !== undefined || neverUndefined.includes(key)) {
-          copy[key] = readAt(key, shape, value[key], at)
+          copy[key] = readAt(key, validator, value[key], at)
         }
       }
       for (const key of required) {
@@ -159,7 +163,7 @@ export function object(
 }
 
 /** Objects of several forms, each known by a key that only it has. */
-export function variants(forms: Readonly<Record<string, Shape>>): Shape {
+export function variants(forms: Readonly<Record<string, Validator>>): Validator {
   const markers = Object.keys(forms)
   const known = Object.values(forms).flatMap(({ schema }) => Object.keys(schema.properties ?? {}))
   return {
@@ -176,15 +180,24 @@ export function variants(forms: Readonly<Record<string, Shape>>): Shape {
   }
 }
 
-function unknownKey(key: string, known: readonly string[], { keys, problems }: Reading): void {
+function unknownKey(
+  key: string,
+  known: readonly string[],
+  { keys, problems }: ValidationState,
+): void {
   if (problems.full) return
   const hint = problems.suggest(key, known) || ` The keys here are ${listed(known, 'and')}.`
   problems.add([...keys, key], `Unknown key ${shown(key)}.${hint}`)
 }
 
-function readAt(key: string | number, shape: Shape, value: unknown, at: Reading): unknown {
+function readAt(
+  key: string | number,
+  validator: Validator,
+  value: unknown,
+  at: ValidationState,
+): unknown {
   at.keys.push(key)
-  const copy = shape.read(value, at)
+  const copy = validator.read(value, at)
   at.keys.pop()
   return copy
 }

@@ -3,7 +3,7 @@ import type { TableStrategy } from '../tables'
 import type { TableReview } from './review'
 
 /** Where two strategies both apply, leaving users and rows aside. */
-export interface Meeting {
+export interface Overlap {
   /** `["*"]` is all. */
   readonly functions: readonly string[]
   readonly actions: readonly Action[]
@@ -17,11 +17,11 @@ function actionsStoppedBy({ actions, columns, effect }: TableStrategy): readonly
   return actions.includes('read') ? [...actions, 'update', 'delete'] : actions
 }
 
-export function meetingOf(
+export function overlapOf(
   review: TableReview,
   allow: TableStrategy,
   deny: TableStrategy,
-): Meeting | undefined {
+): Overlap | undefined {
   const isMask = deny.columns && deny.rows === undefined && !allow.columns
   const stopped = actionsStoppedBy(deny)
   const actions = allow.actions.filter(
@@ -38,7 +38,7 @@ export function meetingOf(
 }
 
 /** Whether `outer` applies wherever `inner` does, leaving users and rows aside. */
-export function coversScope(
+export function appliesWherever(
   review: TableReview,
   outer: TableStrategy,
   inner: TableStrategy,

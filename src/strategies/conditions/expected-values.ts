@@ -7,7 +7,7 @@ import { ARITHMETIC, isOperatorAt, type ParameterUse } from './parameter-use'
 import type { Column, Relation } from '../../catalog/schema'
 import { anyNumber, valueTypeOf, type Typed, type ValueType } from './value-types'
 
-export interface Place {
+export interface ExpectedValue {
   readonly takes: 'value' | 'array' | 'either'
   /** Of the value, or of each item. */
   readonly type?: ValueType
@@ -23,12 +23,12 @@ export interface Place {
 
 const COMPARISONS = words('= == <> != < > <= >= <=> && @> <@')
 
-export function placeOf(
+export function expectedValueOf(
   use: ParameterUse,
   { outline }: Condition,
   relation: Relation,
   catalog: Catalog,
-): Place {
+): ExpectedValue {
   const { dialect } = catalog
   const { test } = use
   const comparedAt = pastNumerals(use, outline)
@@ -58,7 +58,7 @@ export function placeOf(
     return { takes: 'value' }
   if (use.name === 'now' && use.type !== undefined) type = undefined
 
-  let takes: Place['takes'] = 'value'
+  let takes: ExpectedValue['takes'] = 'value'
   if (use.list) takes = 'either'
   else if (!dialect.typing.hasArrays) takes = 'value'
   else if (use.isArray || (isArrayType && test !== 'item'))
@@ -95,7 +95,7 @@ function pastNumerals({ at, comparedAt = -1, test }: ParameterUse, { tokens }: O
 }
 
 /** The types that a parameter's value is tried against for this place. */
-export function typesOf({ type, takesAnyNumber }: Place, catalog: Catalog): ValueType[] {
+export function typesOf({ type, takesAnyNumber }: ExpectedValue, catalog: Catalog): ValueType[] {
   if (!type) return []
   return takesAnyNumber ? [type, anyNumber(catalog.dialect)] : [type]
 }

@@ -1,3 +1,14 @@
+interface Cache<Key, Value> {
+  get(key: Key): Value | undefined
+  set(key: Key, value: Value): unknown
+}
+
+export function getOrAdd<Key, Value>(cache: Cache<Key, Value>, key: Key, make: () => Value): Value {
+  let found = cache.get(key)
+  if (found === undefined) cache.set(key, (found = make()))
+  return found
+}
+
 /** Computes once for each key. It never forgets, so it should live no longer than one analysis. */
 export function cached<Key, Result>(compute: (key: Key) => Result): (key: Key) => Result {
   const results = new Map<Key, Result>()

@@ -8,19 +8,26 @@ import { buildGrant, isMember, type Grant, type GrantRequest } from '../strategi
 import type { Column, Relation } from '../catalog/schema'
 import { TableRules } from '../strategies/table-rules'
 import { SqlUserSets } from '../strategies/user-sets'
-import type { ExplainSource } from './explain'
+import type { Session } from '../database'
+
+export interface ExplainSource {
+  readonly policy: CompiledPolicy
+  readonly catalog: Catalog
+  /** Asked only for the members of SQL user sets. */
+  readonly database: Session
+}
 
 /** The data as one user gets it on one function. Its SQL has the user's values bound. */
-export class Viewpoint {
+export class ExplainedGrant {
   readonly allowed: boolean
   readonly governance: Governance
 
-  static async of(source: ExplainSource, request: GrantRequest): Promise<Viewpoint> {
+  static async of(source: ExplainSource, request: GrantRequest): Promise<ExplainedGrant> {
     const { policy, catalog, database } = source
     const sets = new SqlUserSets(policy, (statement) => database.query(statement), 0)
     const sqlSets = await sets.of(request.user.id, policy.forFunction(request.function).sqlSets)
     const grant = buildGrant(policy, request, policy.access.rolesOf(request.user), sqlSets)
-    return new Viewpoint(policy, catalog, grant, sqlSets)
+    return new ExplainedGrant(policy, catalog, grant, sqlSets)
   }
 
   private constructor(
