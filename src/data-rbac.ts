@@ -1,3 +1,4 @@
+import { guardDataSource } from './adapters/typeorm/adapter'
 import { analyze, type AnalyzeOptions } from './analysis/analyze'
 import { explain } from './analysis/explain'
 import type { Explanation } from './analysis/explain-types'
@@ -8,8 +9,8 @@ import { DataRbacError } from './errors'
 import type { Listener } from './events'
 import { checkOptions, type DataRbacOptions } from './options'
 import { actorOf } from './engine/authorizer'
-import { promiseOf, Scope } from './engine/context'
-import { startEngine, type Engine } from './engine/engine'
+import { promiseOf, UserContext } from './engine/context'
+import type { Engine } from './engine/engine'
 import type { RequestAccess } from './engine/request-access'
 import type { User } from './rbac/types'
 import type { Grant } from './strategies/grant'
@@ -86,7 +87,7 @@ export function engineOf(rbac: DataRbac): Engine {
  */
 export async function createDataRbac(options: DataRbacOptions): Promise<DataRbac> {
   checkOptions(options)
-  const engine = await startEngine(options)
+  const engine = await guardDataSource(options)
   const { context, database, events, policies } = engine
   const subject = async (): Promise<Parameters<typeof analyze>[0]> => ({
     database,
@@ -102,10 +103,10 @@ export async function createDataRbac(options: DataRbacOptions): Promise<DataRbac
           throw new TypeError('runAs needs { user, function }, with the name of a function.')
         }
         const { user, function: name, ip, now } = caller
-        const scope = new Scope(context.frame, false)
+        const userContext = new UserContext(context.operation, false)
         const run = (grant: Grant) => {
-          scope.grant = grant
-          return context.complete(scope, work)
+          userContext.grant = grant
+          return context.complete(userContext, work)
         }
         const grant = engine.authorize({ user, function: name, ip, now })
         return grant instanceof Promise ? grant.then(run) : run(grant)
@@ -115,12 +116,12 @@ export async function createDataRbac(options: DataRbacOptions): Promise<DataRbac
         throw new TypeError('unrestricted needs a reason, for the audit log, before the work.')
       }
       checkWork('unrestricted', work)
-      events.emit({ type: 'unrestricted', reason, ...actorOf(context.frame?.scope?.grant) })
-      return context.complete(new Scope(context.frame, true), work)
+      events.emit({ type: 'unrestricted', reason, ...actorOf(context.userContext?.grant) })
+      return context.complete(new UserContext(context.operation, true), work)
     },
     current() {
-      const scope = context.frame?.scope
-      if (scope?.grant) return engine.requestAccess(scope)
+      const userContext = context.userContext
+      if (userContext?.grant) return engine.requestAccess(userContext)
       const message = 'rbac.current() was called outside a guarded request or runAs.'
       throw new DataRbacError('DATA_RBAC_NO_CONTEXT', message)
     },

@@ -16,13 +16,13 @@ export interface SessionOptions {
   readonly readOnly?: boolean
   /** Limits the wait for a connection, and each statement. SQLite cannot cancel one. */
   readonly timeoutMs?: number
-  /** TypeORM's logger hears of the statements. Housekeeping stays out of the application's log. */
+  /** The ORM's logger hears of the statements. Housekeeping stays out of the application's log. */
   readonly logged?: boolean
 }
 
-/** The application's primary database, for the parts that don't know TypeORM. */
+/** The application's primary database, unguarded, on the adapter's connections. */
 export interface Database extends Session {
-  /** The DataSource's `schema`, on PostgreSQL. */
+  /** The application's own schema, on PostgreSQL. */
   readonly ownSchema?: string
   /** Runs the work on one connection. */
   session<T>(options: SessionOptions, work: (session: Session) => Promise<T>): Promise<T>

@@ -1,7 +1,10 @@
-import type { DataSource } from 'typeorm'
+import type { DataSource, EntityTarget, ObjectLiteral } from 'typeorm'
 import type { Logger } from './logger'
 import { nearMiss } from './near-miss'
 import type { Policy } from './policy/policy'
+
+/** An entity, or a table's name. */
+export type EntityOrTable = EntityTarget<ObjectLiteral>
 
 export interface DataRbacOptions {
   /** An initialized DataSource. It is guarded from here on. */

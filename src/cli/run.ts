@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
-import type { DataSource } from 'typeorm'
+import { openDataSource } from '../adapters/typeorm/load-data-source'
 import { DataRbacError, messageOf } from '../errors'
 import { nearMiss } from '../near-miss'
 import { listed } from '../policy/problems'
@@ -11,7 +11,6 @@ import { explain } from './commands/explain'
 import { exportPolicy } from './commands/export'
 import { importPolicy } from './commands/import'
 import { init } from './commands/init'
-import { openDataSource } from './data-source'
 
 const commands = new Map<string, Command>([
   ['init', init],
@@ -60,14 +59,15 @@ async function dispatch([name, ...args]: readonly string[], output: Output): Pro
   if (args.includes('--help') || args.includes('-h')) return print(usage(name, command))
 
   const { file, values } = readArguments(name, command, args)
-  let dataSource: DataSource | undefined
+  let dataSource: Awaited<ReturnType<typeof openDataSource>> | undefined
   try {
     return await command.run({
       ...output,
       file,
       option: (key) => values[key]?.toString(),
       flag: (key) => values[key] === true,
-      dataSource: async () => (dataSource ??= await openDataSource(String(values.dataSource))),
+      dataSource: async () =>
+        (dataSource ??= await openDataSource(String(values.dataSource), Failure)),
     })
   } finally {
     await dataSource?.destroy()

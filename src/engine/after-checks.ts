@@ -1,3 +1,5 @@
+// Checks written rows with further statements, where the write can't check them itself. A row that
+// can't be found again counts as denied, and so does a verdict that is no number.
 import { DataRbacError } from '../errors'
 import {
   UPDATED,
@@ -12,8 +14,7 @@ import { isStoredAsGiven } from '../guard/writes/offered-key'
 import { keyFilter, keyList } from '../guard/writes/row-keys'
 import { sql, type Sql } from '../sql/fragment'
 import type { Row } from '../database'
-import type { Outcome } from './drivers/backend'
-import type { Header } from './drivers/mysql'
+import type { Result } from './connection'
 
 export interface Writer {
   /** The application's parameters. */
@@ -21,16 +22,18 @@ export interface Writer {
   /** MySQL reads the latest rows, and keeps others from changing them, only when asked to. */
   readonly locks: boolean
   /** Runs the planned write, or this one in its place. */
-  write(statement?: Sql): Promise<Outcome>
+  write(statement?: Sql): Promise<Result>
   select(statement: Sql): Promise<Row[]>
-  /** For a number that is no verdict's, the denial of a row that got lost. */
+  /** The first generated id, if the driver tells it. */
+  insertIdOf(result: Result): number | string | undefined
+  /** An unknown number gives the denial of a row that could not be found again. */
   denial(verdict: number): DataRbacError
 }
 
 const LOST = -1
 
 /** Writes, finds the rows again and throws if one is denied. The caller undoes the write then. */
-export function checkAfter(check: AfterCheck, writer: Writer): Promise<Outcome> {
+export function checkAfter(check: AfterCheck, writer: Writer): Promise<Result> {
   switch (check.kind) {
     case 'returned':
       return byReturnedKeys(check, writer)
@@ -48,9 +51,9 @@ export async function observeAfter(
   check: AfterCheck,
   writer: Writer,
   report: (denial: DataRbacError) => void,
-): Promise<Outcome> {
-  let written: Promise<Outcome> | undefined
-  const write = (): Promise<Outcome> => (written ??= writer.write())
+): Promise<Result> {
+  let written: Promise<Result> | undefined
+  const write = (): Promise<Result> => (written ??= writer.write())
   await checkAfter(check.kind === 'offered' ? { ...check, hasCensus: false } : check, {
     ...writer,
     write,
@@ -96,32 +99,32 @@ async function verifyKeys(
   if ((await verify(writer, table, verdict, text)) !== count) throw writer.denial(LOST)
 }
 
-async function byReturnedKeys(check: ReturnedKeys, writer: Writer): Promise<Outcome> {
-  const outcome = await writer.write()
-  if ((outcome.affected ?? 0) > outcome.records.length) throw writer.denial(LOST)
+async function byReturnedKeys(check: ReturnedKeys, writer: Writer): Promise<Result> {
+  const result = await writer.write()
+  if ((result.affected ?? 0) > result.records.length) throw writer.denial(LOST)
   const wasUpdated = (row: Row): boolean =>
     check.updateVerdict !== undefined && numberIn(row[UPDATED], writer) === 1
   await verifyKeys(
     writer,
     check,
     check.verdict,
-    outcome.records.filter((row) => !wasUpdated(row)),
+    result.records.filter((row) => !wasUpdated(row)),
   )
   if (check.updateVerdict)
-    await verifyKeys(writer, check, check.updateVerdict, outcome.records.filter(wasUpdated))
-  return outcome
+    await verifyKeys(writer, check, check.updateVerdict, result.records.filter(wasUpdated))
+  return result
 }
 
-async function byLockedKeys(check: LockedKeys, writer: Writer): Promise<Outcome> {
+async function byLockedKeys(check: LockedKeys, writer: Writer): Promise<Result> {
   const rows = await writer.select(sql`${check.select}${lockOf(writer)}`)
-  const outcome = await writer.write(
+  const result = await writer.write(
     sql`${check.head} AND ${keyFilter(check.keys, rows).text} ${check.tail}`,
   )
   if (check.verdict) await verifyKeys(writer, check, check.verdict, rows)
-  return outcome
+  return result
 }
 
-async function byOfferedKeys(check: OfferedKeys, writer: Writer): Promise<Outcome> {
+async function byOfferedKeys(check: OfferedKeys, writer: Writer): Promise<Result> {
   const { table, offer, rowCount, onDuplicate, existingVerdict, generatedColumn } = check
   const isExact = offer?.parameters.every(([argument, column]) =>
     isStoredAsGiven(writer.values[argument], column),
@@ -140,7 +143,7 @@ async function byOfferedKeys(check: OfferedKeys, writer: Writer): Promise<Outcom
     seen.length > 0 ? await find(keyFilter(offer.keys, seen).text, lockOf(writer)) : [],
   )
 
-  const outcome = await writer.write()
+  const result = await writer.write()
   const verdict = existingVerdict
     ? sql`CASE WHEN ${existing.text} THEN ${existingVerdict} ELSE ${check.verdict} END`
     : check.verdict
@@ -149,37 +152,33 @@ async function byOfferedKeys(check: OfferedKeys, writer: Writer): Promise<Outcom
     onDuplicate === 'fails'
       ? rowCount
       : onDuplicate === 'ignored'
-        ? (outcome.affected ?? outcome.records.length)
+        ? (result.affected ?? result.records.length)
         : 0
   if (found - existing.count < created) throw writer.denial(LOST)
-  return outcome
+  return result
 }
 
-/** InnoDB gives the rows of one VALUES list ids in a row. */
+/** InnoDB gives the rows of one VALUES list consecutive ids. */
 async function byGeneratedKeys(
   { table, verdict, rowCount }: OfferedKeys,
   column: string,
   writer: Writer,
-): Promise<Outcome> {
-  const outcome = await writer.write()
+): Promise<Result> {
+  const result = await writer.write()
+  const told = writer.insertIdOf(result)
   const [row] =
-    (outcome.raw as Header).insertId === undefined
-      ? await writer.select(['SELECT CAST(LAST_INSERT_ID() AS CHAR) AS id'])
-      : []
-  const first = BigInt((row?.id as string | undefined) ?? (outcome.raw as Header).insertId)
+    told === undefined ? await writer.select(['SELECT CAST(LAST_INSERT_ID() AS CHAR) AS id']) : []
+  const first = BigInt((row?.id ?? told) as number | string)
   const range =
     rowCount === 1
       ? `= ${first}`
       : `BETWEEN ${first} AND ${first} + ${rowCount - 1} * @@auto_increment_increment`
   if ((await verify(writer, table, verdict, `${column} ${range}`)) !== rowCount)
     throw writer.denial(LOST)
-  return outcome
+  return result
 }
 
-async function byCensus(
-  { table, verdict }: Census | OfferedKeys,
-  writer: Writer,
-): Promise<Outcome> {
+async function byCensus({ table, verdict }: Census | OfferedKeys, writer: Writer): Promise<Result> {
   const count = async (): Promise<Map<number, number>> => {
     const rows = await writer.select(
       sql`SELECT ${verdict} AS data_rbac_verdict, COUNT(*) AS found FROM ${table} GROUP BY 1${lockOf(writer)}`,
@@ -189,9 +188,9 @@ async function byCensus(
     )
   }
   const before = await count()
-  const outcome = await writer.write()
+  const result = await writer.write()
   for (const [number, found] of await count()) {
     if (number !== 0 && found > (before.get(number) ?? 0)) throw writer.denial(number)
   }
-  return outcome
+  return result
 }

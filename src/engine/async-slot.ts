@@ -1,3 +1,5 @@
+// A value that follows asynchronous work. All slots share one storage, and an entry is never
+// changed, so setting a slot can't affect work that is already running.
 import { AsyncLocalStorage } from 'node:async_hooks'
 
 interface Entry {
@@ -9,7 +11,6 @@ interface Entry {
 // Before Node 24, each storage that was ever used slows every promise of the process, for good.
 const storage = new AsyncLocalStorage<Entry | undefined>()
 
-/** A value that follows asynchronous work. All slots share one storage, so they cost no more than one. */
 export class AsyncSlot<Value> {
   get(): Value | undefined {
     let entry = storage.getStore()

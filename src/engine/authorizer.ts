@@ -1,3 +1,5 @@
+// Decides whether a user may call a function, and builds the grant with the strategies that apply.
+// Any failure throws. Only the two `dangerously` options give a grant that is `unchecked`.
 import { isDate } from 'node:util/types'
 import { DataRbacError } from '../errors'
 import { decisions, type Actor } from '../events'
@@ -25,7 +27,6 @@ export interface AccessRequest {
 
 const NO_SETS: ReadonlySet<string> = new Set()
 
-/** Decides whether a user may call a function, and with which strategies. */
 export class Authorizer {
   private readonly userSets = new WeakMap<CompiledPolicy, SqlUserSets>()
   /** Kept apart from `policies.current()`, which may refuse. */

@@ -1,23 +1,24 @@
-import type { DataSource, Driver, QueryRunner, ReplicationMode } from 'typeorm'
+// Knows which connections are in a transaction, and opens sessions for the engine's own SQL. The
+// server's word on a transaction comes first; one that began unseen is taken to have changed the
+// schema.
 import type { Sql } from '../sql/fragment'
 import { toTemplate, type Template } from '../sql/template'
 import { bindTemplate } from '../strategies/bind'
 import type { Catalog } from '../catalog/catalog'
 import type { Session } from '../database'
 import type { Grant } from '../strategies/grant'
-import type { Given } from './arguments'
-import type { Backend, SqlText } from './drivers/backend'
-import type { Context, Frame } from './context'
-import { SqliteLanes } from '../adapters/typeorm/sqlite-lanes'
-import { Supervisor } from './supervisor'
-import { Turns } from './turns'
+import type { AppSql } from './statement'
+import type { Driver, SqlText } from './drivers/driver'
+import type { ContextStorage, Operation } from './context'
+import { ConnectionMonitor } from './monitor'
+import type { Adapter, Connection } from './connection'
 
 /** What the guard has seen of a connection's transaction. */
 export interface Transaction {
   /** The work that began it. */
-  readonly frame: Frame | undefined
+  readonly operation: Operation | undefined
   changedUserSets?: boolean
-  /** Also where it began out of the guard's sight, and so may have. */
+  /** Also true for a transaction whose BEGIN the guard did not see. */
   changedSchema?: boolean
   /** It may hold a lock that keeps other sessions from reading the catalog. */
   locksTables?: boolean
@@ -25,85 +26,64 @@ export interface Transaction {
   own?: { readonly catalog: Catalog; readonly checkedNames: Set<string> }
 }
 
-// The methods as TypeORM made them, whichever engine has replaced them since.
-const originals = new WeakMap<Driver, Driver['createQueryRunner']>()
-
-/** The DataSource's connections, below the guard: who may use one, and in what state it is. */
 export class Connections {
+  /** By client. */
   readonly transactions = new WeakMap<object, Transaction>()
-  readonly supervisor: Supervisor
-  readonly lanes: SqliteLanes | undefined
-  readonly createRunner: (mode: ReplicationMode) => QueryRunner
+  readonly driver: Driver
+  readonly monitor: ConnectionMonitor
 
   constructor(
-    readonly dataSource: DataSource,
-    readonly backend: Backend,
-    readonly context: Context,
+    readonly adapter: Adapter,
+    readonly context: ContextStorage,
+    leakproofFunctions: readonly string[] = [],
   ) {
-    const { driver } = dataSource
-    this.supervisor = new Supervisor(backend)
-    this.createRunner = originals.get(driver) ?? driver.createQueryRunner.bind(driver)
-    originals.set(driver, this.createRunner)
-    const shared = (): QueryRunner => this.createRunner('master')
-    if (backend.dialect.name === 'sqlite')
-      this.lanes = new SqliteLanes(driver, shared, () => this.inTransaction(shared()))
-    // A transaction from before the start belongs to TypeORM's own runner.
-    this.lanes?.settle(shared())
+    const { dialect } = adapter.driver
+    const added = leakproofFunctions.map((name) => name.toUpperCase())
+    const leakproof = new Set([...dialect.leakproof, ...added])
+    this.driver = { ...adapter.driver, dialect: { ...dialect, leakproof } }
+    this.monitor = new ConnectionMonitor(this.driver)
   }
 
-  /** SQLite has one connection, and so one queue. */
-  newTurns(): Turns {
-    return this.lanes?.turns ?? new Turns()
-  }
-
-  inTransaction(runner: QueryRunner): boolean {
-    const connection = this.backend.connectionOf(runner)
+  inTransaction(connection: Connection): boolean {
+    const { client } = connection
     return (
-      connection !== undefined &&
-      (this.backend.inTransaction(connection) ??
-        (this.transactions.has(connection) || hasBegun(runner)))
+      client !== undefined &&
+      (this.driver.inTransaction(client) ?? (this.transactions.has(client) || connection.hasBegun))
     )
   }
 
-  /** The runner's open transaction, where one can have a schema of its own. */
-  transactionOf(runner: QueryRunner): Transaction | undefined {
-    const connection = this.backend.loadUncommittedSchema && this.backend.connectionOf(runner)
-    if (!connection || !this.inTransaction(runner)) return undefined
-    let transaction = this.transactions.get(connection)
+  /** The connection's open transaction, where one can have a schema of its own. */
+  transactionOf(connection: Connection): Transaction | undefined {
+    const client = this.driver.loadUncommittedSchema && connection.client
+    if (!client || !this.inTransaction(connection)) return undefined
+    let transaction = this.transactions.get(client)
     if (!transaction) {
-      transaction = { frame: undefined, changedSchema: true }
-      this.transactions.set(connection, transaction)
+      transaction = { operation: undefined, changedSchema: true }
+      this.transactions.set(client, transaction)
     }
     return transaction
   }
 
-  bind(template: Template, grant?: Grant, given?: Given): SqlText {
-    return bindTemplate(template, this.backend, grant, given)
+  bind(template: Template, grant?: Grant, appSql?: AppSql): SqlText {
+    return bindTemplate(template, this.driver, grant, appSql)
   }
 
   /** Runs statements on a connection that the caller has to itself. */
   sessionOn(
-    connection: object,
+    client: object,
     { timeoutMs, logged }: { timeoutMs?: number; logged?: boolean } = {},
   ): Session {
-    const { backend, dataSource } = this
+    const { driver, adapter } = this
     return {
-      dialect: backend.dialect,
+      dialect: driver.dialect,
       query: async (statement: Sql | string) => {
         const bound =
           typeof statement === 'string'
             ? { text: statement, parameters: [] }
-            : this.bind(toTemplate(statement, backend.dialect))
-        if (logged) dataSource.logger.logQuery(bound.text, bound.parameters)
-        return backend.send(connection, bound, timeoutMs)
+            : this.bind(toTemplate(statement, driver.dialect))
+        if (logged) adapter.logQuery(bound.text, bound.parameters)
+        return driver.send(client, bound, timeoutMs)
       },
     }
   }
-}
-
-/** `isTransactionActive` is true a little earlier, while the BEGIN is on its way. */
-function hasBegun(runner: QueryRunner): boolean {
-  return (
-    runner.isTransactionActive && (runner as { transactionDepth?: number }).transactionDepth !== 0
-  )
 }

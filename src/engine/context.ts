@@ -1,59 +1,64 @@
+// Carries the current user along asynchronous work. Without a context there is no grant, so work
+// that loses its context is refused and never runs with another user's rights.
 import { isPromise } from 'node:util/types'
 import type { DataRbacError } from '../errors'
 import type { Grant } from '../strategies/grant'
 import { AsyncSlot } from './async-slot'
 
-/** A stretch of work, and the work that it is part of. */
-export interface Frame {
-  /** Whose rights apply. */
-  readonly scope: Scope | undefined
-  parent: Frame | undefined
+/** A request, or something inside one that the engine must tell apart, such as a `save()`. */
+export interface Operation {
+  readonly userContext: UserContext | undefined
+  parent: Operation | undefined
   /** It is one `save()` or `remove()`, which must not skip a row in silence. */
   readonly persists?: boolean
   /** It writes the fields of an object, where a relation to a hidden row has loaded as null. */
   readonly writesEntity?: boolean
 }
 
-/** One request, one `runAs` or one stretch of unguarded work. */
-export class Scope implements Frame {
-  readonly scope = this
+/** Whose rights apply to one request, one `runAs` or one piece of unguarded work. */
+export class UserContext implements Operation {
+  readonly userContext = this
   grant: Grant | undefined = undefined
   /** Sees each refusal before the application does. */
   onRefusal: ((error: DataRbacError) => void) | undefined
 
   constructor(
-    public parent: Frame | undefined,
-    /** It ends with its work: a socket, a timer or a server made there keeps the scope. */
+    public parent: Operation | undefined,
+    /** Turned off when the work ends, or a timer or socket made in it would stay unguarded. */
     public unguarded: boolean,
     /** Finds the grant for a query that comes before the request's check. */
     readonly authorizeEarly?: () => Promise<Grant | undefined>,
   ) {
-    this.onRefusal = parent?.scope?.onRefusal
+    this.onRefusal = parent?.userContext?.onRefusal
   }
 }
 
-export class Context {
-  private readonly slot = new AsyncSlot<Frame>()
+export class ContextStorage {
+  private readonly slot = new AsyncSlot<Operation>()
 
-  get frame(): Frame | undefined {
+  get operation(): Operation | undefined {
     return this.slot.get()
   }
 
-  /** A request's scope. It has no parent: a connection may carry over another request's. */
-  open(authorizeEarly?: Scope['authorizeEarly']): Scope {
-    return new Scope(undefined, false, authorizeEarly)
+  get userContext(): UserContext | undefined {
+    return this.slot.get()?.userContext
   }
 
-  run<T>(frame: Frame | undefined, work: () => T): T {
-    return this.slot.run(frame, work)
+  /** For a new request. It has no parent, since a kept-alive socket may carry an earlier one's. */
+  open(authorizeEarly?: UserContext['authorizeEarly']): UserContext {
+    return new UserContext(undefined, false, authorizeEarly)
+  }
+
+  run<T>(operation: Operation | undefined, work: () => T): T {
+    return this.slot.run(operation, work)
   }
 
   unguarded<T>(work: () => T): T {
-    const scope = new Scope(this.frame, true)
-    const end = (): boolean => (scope.unguarded = false)
+    const userContext = new UserContext(this.operation, true)
+    const end = (): boolean => (userContext.unguarded = false)
     let result: T | undefined
     try {
-      return (result = this.run(scope, work))
+      return (result = this.run(userContext, work))
     } finally {
       if (isPromise(result)) result.then(end, end)
       else end()
@@ -65,14 +70,14 @@ export class Context {
     return this.run(undefined, work)
   }
 
-  /** Resolves inside the scope, because a lazy relation starts its query only then. */
-  complete<T>(scope: Scope, work: () => T | PromiseLike<T>): Promise<T> {
-    const working = this.run(scope, () => promiseOf(work))
-    if (!scope.parent && !scope.unguarded) return working
+  /** Resolves inside the context, because a lazy relation starts its query only then. */
+  complete<T>(userContext: UserContext, work: () => T | PromiseLike<T>): Promise<T> {
+    const working = this.run(userContext, () => promiseOf(work))
+    if (!userContext.parent && !userContext.unguarded) return working
     return working.finally(() => {
-      // A job that schedules itself would otherwise chain its frames for ever.
-      scope.parent = undefined
-      scope.unguarded = false
+      // A job that schedules itself would otherwise chain its contexts for ever.
+      userContext.parent = undefined
+      userContext.unguarded = false
     })
   }
 }

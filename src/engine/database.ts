@@ -1,44 +1,48 @@
-import type { QueryRunner } from 'typeorm'
+// The primary database, unguarded, for the store, user sets, previews and analysis. A connection
+// that stops answering or can't roll back is destroyed, so the application never inherits its
+// state.
 import type { Database, Session, SessionOptions } from '../database'
 import type { Connections } from './connections'
+import type { Connection } from './connection'
 
 // The server's own limit should come first, since it leaves the connection usable.
 const GRACE_MS = 500
+const OWN = 'data_rbac_own'
 
-/** The primary database, unguarded, for our own statements. */
 export function createDatabase(connections: Connections): Database {
-  const { backend, context, lanes } = connections
+  const { driver, context, adapter } = connections
+  const { shared } = adapter
 
   async function session<T>(
     options: SessionOptions,
     work: (session: Session) => Promise<T>,
   ): Promise<T> {
-    const runner = connections.createRunner('master')
-    if (lanes) await lanes.turns.take(lanes.admission(undefined, context.frame), options.timeoutMs)
-    const connecting = context.outside(() => runner.connect() as Promise<object>)
-    const release = (): Promise<void> | void => (lanes ? lanes.turns.end() : runner.release())
-    const connection = await within(
-      options.timeoutMs,
-      connecting,
-      'No connection became free',
-    ).catch((error: unknown) => {
-      connecting.then(release, () => undefined)
-      throw error
-    })
+    const connection = adapter.borrow()
+    const { timeoutMs } = options
+    if (shared) await shared.lock.acquire(shared.mayUse(undefined, context.operation), timeoutMs)
+    const connecting = context.outside(() => connection.connect())
+    const release = (): Promise<void> | void =>
+      shared ? shared.lock.release() : connection.release()
+    const client = await within(timeoutMs, connecting, 'No connection became free').catch(
+      (error: unknown) => {
+        connecting.then(release, () => undefined)
+        throw error
+      },
+    )
     try {
-      return await inTransaction(runner, connection, options, () =>
-        work(limited(runner, connection, options)),
+      return await inTransaction(connection, client, options, () =>
+        work(limited(connection, client, options)),
       )
     } finally {
       await release()
     }
   }
 
-  function limited(runner: QueryRunner, connection: object, options: SessionOptions): Session {
-    const inner = connections.sessionOn(connection, options)
+  function limited(connection: Connection, client: object, options: SessionOptions): Session {
+    const inner = connections.sessionOn(client, options)
     const { timeoutMs } = options
     if (timeoutMs === undefined) return inner
-    const giveUp = (): void => backend.destroy(runner)
+    const giveUp = (): void => connection.destroy()
     return {
       ...inner,
       query: (statement) =>
@@ -47,22 +51,17 @@ export function createDatabase(connections: Connections): Database {
   }
 
   async function inTransaction<T>(
-    runner: QueryRunner,
-    connection: object,
+    connection: Connection,
+    client: object,
     { transaction, readOnly }: SessionOptions,
     work: () => Promise<T>,
   ): Promise<T> {
     if (!transaction && !readOnly) return work()
-    const control = connections.sessionOn(connection)
-    const isNested = lanes !== undefined && connections.inTransaction(runner)
+    const control = connections.sessionOn(client)
+    const isNested = shared !== undefined && connections.inTransaction(connection)
     const [begin, commit, ...rollback] = isNested
-      ? [
-          'SAVEPOINT data_rbac_own',
-          'RELEASE data_rbac_own',
-          'ROLLBACK TO data_rbac_own',
-          'RELEASE data_rbac_own',
-        ]
-      : [readOnly ? backend.beginReadOnly : backend.begin, 'COMMIT', 'ROLLBACK']
+      ? [`SAVEPOINT ${OWN}`, `RELEASE ${OWN}`, `ROLLBACK TO ${OWN}`, `RELEASE ${OWN}`]
+      : [readOnly ? driver.beginReadOnly : driver.begin, 'COMMIT', 'ROLLBACK']
     let committed = false
     await control.query(begin)
     try {
@@ -73,14 +72,14 @@ export function createDatabase(connections: Connections): Database {
       return result
     } finally {
       for (const statement of committed ? [] : rollback)
-        await control.query(statement).catch(() => backend.destroy(runner))
+        await control.query(statement).catch(() => connection.destroy())
     }
   }
 
   return {
-    dialect: backend.dialect,
+    dialect: driver.dialect,
     get ownSchema() {
-      return (connections.dataSource.options as { schema?: string }).schema
+      return adapter.ownSchema
     },
     session,
     query: (statement) => session({}, (each) => each.query(statement)),

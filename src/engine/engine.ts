@@ -1,97 +1,78 @@
-import type { DataSource } from 'typeorm'
+// Puts the engine together on an adapter. It resolves only once the catalog is read and the policy
+// has passed its checks, so no statement meets an engine that is half started.
 import { createEvents, type Events } from '../events'
 import { Planner } from '../guard/planner'
 import { consoleLogger, type Logger } from '../logger'
 import type { DataRbacOptions } from '../options'
-import type { Catalog } from '../catalog/catalog'
-import type { Database } from '../database'
 import type { Grant } from '../strategies/grant'
 import type { Policy } from '../policy/policy'
 import { Authorizer, type AccessRequest } from './authorizer'
-import { openBackend } from './drivers/backend'
 import { Connections } from './connections'
-import { Context, type Scope } from './context'
+import { ContextStorage, type UserContext } from './context'
 import { createDatabase } from './database'
-import { guardEntities } from '../adapters/typeorm/entity-masks'
-import { claim, hookInto } from '../adapters/typeorm/hook'
 import { LiveCatalog } from './live-catalog'
 import { openPolicies, type Policies } from './policies'
 import { Recorder } from './recorder'
-import { createRequestAccess, type RequestAccess } from './request-access'
-import { Statements } from './statements'
+import { createRequestAccess, type AccessServices, type RequestAccess } from './request-access'
+import type { Adapter } from './connection'
+import type { Driver } from './drivers/driver'
+import { StatementRunner } from './run-statement'
+import { Scheduler } from './scheduler'
 
-/** What the plugins, the admin API and the CLI use of one guarded DataSource. */
-export interface Engine extends Policies {
-  readonly dataSource: DataSource
-  readonly database: Database
-  readonly context: Context
+/** What adapters, plugins, the admin API and the CLI use of one guarded database. */
+export interface Engine extends Policies, AccessServices {
+  readonly driver: Driver
+  readonly statements: StatementRunner
+  readonly context: ContextStorage
   readonly events: Events
   readonly logger: Logger
   /** Takes the framework's logger, unless the options gave one. */
   adoptLogger(logger: Logger): void
   readonly allowsUnlistedRoutes: boolean
-  readonly reportsOnly: boolean
   /** The policy given in code. */
   readonly seed: Policy | undefined
-  /** As last read. */
-  catalog(): Catalog
-  /** Read anew if a statement may have changed it. */
-  freshCatalog(): Promise<Catalog>
   refreshSchema(): Promise<void>
   /** Throws or rejects if the user may not call the function. */
   authorize(request: AccessRequest): Grant | Promise<Grant>
-  /** The same caller's grant in a function, if they may call it. It is no decision, so isn't logged. */
-  grantIn(name: string, grant: Grant): Promise<Grant | undefined>
-  requestAccess(scope: Scope): RequestAccess
+  /** For when the adapter has connected again, perhaps to another database. */
+  forgetDatabase(): void
+  /** Keeps every user out of a table, such as one of cached results. */
+  closeTable(name: string): void
+  requestAccess(userContext: UserContext): RequestAccess
   close(): Promise<void>
 }
 
-export async function startEngine(options: DataRbacOptions): Promise<Engine> {
-  const release = claim(options.dataSource)
-  try {
-    return await assemble(options, release)
-  } catch (error) {
-    release()
-    throw error
-  }
-}
-
-async function assemble(options: DataRbacOptions, release: () => void): Promise<Engine> {
-  const { dataSource } = options
+export async function startEngine(options: DataRbacOptions, adapter: Adapter): Promise<Engine> {
+  const { entities } = adapter
   let log = options.logger ?? consoleLogger
   const logger: Logger = {
     info: (details, message) => log.info(details, message),
     warn: (details, message) => log.warn(details, message),
     error: (details, message) => log.error(details, message),
   }
-  const context = new Context()
+  const context = new ContextStorage()
   const events = createEvents(logger, (work) => context.outside(work))
-  const backend = await openBackend(dataSource, options.leakproofFunctions ?? [])
-  const connections = new Connections(dataSource, backend, context)
+  const connections = new Connections(adapter, context, options.leakproofFunctions)
+  const { driver } = connections
   const database = createDatabase(connections)
   const catalog = await LiveCatalog.open(connections, database, logger)
-  const opened = await openPolicies(options, { database, catalog, events, logger })
+  const opened = await openPolicies(options, { database, catalog, entities, events, logger })
   const { policies, audit } = opened
 
   const recorder = new Recorder(events, logger, options.dangerouslyReportOnly === true)
   const authorizer = new Authorizer(options, policies, database, recorder)
-  const planner = new Planner({ ...options, ...backend.abilities })
-  const statements = new Statements({
-    connections,
-    catalog,
-    planner,
-    policies,
-    authorizer,
-    recorder,
-  })
-  const unhook = hookInto(connections, statements)
-  if (!recorder.reportsOnly) guardEntities(connections, () => catalog.current)
+  const planner = new Planner({ ...options, ...driver.abilities })
+  const scheduler = new Scheduler(connections, catalog, authorizer)
+  const services = { connections, scheduler, catalog, planner, policies, recorder }
+  const statements = new StatementRunner(services)
   warnOfDangers(options, logger)
 
   let closing: Promise<void> | undefined
   const engine: Engine = {
     ...opened,
-    dataSource,
+    driver,
+    statements,
+    entities,
     database,
     context,
     events,
@@ -106,16 +87,21 @@ async function assemble(options: DataRbacOptions, release: () => void): Promise<
     },
     catalog: () => catalog.current,
     freshCatalog: async () => (catalog.isStale ? catalog.refresh() : catalog.current),
-    refreshSchema: async () => void (await catalog.refreshAside()),
+    refreshSchema: async () => void (await catalog.refreshOnSpare()),
     authorize: (request) => authorizer.authorize(request),
     grantIn: (name, grant) => authorizer.grantIn(name, grant),
-    requestAccess: (scope) => createRequestAccess(engine, scope),
+    forgetDatabase() {
+      catalog.distrust()
+      authorizer.forgetUserSets()
+    },
+    closeTable: (name) => planner.closeTable(name),
+    requestAccess: (userContext) => createRequestAccess(engine, userContext),
     close: () => (closing ??= close()),
   }
   async function close(): Promise<void> {
     await Promise.all([policies.close(), audit?.close(), catalog.close()])
-    unhook()
-    release()
+    statements.close()
+    adapter.close()
   }
   return engine
 }

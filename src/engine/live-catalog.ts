@@ -1,3 +1,6 @@
+// Keeps the catalog in step with the database. A name is trusted only once it has been looked up
+// after its first use, so a new view can't be taken for an open table. An older read never replaces
+// a newer one.
 import { messageOf } from '../errors'
 import type { Unknowns } from '../guard/plan'
 import type { Logger } from '../logger'
@@ -9,12 +12,10 @@ import { withFormerNames } from '../catalog/renamed-columns'
 import type { Schema } from '../catalog/schema'
 import { CatalogSessions } from './catalog-sessions'
 import type { Connections, Transaction } from './connections'
-import { withEntityFacts } from '../adapters/typeorm/entities'
 
 const MAX_AGE_MS = 60_000
 const MAX_REMEMBERED_NAMES = 10_000
 
-/** Keeps the catalog in step with the database. */
 export class LiveCatalog {
   current!: Catalog
   /** Names that were looked up after they were first used, so that none is too new. */
@@ -29,8 +30,8 @@ export class LiveCatalog {
   private background: Promise<unknown> | undefined
   private readonly sessions: CatalogSessions
   /** The last read on a spare connection, and the one that waits for it to end. */
-  private lastAside: Promise<unknown> = Promise.resolve()
-  private nextAside: Promise<Catalog> | undefined
+  private lastOnSpare: Promise<unknown> = Promise.resolve()
+  private nextOnSpare: Promise<Catalog> | undefined
 
   static async open(
     connections: Connections,
@@ -38,8 +39,7 @@ export class LiveCatalog {
     logger: Logger,
   ): Promise<LiveCatalog> {
     const catalog = new LiveCatalog(connections, database, logger)
-    for (const { database: name } of connections.dataSource.entityMetadatas)
-      if (name) catalog.schemas.add(name)
+    for (const name of connections.adapter.entities?.schemas() ?? []) catalog.schemas.add(name)
     await catalog.refresh()
     return catalog
   }
@@ -104,7 +104,7 @@ export class LiveCatalog {
     session: Session,
     { names }: Unknowns,
   ): Promise<boolean> {
-    const loaded = await this.connections.backend.loadUncommittedSchema?.(session)
+    const loaded = await this.connections.driver.loadUncommittedSchema?.(session)
     if (!loaded) return false
     const schema = this.completed(loaded)
     transaction.own = {
@@ -120,22 +120,22 @@ export class LiveCatalog {
   }
 
   /** For one that may hold a connection. All who wait share the next read, and so one spare. */
-  refreshAside(): Promise<Catalog> {
-    if (!this.connections.backend.openSpare) return this.refresh()
-    if (!this.nextAside) {
-      this.nextAside = this.lastAside.then(() => {
-        this.nextAside = undefined
+  refreshOnSpare(): Promise<Catalog> {
+    if (!this.connections.driver.openSpare) return this.refresh()
+    if (!this.nextOnSpare) {
+      this.nextOnSpare = this.lastOnSpare.then(() => {
+        this.nextOnSpare = undefined
         return this.sessions.spare((session) => this.readOn(session))
       })
-      this.lastAside = this.nextAside.catch(() => undefined)
+      this.lastOnSpare = this.nextOnSpare.catch(() => undefined)
     }
-    return this.nextAside
+    return this.nextOnSpare
   }
 
   /** The session must see all that is committed, and nothing that others can't. */
   async readOn(session: Session): Promise<Catalog> {
     const startedAt = ++this.clock
-    const loaded = await this.connections.backend.loadSchema(session, this.schemas)
+    const loaded = await this.connections.driver.loadSchema(session, this.schemas)
     if (startedAt < this.readAt) return this.current
     this.readAt = startedAt
     this.expires = performance.now() + MAX_AGE_MS
@@ -153,16 +153,15 @@ export class LiveCatalog {
 
   async close(): Promise<void> {
     this.expires = Infinity
-    await Promise.all([this.background, this.lastAside])
+    await Promise.all([this.background, this.lastOnSpare])
   }
 
   private completed(schema: Schema): Schema {
-    const { backend, dataSource } = this.connections
     const previous = (this.current as Catalog | undefined)?.schema
-    return withFormerNames(withEntityFacts(schema, dataSource, backend.dialect), previous)
+    return withFormerNames(this.connections.adapter.entities?.describe(schema) ?? schema, previous)
   }
 
   private catalogOf(schema: Schema): Catalog {
-    return new Catalog(schema, this.connections.backend.dialect, this.database.ownSchema)
+    return new Catalog(schema, this.connections.driver.dialect, this.database.ownSchema)
   }
 }

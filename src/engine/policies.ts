@@ -1,3 +1,5 @@
+// Opens the policy that the options give, in memory or in the store. Every revision passes
+// `compile`, which checks it against the database, before any request can use it.
 import { invalidPolicy, type PolicyProblem } from '../errors'
 import type { Events } from '../events'
 import type { Logger } from '../logger'
@@ -16,6 +18,7 @@ import {
 import { openAuditLog, type AuditLog } from '../store/audit-log'
 import { openPolicyStore, type PolicyStore } from '../store/policy-store'
 import type { LiveCatalog } from './live-catalog'
+import type { Entities } from './connection'
 
 export interface Policies {
   readonly maskLiteral: string
@@ -26,7 +29,8 @@ export interface Policies {
   readonly audit: AuditLog | undefined
 }
 
-interface Parts {
+interface PolicyServices {
+  readonly entities: Entities | undefined
   readonly database: Database
   readonly catalog: LiveCatalog
   readonly events: Events
@@ -36,9 +40,11 @@ interface Parts {
 // Read-only, since MariaDB may run the stored function of a statement that can return no row.
 const CHECKING = { readOnly: true, timeoutMs: 10_000 }
 
-/** The policy that the options give, in memory or in the store. */
-export async function openPolicies(options: DataRbacOptions, parts: Parts): Promise<Policies> {
-  const { database, catalog, events, logger } = parts
+export async function openPolicies(
+  options: DataRbacOptions,
+  services: PolicyServices,
+): Promise<Policies> {
+  const { database, catalog, entities, events, logger } = services
   const { policy: seed, maskLiteral = 'no access' } = options
   const { dialect } = database
   const checking: Session = {
@@ -46,10 +52,6 @@ export async function openPolicies(options: DataRbacOptions, parts: Parts): Prom
     query: (statement) => database.session(CHECKING, (session) => session.query(statement)),
   }
   const settings = { dialect, maskLiteral, catalog: () => catalog.current }
-  const tableOfEntity = (name: string): string | undefined =>
-    options.dataSource.entityMetadatas.find(
-      (each) => each.name.toLowerCase() === name.toLowerCase(),
-    )?.tableName
   const logged = new Set<string>()
   const logOnce = ({ path, message }: PolicyProblem): void => {
     const line = `The policy's ${path} fails closed until it is mended. ${message}`
@@ -61,7 +63,7 @@ export async function openPolicies(options: DataRbacOptions, parts: Parts): Prom
     const current = await catalog.covering(compiled.policy)
     const problems = lenient
       ? checkSyntax(compiled)
-      : await checkPolicy(compiled, current, checking, tableOfEntity)
+      : await checkPolicy(compiled, current, checking, (name) => entities?.tableOf(name))
     const slips = checkSlips(compiled)
     if (problems.length > 0 || (slips.length > 0 && !loading))
       throw invalidPolicy(withCauses(problems, slips, compiled))

@@ -1,3 +1,5 @@
+// Makes a driver's error speak of the application's statement, and of nothing hidden. The error is
+// changed in place, so that whoever else holds it sees the same.
 import { isWhollyOpen } from '../guard/openness'
 import type { Plan, PlanInputs } from '../guard/plan'
 import { raisedBy } from '../guard/writes/verdicts'
@@ -5,12 +7,11 @@ import { DataRbacError } from '../errors'
 import { Governance } from '../strategies/governance'
 import type { Relation } from '../catalog/schema'
 import { TableRules } from '../strategies/table-rules'
-import type { Backend } from './drivers/backend'
 
 /** A driver's error. */
 export type Fields = Record<string, unknown>
 
-/** What a backend needs to know of a failed statement, to judge what its error may quote. */
+/** What a driver needs to know of a failed statement, to judge what its error may quote. */
 export interface Failure {
   readonly isRewritten: boolean
   /** It is no plain read, so constraints and foreign-key actions may have run. */
@@ -34,10 +35,11 @@ export interface FailedStatement {
   readonly inputs: Pick<PlanInputs, 'policy' | 'shape' | 'catalog'>
 }
 
+export type Conceal = (error: Fields, failure: Failure) => void
+
 const concealed = new WeakSet<object>()
 
-/** Makes a driver's error speak of the application's statement, and of nothing hidden. */
-export function concealError(error: object, statement: FailedStatement, backend: Backend): void {
+export function concealError(error: object, statement: FailedStatement, conceal?: Conceal): void {
   const { text, parameters, changesRows, plan, inputs } = statement
   const fields = error as Fields
   if ('sql' in fields && !concealed.has(error)) fields.sql = text
@@ -49,7 +51,7 @@ export function concealError(error: object, statement: FailedStatement, backend:
     return replaceText(fields, String(fields.message), message)
   }
   if (isWhollyOpen(inputs)) return
-  backend.conceal?.(fields, {
+  conceal?.(fields, {
     isRewritten: plan.template !== undefined,
     changesRows,
     restricted: plan.restricted,
@@ -92,9 +94,4 @@ export function replaceText(fields: Fields, text: string, replacement: string): 
     const written = fields[name]
     if (typeof written === 'string') fields[name] = written.replace(text, () => replacement)
   }
-}
-
-/** The driver's own error, which TypeORM wraps. */
-export function driverErrorOf(error: unknown): unknown {
-  return (error as Fields | undefined)?.driverError ?? error
 }

@@ -1,3 +1,5 @@
+// Tells the audit log and the logger of refusals, or in report-only mode of would-be ones. It
+// decides nothing: the caller throws.
 import { LRUCache } from 'lru-cache'
 import type { DataRbacError } from '../errors'
 import type { Actor, Events } from '../events'
@@ -5,7 +7,6 @@ import type { Logger } from '../logger'
 
 const REMEMBERED_LINES = 1_000
 
-/** Tells the audit log and the logger of refusals, or in report-only mode of would-be ones. */
 export class Recorder {
   private readonly logged = new LRUCache<string, true>({ max: REMEMBERED_LINES })
 

@@ -1,5 +1,6 @@
+// `request.dataRbac`: tells a page what its user may do. It enforces nothing, and answers from the
+// same rules as the guard. With no grant, it permits nothing.
 import { isDate } from 'node:util/types'
-import type { DataSource, Driver, EntityMetadata, EntityTarget, ObjectLiteral } from 'typeorm'
 import { permittedRows } from '../guard/permitted-rows'
 import { isUser } from '../rbac/access'
 import type { User } from '../rbac/types'
@@ -11,12 +12,10 @@ import { nearMiss } from '../near-miss'
 import { ACTIONS, type Action } from '../policy/policy'
 import type { Relation } from '../catalog/schema'
 import { TableRules } from '../strategies/table-rules'
-import type { Scope } from './context'
-import type { Engine } from './engine'
-import { relationOf } from '../adapters/typeorm/entities'
-
-/** An entity, or a table's name. */
-type Target = EntityTarget<ObjectLiteral>
+import type { UserContext } from './context'
+import type { Database } from '../database'
+import type { EntityOrTable } from '../options'
+import type { Entities, MappedTable } from './connection'
 
 /** A primary key's value, or an object with the values of its columns. */
 export type RowId = string | number | bigint | object
@@ -33,7 +32,7 @@ export interface RequestAccess {
   /** Every function that the user may call. */
   readonly functions: readonly string[]
   /** The properties of an entity, or the columns of a table, that are masked in some rows or all. */
-  maskedColumns(target: Target): string[]
+  maskedColumns(target: EntityOrTable): string[]
   /**
    * Those of the ids whose rows the user may read, update or delete. One query. It answers for this
    * function, or for the one that `options` names, such as the function behind a button.
@@ -43,34 +42,46 @@ export interface RequestAccess {
    */
   can<Id extends RowId>(
     action: Action,
-    target: Target,
+    target: EntityOrTable,
     ids: readonly Id[],
     options?: { readonly function?: string },
   ): Promise<Id[]>
 }
 
-export function createRequestAccess(engine: Engine, scope: Scope): RequestAccess {
+export interface AccessServices {
+  readonly database: Database
+  readonly entities: Entities | undefined
+  readonly reportsOnly: boolean
+  /** As last read. */
+  catalog(): Catalog
+  /** Read anew if a statement may have changed it. */
+  freshCatalog(): Promise<Catalog>
+  /** The same caller's grant in a function, if they may call it. It is no decision, so isn't logged. */
+  grantIn(name: string, grant: Grant): Promise<Grant | undefined>
+}
+
+export function createRequestAccess(engine: AccessServices, context: UserContext): RequestAccess {
   const rulesOn = (grant: Grant, relation: Relation, catalog: Catalog): TableRules =>
     TableRules.of(grant.shape, Governance.of(grant.shape.policy, catalog), relation)
   const isEnforced = (grant: Grant): boolean => !grant.unchecked && !engine.reportsOnly
 
   return {
     get user() {
-      return isUser(scope.grant?.user) ? scope.grant.user : undefined
+      return isUser(context.grant?.user) ? context.grant.user : undefined
     },
     get function() {
-      return scope.grant?.unchecked ? undefined : scope.grant?.function
+      return context.grant?.unchecked ? undefined : context.grant?.function
     },
     get roles() {
-      return scope.grant?.shape.policy.access.withInherited(scope.grant.roles) ?? []
+      return context.grant?.shape.policy.access.withInherited(context.grant.roles) ?? []
     },
     get strategies() {
-      return scope.grant?.unchecked
+      return context.grant?.unchecked
         ? []
-        : (scope.grant?.shape.applied.map(({ name }) => name) ?? [])
+        : (context.grant?.shape.applied.map(({ name }) => name) ?? [])
     },
     get functions() {
-      const { grant } = scope
+      const { grant } = context
       if (!grant || !isUser(grant.user)) return []
       const { access, policy } = grant.shape.policy
       return Object.keys(policy.functions ?? {}).filter((name) => access.mayCall(grant.roles, name))
@@ -78,11 +89,10 @@ export function createRequestAccess(engine: Engine, scope: Scope): RequestAccess
 
     maskedColumns(target) {
       const catalog = engine.catalog()
-      const { relation, entity } = resolve(engine.dataSource, catalog, target)
-      if (!scope.grant || !isEnforced(scope.grant)) return []
-      return rulesOn(scope.grant, relation, catalog).maskedColumns.flatMap(({ name }) =>
-        entity ? (entity.findColumnWithDatabaseName(name)?.propertyPath ?? []) : name,
-      )
+      const table = resolve(engine.entities, catalog, target)
+      if (!context.grant || !isEnforced(context.grant)) return []
+      const { maskedColumns } = rulesOn(context.grant, table.relation, catalog)
+      return maskedColumns.flatMap(({ name }) => table.propertyOf(name) ?? [])
     },
 
     async can(action, target, ids, options) {
@@ -91,14 +101,14 @@ export function createRequestAccess(engine: Engine, scope: Scope): RequestAccess
       const given: unknown = ids
       if (!Array.isArray(given)) throw new TypeError('can() needs a list of ids.')
       const catalog = await engine.freshCatalog()
-      const { relation, entity } = resolve(engine.dataSource, catalog, target)
-      if (!scope.grant || ids.length === 0) return []
-      if (!isEnforced(scope.grant)) return [...ids]
-      const grant = await engine.grantIn(options?.function ?? scope.grant.function, scope.grant)
+      const table = resolve(engine.entities, catalog, target)
+      if (!context.grant || ids.length === 0) return []
+      if (!isEnforced(context.grant)) return [...ids]
+      const grant = await engine.grantIn(options?.function ?? context.grant.function, context.grant)
       if (!grant) return []
 
-      const keys = ids.map((id) => keyOf(id, relation, entity, engine.dataSource.driver))
-      const question = permittedRows(rulesOn(grant, relation, catalog), action, keys)
+      const keys = ids.map((id) => keyOf(id, table))
+      const question = permittedRows(rulesOn(grant, table.relation, catalog), action, keys)
       const rows = await engine.database.session({ logged: true }, (session) =>
         session.query(withValues(question.statement, grant)),
       )
@@ -108,44 +118,28 @@ export function createRequestAccess(engine: Engine, scope: Scope): RequestAccess
   }
 }
 
-function resolve(
-  dataSource: DataSource,
-  catalog: Catalog,
-  target: Target,
-): { relation: Relation; entity?: EntityMetadata } {
-  const [table] = typeof target === 'string' ? catalog.named(target) : []
-  const isEntityName = dataSource.entityMetadatas.some(
-    ({ name, tableName }) => name === target && name !== tableName,
-  )
-  if (table && !isEntityName) return { relation: table }
-  const entity = dataSource.hasMetadata(target) ? dataSource.getMetadata(target) : undefined
-  const relation = entity && relationOf(entity, catalog)
-  if (relation) return { relation, entity }
+function resolve(entities: Entities | undefined, catalog: Catalog, target: unknown): MappedTable {
+  const [relation] = typeof target === 'string' ? catalog.named(target) : []
+  if (relation && !entities?.isEntityName(target)) return { relation, propertyOf: (name) => name }
+  const mapped = entities?.find(target, catalog)
+  if (mapped) return mapped
   const name =
     typeof target === 'string' ? target : ((target as { name?: string } | undefined)?.name ?? '')
-  const hint = nearMiss(
-    name,
-    catalog.relations.map((each) => each.name),
-  )
-  throw new TypeError(`There is no entity or table "${name}".${hint}`)
+  const tables = catalog.relations.map((each) => each.name)
+  throw new TypeError(`There is no entity or table "${name}".${nearMiss(name, tables)}`)
 }
 
 /** The id's values as they are stored, which is after an entity's transformers. */
-function keyOf(
-  id: RowId,
-  { name, primaryKey }: Relation,
-  entity: EntityMetadata | undefined,
-  driver: Driver,
-): unknown[] {
+function keyOf(id: RowId, table: MappedTable): unknown[] {
+  const { name, primaryKey } = table.relation
   if (primaryKey.length === 0) throw new TypeError(`The table "${name}" has no primary key.`)
   const isPlain = typeof id !== 'object' || id === null || Buffer.isBuffer(id) || isDate(id)
   const isOneValue = isPlain && primaryKey.length === 1
-  const row = (isPlain ? {} : id) as ObjectLiteral
+  const row = (isPlain ? {} : id) as Record<string, unknown>
   return primaryKey.map((column): unknown => {
-    const mapped = entity?.findColumnWithDatabaseName(column)
-    const found: unknown = isOneValue ? id : (mapped?.getEntityValue(row) ?? row[column])
+    const found: unknown = isOneValue ? id : (table.valueIn?.(row, column) ?? row[column])
     if (found !== undefined || isOneValue)
-      return mapped ? driver.preparePersistentValue(found, mapped) : found
+      return table.toStored ? table.toStored(found, column) : found
     throw new TypeError(`An id of "${name}" must be an object with ${primaryKey.join(' and ')}.`)
   })
 }

@@ -1,24 +1,25 @@
+// Runs an administrator's draft SQL. Each statement runs alone, read-only and under a time limit,
+// so a draft can neither change data nor hold up the application.
 import { messageOf } from '../errors'
 import type { Sql } from '../sql/fragment'
 import type { Database, Row, Session } from '../database'
 import type { Engine } from './engine'
-import { openSqliteReader, TrialTimeout } from './trial-sqlite'
+import { TrialTimeout } from './drivers/driver'
 
 /** A trial's statement failed or ran too long. The message is for the administrator. */
 export class TrialError extends Error {}
 
-/** In the work's database, each statement runs alone, read-only and under the time limit. */
 export type RunTrial = <T>(work: (database: Database) => Promise<T>) => Promise<T>
 
 // However fast administrators type, the app keeps the rest of its pool.
 const STATEMENTS_AT_ONCE = 2
 
-export function createTrials({ database, dataSource }: Engine, timeoutMs: number): RunTrial {
+export function createTrials({ database, driver }: Engine, timeoutMs: number): RunTrial {
   const { dialect } = database
   const inTurn = limitConcurrency(STATEMENTS_AT_ONCE)
 
   return async (work) => {
-    const reader = dialect.name === 'sqlite' ? openSqliteReader(dataSource, dialect) : undefined
+    const reader = driver.openTrialReader?.()
     const run = (statement: Sql | string): Promise<Row[]> =>
       reader?.query(statement, timeoutMs) ??
       database.session({ readOnly: true, timeoutMs }, (session) =>

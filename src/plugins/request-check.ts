@@ -1,5 +1,5 @@
 import type { AccessRequest } from '../engine/authorizer'
-import type { Scope } from '../engine/context'
+import type { UserContext } from '../engine/context'
 import type { Engine } from '../engine/engine'
 import { isUser } from '../rbac/access'
 import type { Grant } from '../strategies/grant'
@@ -16,10 +16,10 @@ interface Addressed {
 }
 
 export interface RequestCheck<Request> {
-  /** A scope in which a query that comes before the check runs the check itself. */
-  open(request: Request, target: Target): Scope
-  /** Gives the scope its grant, or takes it away. `done` runs inside the scope. */
-  check(request: Request, target: Target, scope: Scope, done: Done): void
+  /** A context in which a query that comes before the check runs the check itself. */
+  open(request: Request, target: Target): UserContext
+  /** Gives the context its grant, or takes it away. `done` runs inside the context. */
+  check(request: Request, target: Target, userContext: UserContext, done: Done): void
 }
 
 export function createRequestCheck<Request extends Addressed>(
@@ -81,14 +81,14 @@ export function createRequestCheck<Request extends Addressed>(
         return found || isLetThrough(target) ? authorize(request, target, found) : undefined
       }),
 
-    check(request, target, scope, done) {
+    check(request, target, userContext, done) {
       const allow = (grant: Grant): void => {
-        scope.grant = grant
-        context.run(scope, done)
+        userContext.grant = grant
+        context.run(userContext, done)
       }
       const refuse = (reason: unknown): void => {
-        scope.grant = undefined
-        context.run(scope, () => done(asError(reason)))
+        userContext.grant = undefined
+        context.run(userContext, () => done(asError(reason)))
       }
       let grant: Grant | PromiseLike<Grant>
       try {

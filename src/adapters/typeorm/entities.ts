@@ -1,9 +1,19 @@
+// Tells the engine what only the entities know: their tables and properties, what a column is
+// parsed into, and which columns are a relation's key. Which tables exist is read from the database
+// alone.
 import type { DataSource, Driver, EntityMetadata } from 'typeorm'
-import type { Dialect } from '../../sql/dialect'
 import type { Catalog } from '../../catalog/catalog'
 import type { Column, Reference, Relation, Schema } from '../../catalog/schema'
+import type { Entities } from '../../engine/connection'
+import type { Engine } from '../../engine/engine'
+import type { EntityOrTable } from '../../options'
+import { Governance } from '../../strategies/governance'
+import { TableRules } from '../../strategies/table-rules'
 
 export type ColumnMetadata = EntityMetadata['columns'][number]
+/** The current user's rules on an entity's table. Undefined where nothing is enforced. */
+export type RulesOfEntity = (entity: EntityMetadata) => TableRules | undefined
+type SchemaOf = (entity: EntityMetadata) => string | undefined
 
 // TypeORM parses these from text, and the mask literal is no JSON and no member of an enum.
 const STRUCTURED = new Set<unknown>([
@@ -23,23 +33,52 @@ const MAPPINGS: readonly (readonly [RegExp, Column['mapsTo']])[] = [
   [/^(hstore|cube|vector|halfvec)$/, 'structure'],
 ]
 
-function schemaOf({ schema, database }: EntityMetadata, dialect: Dialect): string | undefined {
-  return { postgres: schema, mysql: database, sqlite: undefined }[dialect.name]
+export function entitiesOf(source: DataSource, schemaOf: SchemaOf): Entities {
+  return {
+    schemas: () => source.entityMetadatas.flatMap(({ database }) => database || []),
+    describe: (schema) => withEntityFacts(schema, source, schemaOf),
+    tableOf: (name) =>
+      source.entityMetadatas.find((each) => each.name.toLowerCase() === name.toLowerCase())
+        ?.tableName,
+    isEntityName: (given) =>
+      source.entityMetadatas.some(({ name, tableName }) => name === given && name !== tableName),
+    find(target: EntityOrTable, catalog) {
+      const entity = source.hasMetadata(target) ? source.getMetadata(target) : undefined
+      const relation = entity && relationOf(entity, catalog, schemaOf)
+      if (!relation) return undefined
+      return {
+        relation,
+        propertyOf: (name) => entity.findColumnWithDatabaseName(name)?.propertyPath,
+        valueIn: (row, name): unknown =>
+          entity.findColumnWithDatabaseName(name)?.getEntityValue(row),
+        toStored(value, name): unknown {
+          const column = entity.findColumnWithDatabaseName(name)
+          return column ? source.driver.preparePersistentValue(value, column) : value
+        },
+      }
+    },
+  }
 }
 
-export function relationOf(entity: EntityMetadata, catalog: Catalog): Relation | undefined {
-  return (
-    catalog.find(schemaOf(entity, catalog.dialect), entity.tableName) ??
-    catalog.named(entity.tableName)[0]
-  )
+export function rulesOfEntities(engine: Engine, schemaOf: SchemaOf): RulesOfEntity {
+  return (entity) => {
+    const { userContext } = engine.context
+    const grant = userContext?.unguarded ? undefined : userContext?.grant
+    if (!grant || grant.unchecked) return undefined
+    const catalog = engine.catalog()
+    const relation = relationOf(entity, catalog, schemaOf)
+    return (
+      relation && TableRules.of(grant.shape, Governance.of(grant.shape.policy, catalog), relation)
+    )
+  }
 }
 
-/** Adds what only the entities know of a column: what its value is parsed into, or that it is a relation's key. */
-export function withEntityFacts(
-  schema: Schema,
-  { entityMetadatas, driver }: DataSource,
-  dialect: Dialect,
-): Schema {
+function relationOf(entity: EntityMetadata, catalog: Catalog, of: SchemaOf): Relation | undefined {
+  return catalog.find(of(entity), entity.tableName) ?? catalog.named(entity.tableName)[0]
+}
+
+function withEntityFacts(schema: Schema, source: DataSource, schemaOf: SchemaOf): Schema {
+  const { entityMetadatas, driver } = source
   const mapped = new Map<string, ColumnMetadata>()
   for (const { tableName, columns } of entityMetadatas) {
     for (const column of columns) mapped.set(`${tableName}\0${column.databaseName}`, column)
@@ -47,7 +86,7 @@ export function withEntityFacts(
   const relations = schema.relations.map((relation) => ({
     ...relation,
     columns: relation.columns.map((column) =>
-      enriched(column, mapped.get(`${relation.name}\0${column.name}`), driver, dialect),
+      enriched(column, mapped.get(`${relation.name}\0${column.name}`), driver, schemaOf),
     ),
   }))
   return { ...schema, relations }
@@ -64,7 +103,7 @@ function enriched(
   column: Column,
   metadata: ColumnMetadata | undefined,
   driver: Driver,
-  dialect: Dialect,
+  schemaOf: SchemaOf,
 ): Column {
   if (!metadata) return column
   return {
@@ -73,7 +112,7 @@ function enriched(
     mapsTo: mappingOf(metadata, driver),
     transformed: metadata.transformer !== undefined,
     upkeep: upkeepOf(metadata),
-    references: referenceOf(metadata, dialect),
+    references: referenceOf(metadata, schemaOf),
   }
 }
 
@@ -84,12 +123,12 @@ function upkeepOf({ isVersion, isUpdateDate, isDeleteDate }: ColumnMetadata): Co
 
 function referenceOf(
   { relationMetadata: relation }: ColumnMetadata,
-  dialect: Dialect,
+  schemaOf: SchemaOf,
 ): Reference | undefined {
   if (!relation?.joinColumns.length) return undefined
   const parent = relation.inverseEntityMetadata
   return {
-    schema: schemaOf(parent, dialect),
+    schema: schemaOf(parent),
     table: parent.tableName,
     columns: relation.joinColumns.flatMap(({ databaseName, referencedColumn }) =>
       referencedColumn ? [[databaseName, referencedColumn.databaseName] as const] : [],

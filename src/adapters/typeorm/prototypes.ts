@@ -1,12 +1,12 @@
+// Replaces a method of a TypeORM class, once for the process, so that objects which exist already
+// are covered too. A missing method stops the start. A replacement must leave other DataSources
+// alone.
+
 export type Method = (this: object, ...given: unknown[]) => Promise<unknown>
 
 const originals = new WeakMap<object, Map<string, unknown>>()
 
-/**
- * Replaces a method of the object's class, once for the process, so that objects which exist
- * already are covered too. The replacement must leave other DataSources' objects as they were.
- * Gives the method that was replaced.
- */
+/** Gives the method that was replaced. */
 export function replaceInClass<Replaced = Method>(
   instance: object,
   name: string,

@@ -3,9 +3,8 @@ import { TRUE } from '../../sql/fragment'
 import { defaultMask } from '../../strategies/masks'
 import type { TableRules } from '../../strategies/table-rules'
 import { AsyncSlot } from '../../engine/async-slot'
-import type { Context } from '../../engine/context'
-import type { ColumnMetadata } from './entities'
-import type { RulesOfEntity } from './entity-masks'
+import type { ContextStorage } from '../../engine/context'
+import type { ColumnMetadata, RulesOfEntity } from './entities'
 import { replaceInClass } from './prototypes'
 import { sendGeneratedKey, type Upsert } from './upsert-keys'
 
@@ -37,14 +36,14 @@ type Merge = (
   ...rows: ObjectLiteral[]
 ) => unknown
 
-const guards = new WeakMap<DataSource, { context: Context; rulesOf: RulesOfEntity }>()
+const guards = new WeakMap<DataSource, { context: ContextStorage; rulesOf: RulesOfEntity }>()
 const reading = new AsyncSlot<ReadBack>()
 /** For each new row's generated values, the columns whose default the user could not read. */
 const unread = new WeakMap<ObjectLiteral, readonly ColumnMetadata[]>()
 
 export function guardReadBack(
   dataSource: DataSource,
-  context: Context,
+  context: ContextStorage,
   rulesOf: RulesOfEntity,
 ): void {
   guards.set(dataSource, { context, rulesOf })
@@ -60,14 +59,14 @@ function guardedExecute(original: Execute): Execute {
     const source = this.dataSource ?? this.connection
     const guard = source && guards.get(source)
     const { mainAlias, valuesSet } = this.expressionMap
-    const parent = guard?.context.frame
+    const parent = guard?.context.operation
     if (!source || !guard || !parent || !mainAlias?.hasMetadata) return original.call(this)
 
     const entity = mainAlias.metadata
     const hasRelations = entity.relationsWithJoinColumns.length > 0
     const execute = (): Promise<unknown> =>
       hasRelations && !parent.persists
-        ? guard.context.run({ scope: parent.scope, parent, writesEntity: true }, () =>
+        ? guard.context.run({ userContext: parent.userContext, parent, writesEntity: true }, () =>
             original.call(this),
           )
         : original.call(this)

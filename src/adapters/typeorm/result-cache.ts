@@ -1,7 +1,8 @@
+// TypeORM looks a cached result up before the guard sees its query. So each grant gets entries of
+// its own, and no user may query the table that holds them.
 import { createHash, randomUUID } from 'node:crypto'
 import type { DataSource, QueryRunner } from 'typeorm'
-import type { Context } from '../../engine/context'
-import type { Statements } from '../../engine/statements'
+import type { Engine } from '../../engine/engine'
 
 type Cache = NonNullable<DataSource['queryResultCache']>
 type Entry = Parameters<Cache['isExpired']>[0]
@@ -29,16 +30,12 @@ function cacheTableOf({ options: { cache } }: DataSource): string | undefined {
 }
 
 /** Guards the DataSource's cache, and each that `setOptions` puts in its place. */
-export function guardResultCache(
-  dataSource: DataSource,
-  context: Context,
-  statements: Statements,
-): void {
+export function guardResultCache(dataSource: DataSource, engine: Engine): void {
   let guarded: Cache | undefined
   const set = (cache: Cache | undefined): void => {
     const table = cacheTableOf(dataSource)
-    if (table) statements.closeTable(table)
-    guarded = cache && guardedCache(originals.get(cache) ?? cache, context, statements)
+    if (table) engine.closeTable(table)
+    guarded = cache && guardedCache(originals.get(cache) ?? cache, engine)
   }
   set(dataSource.queryResultCache)
   Object.defineProperty(dataSource, 'queryResultCache', {
@@ -49,11 +46,8 @@ export function guardResultCache(
   })
 }
 
-/**
- * TypeORM looks a result up before the guard sees its query, so each grant gets entries of its own.
- * A fixed id holds only a token that those entries carry: removing the id outdates them all.
- */
-function guardedCache(cache: Cache, context: Context, statements: Statements): Cache {
+/** A fixed id holds only a token that each grant's entry carries: removing the id outdates them all. */
+function guardedCache(cache: Cache, { context, statements }: Engine): Cache {
   const ownEntry = (entry: Entry, mark: string, token = ''): Entry => ({
     ...entry,
     identifier:

@@ -1,6 +1,8 @@
+// Guards `stream()`, and emits its events in the caller's context. TypeORM releases a stream's
+// connection in `onEnd` and `onError`, so exactly one of them is called, on a refusal too.
 import type { Readable } from 'node:stream'
-import type { Line } from '../../engine/dispatcher'
-import type { Statements } from '../../engine/statements'
+import type { Engine } from '../../engine/engine'
+import type { RunnerConnection } from './connection'
 
 type Callback = (error?: unknown) => unknown
 type OpenStream = (
@@ -10,11 +12,13 @@ type OpenStream = (
   onError?: Callback,
 ) => Promise<unknown>
 
-/** TypeORM releases a stream's connection in `onEnd` and `onError`, so one of them must be called. */
-export function guardStream(statements: Statements, line: Line, original: OpenStream): OpenStream {
+export function guardStream(
+  { statements, context }: Engine,
+  connection: RunnerConnection,
+  original: OpenStream,
+): OpenStream {
   return async (text, parameters, onEnd, onError) => {
-    const { context } = line.connections
-    const { frame } = context
+    const { operation } = context
     let isOver = false
     const once =
       (callback?: Callback): Callback =>
@@ -23,13 +27,14 @@ export function guardStream(statements: Statements, line: Line, original: OpenSt
         isOver = true
       }
     try {
-      const stream = (await statements.stream(line, text, parameters, (guarded, values) =>
-        original.call(line.runner, guarded, values, once(onEnd), once(onError)),
+      const statement = statements.take(connection, text, parameters)
+      const stream = (await statements.stream(statement, (guarded, values) =>
+        original.call(connection.runner, guarded, values, once(onEnd), once(onError)),
       )) as Readable
       // A reader that gives up half way, as when its client disconnects, causes neither event.
       stream.once('close', once(onEnd))
       const emit = stream.emit.bind(stream) as (...event: unknown[]) => boolean
-      stream.emit = (...event: unknown[]) => context.run(frame, () => emit(...event))
+      stream.emit = (...event: unknown[]) => context.run(operation, () => emit(...event))
       return stream
     } catch (error) {
       once(onError)(error)

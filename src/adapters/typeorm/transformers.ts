@@ -2,8 +2,7 @@ import type { DataSource, ValueTransformer } from 'typeorm'
 import { isNull, TextMasks } from '../../guard/writes/text-masks'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
-import type { ColumnMetadata } from './entities'
-import type { RulesOfEntity } from './entity-masks'
+import type { ColumnMetadata, RulesOfEntity } from './entities'
 
 // A column's transformer knows no masks: `Number(null)` makes a price of 0, and a decryption throws
 // on "no access". The guard, in turn, would not know a transformed mask when it comes back. So each

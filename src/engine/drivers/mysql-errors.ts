@@ -1,3 +1,5 @@
+// Takes stored values out of MySQL's error messages. A quoted value stays only where it can't be a
+// hidden one, as when the application sent it.
 import { replaceText, type Failure, type Fields } from '../query-errors'
 
 // Syntax, overflow, conversion and JSON errors quote the SQL that ran, or a row's value.

@@ -1,9 +1,11 @@
+// Follows the statements and errors of mysql2 clients. The watcher gets each error before the
+// caller's callback or listeners do, so it is concealed before anyone else can read it.
 import type { EventEmitter } from 'node:events'
-import type { Watcher } from './backend'
+import type { Watcher } from './driver'
 
 export type Done = (error: unknown, ...results: unknown[]) => void
 
-export interface Connection {
+export interface Client {
   readonly config: { readonly queryFormat?: unknown; readonly noBackslashEscapes?: unknown }
   /** Older versions of mysql2 don't keep it. */
   readonly serverStatus?: number
@@ -14,44 +16,33 @@ export interface Connection {
   destroy(): void
 }
 
-interface Driver {
-  /** TypeORM passes each connection that it takes from a pool through this. */
-  prepareDbConnection: (connection: Connection) => Connection
-}
-
 const watches = new WeakMap<object, MysqlWatch>()
 
-/** Follows the statements and errors of one driver's mysql2 connections. */
 export class MysqlWatch {
   watcher: Watcher | undefined
-  private readonly queries = new WeakMap<Connection, Connection['query']>()
+  private readonly queries = new WeakMap<Client, Client['query']>()
 
-  /** A driver that is guarded again keeps its watch, so that no connection is wrapped twice. */
-  static of(driver: object): MysqlWatch {
-    const watch = watches.get(driver) ?? new MysqlWatch(driver as Driver)
-    watches.set(driver, watch)
+  /** A pool's owner that is guarded again keeps its watch, so that no client is wrapped twice. */
+  static of(owner: object, onLend: (listener: (client: Client) => void) => void): MysqlWatch {
+    const known = watches.get(owner)
+    if (known) return known
+    const watch = new MysqlWatch()
+    watches.set(owner, watch)
+    onLend((client) => void watch.add(client))
     return watch
   }
 
-  private constructor(driver: Driver) {
-    const prepare = driver.prepareDbConnection.bind(driver)
-    driver.prepareDbConnection = (connection) => {
-      this.add(connection)
-      return prepare(connection)
-    }
-  }
-
   /** Gives the connection's `query` that the watcher doesn't hold back. */
-  add(connection: Connection): Connection['query'] {
-    const known = this.queries.get(connection)
+  add(client: Client): Client['query'] {
+    const known = this.queries.get(client)
     if (known) return known
-    const own = Object.hasOwn(connection, 'query') ? connection.query : undefined
-    const query: Connection['query'] = (...given) =>
-      (own ?? (Object.getPrototypeOf(connection) as Connection).query).apply(connection, given)
-    this.queries.set(connection, query)
-    const onError = (error: unknown): void => this.watcher?.onError(connection, error as object)
+    const own = Object.hasOwn(client, 'query') ? client.query : undefined
+    const query: Client['query'] = (...given) =>
+      (own ?? (Object.getPrototypeOf(client) as Client).query).apply(client, given)
+    this.queries.set(client, query)
+    const onError = (error: unknown): void => this.watcher?.onError(client, error as object)
 
-    connection.query = (...given) => {
+    client.query = (...given) => {
       const last = given.length - 1
       const done = given[last] as Done
       // A stream has no callback. Its error must still be thrown if nobody else listens.
@@ -60,7 +51,7 @@ export class MysqlWatch {
         if (error) onError(error)
         done(error, ...results)
       }
-      const waiting = this.watcher?.beforeStatement(connection)
+      const waiting = this.watcher?.beforeStatement(client)
       if (!waiting) return query(...given)
       waiting.then(() => void query(...given)).catch(done)
       return undefined

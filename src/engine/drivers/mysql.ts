@@ -1,26 +1,33 @@
-import type { DataSource } from 'typeorm'
+// The driver for mysql2, on MySQL and MariaDB. The guard's way of reading SQL is chosen by the
+// first client's settings, so a client with other settings is refused.
 import { INSERT_ID } from '../../guard/plan'
 import { mysql } from '../../sql/dialects/mysql'
 import type { Row } from '../../database'
-import type { Backend, Spare } from './backend'
+import type { Driver, Spare } from './driver'
 import { concealMysqlError } from './mysql-errors'
 import { loadMysqlSchema } from '../../catalog/read-mysql'
-import { MysqlWatch, type Connection } from './mysql-watch'
+import { MysqlWatch, type Client } from './mysql-watch'
 
-interface Driver {
-  readonly mysql: { createConnection(options: object): Connection }
-  createConnectionOptions(options: object, credentials: object): object
+export interface MysqlPool {
+  /** The same object each time that this pool is guarded. */
+  readonly owner: object
+  /** The server has INSERT ... RETURNING. */
+  readonly insertReturns: boolean
+  /** The listener must get each client before its borrower does. */
+  readonly onLend: (listener: (client: Client) => void) => void
+  borrow(): Promise<{ client: Client; release: () => Promise<void> }>
+  /** Gives what opens a client outside the pool, with the primary's present options. */
+  connector(): () => Client
 }
 
 /** What mysql2 answers to a write. */
-export interface Header {
-  readonly affectedRows: number
+interface Header {
   readonly insertId: number | string
   readonly serverStatus: number
 }
 
-export const SERVER_IN_TRANSACTION = 1
-export const SERVER_AUTOCOMMIT = 2
+const SERVER_IN_TRANSACTION = 1
+const SERVER_AUTOCOMMIT = 2
 // ER_BAD_FIELD_ERROR, ER_NO_SUCH_TABLE and ER_SP_DOES_NOT_EXIST
 const UNDEFINED_NAMES: readonly unknown[] = [1054, 1146, 1305]
 const UNREADABLE_MODES = /\b(NO_BACKSLASH_ESCAPES|ORACLE|MSSQL)\b/
@@ -29,7 +36,7 @@ const SETTINGS = `SELECT VERSION() AS version, @@sql_mode AS mode, @@autocommit 
 // In these, a backslash or a quote can be the second byte of a character.
 const UNREADABLE_CHARSETS = /^(big5|cp932|gb18030|gbk|sjis)$/
 
-function answerOf(query: Connection['query'], sql: string, values: unknown[]): Promise<unknown> {
+function answerOf(query: Client['query'], sql: string, values: unknown[]): Promise<unknown> {
   return new Promise((resolve, reject) =>
     query(
       { sql, rowsAsArray: false, nestTables: false },
@@ -39,7 +46,7 @@ function answerOf(query: Connection['query'], sql: string, values: unknown[]): P
   )
 }
 
-async function send(query: Connection['query'], sql: string, values: unknown[]): Promise<Row[]> {
+async function send(query: Client['query'], sql: string, values: unknown[]): Promise<Row[]> {
   const answer = await answerOf(query, sql, values)
   return Array.isArray(answer) ? (answer as Row[]) : []
 }
@@ -56,10 +63,9 @@ function traitsOf({ version, mode, folds, autocommit }: Row) {
   }
 }
 
-export async function openMysql(dataSource: DataSource): Promise<Backend> {
-  const driver = dataSource.driver as unknown as Driver
-  const watch = MysqlWatch.of(driver)
-  let start = await readStart(dataSource, watch)
+export async function openMysql(pool: MysqlPool): Promise<Driver> {
+  const watch = MysqlWatch.of(pool.owner, pool.onLend)
+  let start = await readStart(pool, watch)
   const traits = traitsOf(start.server)
   const isMariadb = traits.MariaDB
   /** For a driver that doesn't keep the server's status: the connections that were in a transaction. */
@@ -76,13 +82,11 @@ export async function openMysql(dataSource: DataSource): Promise<Backend> {
     )
   }
   function openSpare(): Promise<Spare> {
-    const connection = driver.mysql.createConnection(start.options)
+    const client = start.connect()
     // The statement that is running gets the error too.
-    connection.on('error', () => undefined)
-    return Promise.resolve({ connection, close: () => connection.end(() => undefined) })
+    client.on('error', () => undefined)
+    return Promise.resolve({ client, close: () => client.end(() => undefined) })
   }
-  const connectionOf: Backend['connectionOf'] = (each) =>
-    (each as { databaseConnection?: object }).databaseConnection
   const limited = (text: string, timeoutMs: number): string =>
     isMariadb
       ? `SET STATEMENT max_statement_time = ${timeoutMs / 1000} FOR ${text}`
@@ -95,94 +99,90 @@ export async function openMysql(dataSource: DataSource): Promise<Backend> {
       foldsTableNames: traits.lower_case_table_names,
     }),
     abilities: {
-      insertReturns: dataSource.driver.isReturningSqlSupported('insert'),
+      insertReturns: pool.insertReturns,
       assignsInOrder: !traits.SIMULTANEOUS_ASSIGNMENT,
       strict: traits['strict mode'],
     },
     begin: 'START TRANSACTION',
     beginReadOnly: 'START TRANSACTION READ ONLY',
-    send: (connection, { text, parameters }, timeoutMs) =>
+    checksNeedRowLocks: true,
+    denialNeedsSavepoint: 'never',
+    send: (client, { text, parameters }, timeoutMs) =>
       send(
-        watch.add(connection as Connection),
+        watch.add(client as Client),
         timeoutMs === undefined ? text : limited(text, timeoutMs),
         parameters,
       ),
     loadSchema: (session, schemas) => loadMysqlSchema(session, schemas, start.database),
     openSpare,
-    firstConnection: start.connection,
+    firstClient: start.client,
     async reopen() {
-      const next = await readStart(dataSource, watch)
+      const next = await readStart(pool, watch)
       const problem = unlike(next.server)
       if (problem) throw new TypeError(problem)
       start = next
     },
     watchWith: (watcher) => void (watch.watcher = watcher),
-    watch: (connection) => void watch.add(connection as Connection),
+    watch: (client) => void watch.add(client as Client),
     async findUnreadable(object) {
-      const connection = object as Connection
-      const query = watch.add(connection)
+      const client = object as Client
+      const query = watch.add(client)
       const [settings = {}] = await send(query, SETTINGS, [])
-      if (connection.serverStatus === undefined) {
+      if (client.serverStatus === undefined) {
         const { serverStatus } = (await answerOf(query, 'DO 0', [])) as Header
-        if (serverStatus & SERVER_IN_TRANSACTION) foundInTransaction.add(connection)
+        if (serverStatus & SERVER_IN_TRANSACTION) foundInTransaction.add(client)
       }
-      return unreadable(connection, settings) ?? unlike(settings)
+      return unreadable(client, settings) ?? unlike(settings)
     },
     conceal: concealMysqlError,
     isTimeout: ({ code }) => code === 'PROTOCOL_SEQUENCE_TIMEOUT',
     hasAborted: () => false,
-    connectionOf,
-    // A wrong yes is safe: the answer to the guard's savepoint has the present status.
-    inTransaction(connection) {
-      const { serverStatus } = connection as Connection
-      if (!traits.autocommit || foundInTransaction.has(connection)) return true
+    // The status may be old. A wrong yes is safe, since the answer to SAVEPOINT corrects it.
+    inTransaction(client) {
+      const { serverStatus } = client as Client
+      if (!traits.autocommit || foundInTransaction.has(client)) return true
       return serverStatus === undefined ? undefined : (serverStatus & SERVER_IN_TRANSACTION) !== 0
     },
-    destroy: (each) => (connectionOf(each) as Connection | undefined)?.destroy(),
-    withoutReturning(outcome) {
-      const { length } = outcome.records
-      const id = String((outcome.records[0]?.[INSERT_ID] as string | undefined) ?? 0)
-      const header = {
-        fieldCount: 0,
-        affectedRows: length,
-        insertId: Number.isSafeInteger(Number(id)) ? Number(id) : id,
-        info: length === 1 ? '' : `Records: ${length}  Duplicates: 0  Warnings: 0`,
-        serverStatus: SERVER_AUTOCOMMIT,
-        warningStatus: 0,
-        changedRows: 0,
-      }
-      return Object.assign(outcome, { raw: header, records: [], affected: length })
-    },
+    showsNoTransaction: (header) =>
+      ((header as Header).serverStatus & (SERVER_IN_TRANSACTION | SERVER_AUTOCOMMIT)) ===
+      SERVER_AUTOCOMMIT,
+    insertIdOf: (header) => (header as Header).insertId,
     missesName: ({ errno }) => UNDEFINED_NAMES.includes(errno),
     paste: (text, parameters) => start.formatter.format(text, parameters),
   }
 }
 
-/** What the DataSource's connections are like as it starts. */
-async function readStart(dataSource: DataSource, watch: MysqlWatch) {
-  const runner = dataSource.createQueryRunner('master')
-  const connection = (await runner.connect()) as Connection
-  const [server = {}] = await send(watch.add(connection), SETTINGS, []).finally(() =>
-    runner.release(),
-  )
-  const problem = unreadable(connection, server)
-  if (problem) throw new TypeError(problem)
-  const { options } = dataSource
-  const credentials = (options as { replication?: { master: object } }).replication?.master
+/** What mysql2 would have answered to an INSERT, had the guard not made it return these rows. */
+export function insertHeaderOf(rows: readonly Row[]): object {
+  const id = String((rows[0]?.[INSERT_ID] as string | undefined) ?? 0)
   return {
-    connection,
-    server,
-    database: (server.name as string | Buffer | null)?.toString(),
-    options: (dataSource.driver as unknown as Driver).createConnectionOptions(
-      options,
-      credentials ?? options,
-    ),
-    // mysql2 escapes by the connection's latest sql_mode, which later work on it could change.
-    formatter: Object.create(connection, { serverStatus: { value: 0 } }) as Connection,
+    fieldCount: 0,
+    affectedRows: rows.length,
+    insertId: Number.isSafeInteger(Number(id)) ? Number(id) : id,
+    info: rows.length === 1 ? '' : `Records: ${rows.length}  Duplicates: 0  Warnings: 0`,
+    serverStatus: SERVER_AUTOCOMMIT,
+    warningStatus: 0,
+    changedRows: 0,
   }
 }
 
-function unreadable({ config }: Connection, { mode, charset }: Row): string | undefined {
+/** What the pool's connections are like as it starts. */
+async function readStart(pool: MysqlPool, watch: MysqlWatch) {
+  const { client, release } = await pool.borrow()
+  const [server = {}] = await send(watch.add(client), SETTINGS, []).finally(release)
+  const problem = unreadable(client, server)
+  if (problem) throw new TypeError(problem)
+  return {
+    client,
+    server,
+    database: (server.name as string | Buffer | null)?.toString(),
+    connect: pool.connector(),
+    // mysql2 escapes by the connection's latest sql_mode, which later work on it could change.
+    formatter: Object.create(client, { serverStatus: { value: 0 } }) as Client,
+  }
+}
+
+function unreadable({ config }: Client, { mode, charset }: Row): string | undefined {
   const [name] = UNREADABLE_MODES.exec(String(mode)) ?? []
   if (name) return `data-rbac cannot read SQL in the sql_mode ${name}. Turn it off.`
   if (UNREADABLE_CHARSETS.test(String(charset)))

@@ -1,3 +1,5 @@
+// Takes stored values out of PostgreSQL's errors. A detail or a quoted value stays only where it
+// can't come from a hidden row or a masked cell.
 import { replaceText, type Failure, type Fields } from '../query-errors'
 
 const FOREIGN_KEY_VIOLATION = '23503'

@@ -1,6 +1,8 @@
+// Follows the statements, errors and transaction status of pg clients. Its listeners come before
+// pg's own, so an error is concealed before anyone else can read it.
 import type { EventEmitter } from 'node:events'
 import type { Row } from '../../database'
-import type { Watcher } from './backend'
+import type { Watcher } from './driver'
 
 export type Results = { rows: Row[] } | { rows: Row[] }[]
 
@@ -15,7 +17,7 @@ export interface Client {
   on(event: 'error', listener: () => void): unknown
 }
 
-interface Pool {
+export interface WatchedPool {
   on(event: 'acquire', listener: (client: Client) => void): unknown
 }
 
@@ -28,20 +30,19 @@ interface Watched {
 const IDLE = 'I'
 const watches = new WeakMap<object, PostgresWatch>()
 
-/** Follows the statements, errors and transaction status of one driver's pg clients. */
 export class PostgresWatch {
   watcher: Watcher | undefined
-  private readonly pools = new WeakSet<Pool>()
+  private readonly pools = new WeakSet<WatchedPool>()
   private readonly clients = new WeakMap<Client, Watched>()
 
-  /** A driver that is guarded again keeps its watch, so that no client is wrapped twice. */
-  static of(driver: object): PostgresWatch {
-    const watch = watches.get(driver) ?? new PostgresWatch()
-    watches.set(driver, watch)
+  /** A pool's owner that is guarded again keeps its watch, so that no client is wrapped twice. */
+  static of(owner: object): PostgresWatch {
+    const watch = watches.get(owner) ?? new PostgresWatch()
+    watches.set(owner, watch)
     return watch
   }
 
-  addPool(pool: Pool): void {
+  addPool(pool: WatchedPool): void {
     if (!this.pools.has(pool)) pool.on('acquire', (client) => this.add(client))
     this.pools.add(pool)
   }

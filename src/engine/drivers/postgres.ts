@@ -1,22 +1,22 @@
-import type { DataSource } from 'typeorm'
+// The driver for pg. It refuses a client whose settings would make the server read strings
+// differently from the guard.
 import { postgres } from '../../sql/dialects/postgres'
 import type { Row } from '../../database'
-import type { Backend, Spare } from './backend'
+import type { Driver, Spare } from './driver'
 import { concealPostgresError } from './postgres-errors'
 import { loadPostgresSchema, loadUncommittedSchema, type Lookup } from '../../catalog/read-postgres'
-import { PostgresWatch, type Client, type Results } from './postgres-watch'
+import { PostgresWatch, type Client, type Results, type WatchedPool } from './postgres-watch'
 
-interface Pool {
+interface Pool extends WatchedPool {
   readonly options: object
   readonly Client: new (options: object) => Client
   connect(): Promise<Client & { release(): void }>
-  on(event: 'acquire', listener: (client: Client) => void): unknown
 }
 
-interface Runner {
-  readonly databaseConnection?: Client
-  /** With an error, the pool closes the client. */
-  releasePostgresConnection(error: Error): unknown
+/** Read anew after each reconnect. */
+export interface PostgresPools {
+  readonly master: Pool
+  readonly slaves: readonly Pool[]
 }
 
 const UNDEFINED_NAMES: readonly unknown[] = ['42703', '42P01', '42883']
@@ -40,7 +40,7 @@ function unreadable(settings: Row): string | undefined {
   return `data-rbac cannot read SQL in the client_encoding ${encoding}. Connect with UTF8.`
 }
 
-/** What the DataSource's connections are like as it starts. */
+/** What the pool's connections are like as it starts. */
 async function readStart(pool: Pool): Promise<Lookup & { client: Client }> {
   const client = await pool.connect()
   const settings = settingsIn(await client.query(SETTINGS).finally(() => client.release()))
@@ -55,11 +55,10 @@ async function openSpare(pool: Pool): Promise<Spare> {
   // The statement that is running gets the error too.
   client.on('error', () => undefined)
   await client.connect()
-  return { connection: client, close }
+  return { client, close }
 }
 
-export async function openPostgres(dataSource: DataSource): Promise<Backend> {
-  const pools = dataSource.driver as unknown as { master: Pool; slaves: Pool[] }
+export async function openPostgres(pools: PostgresPools): Promise<Driver> {
   const watch = PostgresWatch.of(pools)
   function open(): ReturnType<typeof readStart> {
     for (const pool of [pools.master, ...pools.slaves]) watch.addPool(pool)
@@ -71,8 +70,10 @@ export async function openPostgres(dataSource: DataSource): Promise<Backend> {
     abilities: { insertReturns: true },
     begin: 'START TRANSACTION',
     beginReadOnly: 'START TRANSACTION READ ONLY',
-    async send(connection, { text, parameters }, timeoutMs) {
-      const client = connection as Client
+    bindsAnyValue: true,
+    denialNeedsSavepoint: 'in-transaction',
+    async send(object, { text, parameters }, timeoutMs) {
+      const client = object as Client
       const limit = timeoutMs === undefined ? '' : `SET LOCAL statement_timeout = ${timeoutMs}; `
       // Only without parameters may one string hold two statements, which then share a transaction.
       if (limit && parameters.length > 0) await client.query(limit)
@@ -84,27 +85,16 @@ export async function openPostgres(dataSource: DataSource): Promise<Backend> {
     loadSchema: (session) => loadPostgresSchema(session, start),
     loadUncommittedSchema: (session) => loadUncommittedSchema(session, start),
     openSpare: () => openSpare(pools.master),
-    firstConnection: start.client,
+    firstClient: start.client,
     reopen: async () => void (start = await open()),
     watchWith: (watcher) => void (watch.watcher = watcher),
-    watch: (connection) => watch.add(connection as Client),
-    findUnreadable: async (connection) =>
-      unreadable(settingsIn(await watch.queryPast(connection as Client, SETTINGS))),
+    watch: (client) => watch.add(client as Client),
+    findUnreadable: async (client) =>
+      unreadable(settingsIn(await watch.queryPast(client as Client, SETTINGS))),
     conceal: concealPostgresError,
     isTimeout: ({ message }) => message === 'Query read timeout',
-    hasAborted: (connection, error) => watch.isLastError(connection as Client, error),
-    connectionOf: (runner) => (runner as unknown as Runner).databaseConnection,
-    inTransaction: (connection) => watch.inTransaction(connection as Client),
-    destroy: (runner) =>
-      void (runner as unknown as Runner).releasePostgresConnection(new Error('Given up.')),
-    withoutReturning(outcome) {
-      const isInsert = outcome.raw === outcome.records
-      const records: Row[] = []
-      return Object.assign(outcome, {
-        records,
-        raw: isInsert ? records : [records, outcome.affected],
-      })
-    },
+    hasAborted: (client, error) => watch.isLastError(client as Client, error),
+    inTransaction: (client) => watch.inTransaction(client as Client),
     missesName: ({ code }) => UNDEFINED_NAMES.includes(code),
   }
 }

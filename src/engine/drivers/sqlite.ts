@@ -1,8 +1,10 @@
-import type { DataSource } from 'typeorm'
+// The driver for better-sqlite3. It defines the two SQL functions that checked writes call; on a
+// client without them, such a write fails.
 import { sqlite, SQLITE_RAISE, SQLITE_UPDATED } from '../../sql/dialects/sqlite'
 import type { Row } from '../../database'
-import type { Backend } from './backend'
+import type { Driver } from './driver'
 import { loadSqliteSchema } from '../../catalog/read-sqlite'
+import { openSqliteReader, type TrialSource } from './sqlite-trial'
 
 interface Statement {
   readonly reader: boolean
@@ -10,14 +12,21 @@ interface Statement {
   run(parameters: unknown[]): unknown
 }
 
-interface Connection {
+interface Client extends TrialSource {
   readonly inTransaction: boolean
   prepare(text: string): Statement
   function(name: string, body: (argument: never) => unknown): unknown
 }
 
-export function openSqlite({ driver }: DataSource): Backend {
-  const lastRowId = new WeakMap<Connection, Statement>()
+export interface SqliteDriver extends Driver {
+  /** With the guard's SQL functions defined on it. */
+  currentClient(): Client
+  lastInsertId(client: object): unknown
+}
+
+/** `opened` gives the better-sqlite3 database, which is a new one after each reconnect. */
+export function openSqlite(opened: () => object): SqliteDriver {
+  const lastRowId = new WeakMap<Client, Statement>()
   let mark = 0
   function swapMark(next: number): number {
     const last = mark
@@ -25,17 +34,16 @@ export function openSqlite({ driver }: DataSource): Backend {
     return last
   }
 
-  // The DataSource gets a new connection each time that it is initialized.
-  function connectionOf(): Connection {
-    const connection = (driver as unknown as { databaseConnection: Connection }).databaseConnection
-    if (!lastRowId.has(connection)) {
-      connection.function(SQLITE_RAISE, raise)
-      connection.function(SQLITE_UPDATED, swapMark)
-      lastRowId.set(connection, connection.prepare('SELECT last_insert_rowid() AS id'))
+  function currentClient(): Client {
+    const client = opened() as Client
+    if (!lastRowId.has(client)) {
+      client.function(SQLITE_RAISE, raise)
+      client.function(SQLITE_UPDATED, swapMark)
+      lastRowId.set(client, client.prepare('SELECT last_insert_rowid() AS id'))
     }
-    return connection
+    return client
   }
-  connectionOf()
+  currentClient()
 
   return {
     dialect: sqlite,
@@ -43,9 +51,10 @@ export function openSqlite({ driver }: DataSource): Backend {
     // A transaction that reads first could not wait for another process's lock.
     begin: 'BEGIN IMMEDIATE',
     beginReadOnly: 'BEGIN',
-    send: (connection, { text, parameters }) =>
+    denialNeedsSavepoint: 'always',
+    send: (client, { text, parameters }) =>
       new Promise((resolve) => {
-        const statement = (connection as Connection).prepare(text)
+        const statement = (client as Client).prepare(text)
         if (!statement.reader) statement.run(parameters)
         resolve(statement.reader ? statement.all(parameters) : [])
       }),
@@ -57,14 +66,10 @@ export function openSqlite({ driver }: DataSource): Backend {
     findUnreadable: () => Promise.resolve(undefined),
     isTimeout: () => false,
     hasAborted: () => false,
-    connectionOf,
-    inTransaction: (connection) => (connection as Connection).inTransaction,
-    // There is no other connection to go on with.
-    destroy: () => undefined,
-    withoutReturning(outcome, connection) {
-      const raw = lastRowId.get(connection as Connection)?.all([])[0]?.id
-      return Object.assign(outcome, { raw, affected: outcome.records.length, records: [] })
-    },
+    currentClient,
+    inTransaction: (client) => (client as Client).inTransaction,
+    lastInsertId: (client) => lastRowId.get(client as Client)?.all([])[0]?.id,
+    openTrialReader: () => openSqliteReader(opened() as Client),
     forgetUpsert: () => void swapMark(0),
     missesName: ({ message = '' }) => /no such (column|table)|has no column named/.test(message),
   }

@@ -10,14 +10,14 @@ import type {
 import type { AdminOptions } from '../../admin/types'
 import { engineOf, type DataRbac } from '../../data-rbac'
 import { DataRbacError } from '../../errors'
-import type { Scope } from '../../engine/context'
+import type { UserContext } from '../../engine/context'
 import type { Engine } from '../../engine/engine'
 import type { RequestAccess } from '../../engine/request-access'
 import { nearMiss } from '../../near-miss'
 import { concealError } from '../conceal-error'
 import { createAdminMiddleware } from './admin'
 import { rootOf } from './routes'
-import { emitInScope } from '../keep-scope'
+import { emitInContext } from '../keep-context'
 import { checkRbac, checkUserCallback, type UserCallback } from '../options'
 import { createRequestCheck } from '../request-check'
 
@@ -78,7 +78,7 @@ export function expressDataRbac(options: ExpressDataRbacOptions): ExpressGuard {
   const engine = engineOf(rbac)
   const checker = createRequestCheck(engine, user)
   const anonymous = createRequestCheck<Request>(engine, () => undefined)
-  const scopeKey = Symbol('data-rbac.scope')
+  const contextKey = Symbol('data-rbac.context')
   const answeredApps = new WeakSet<Application>()
   const guardOf = new Map<string, GuardMiddleware>()
   const functionOf = new Map<object, string>()
@@ -104,25 +104,25 @@ export function expressDataRbac(options: ExpressDataRbacOptions): ExpressGuard {
     app.use(answerRefusal)
   }
 
-  function scopeOf(req: Request & { [scopeKey]?: Scope }, res: Response): Scope {
-    if (req[scopeKey]) return req[scopeKey]
-    const scope = (req[scopeKey] = engine.context.open())
-    // Bound, since an arrow here would keep the request alive: see emitInScope.
-    scope.onRefusal = conceal.bind(undefined, req)
-    emitInScope(engine, scope, req)
-    emitInScope(engine, scope, res)
+  function contextOf(req: Request & { [contextKey]?: UserContext }, res: Response): UserContext {
+    if (req[contextKey]) return req[contextKey]
+    const userContext = (req[contextKey] = engine.context.open())
+    // Bound, since an arrow here would keep the request alive: see emitInContext.
+    userContext.onRefusal = conceal.bind(undefined, req)
+    emitInContext(engine, userContext, req)
+    emitInContext(engine, userContext, res)
     answerRefusalsOf(rootOf(req.app))
-    return scope
+    return userContext
   }
 
   function createGuard(functionName: string): GuardMiddleware {
     const target = { function: functionName }
     return function dataRbacGuard(request, response, next) {
       const req = request as Request
-      const scope = scopeOf(req, response as Response)
-      checker.check(req, target, scope, (error) => {
+      const userContext = contextOf(req, response as Response)
+      checker.check(req, target, userContext, (error) => {
         if (error) conceal(req, error)
-        else req.dataRbac = engine.requestAccess(scope)
+        else req.dataRbac = engine.requestAccess(userContext)
         next(error)
       })
     }
@@ -145,9 +145,9 @@ export function expressDataRbac(options: ExpressDataRbacOptions): ExpressGuard {
     createAdminMiddleware(engine, adminOptions, user, functionOf)
   guard.unlisted = (): GuardMiddleware => (request, response, next) => {
     // What has passed a guard is listed, and keeps its limits.
-    if (!engine.allowsUnlistedRoutes || scopeKey in (request as Request)) return next()
-    const scope = scopeOf(request as Request, response as Response)
-    anonymous.check(request as Request, {}, scope, next)
+    if (!engine.allowsUnlistedRoutes || contextKey in (request as Request)) return next()
+    const userContext = contextOf(request as Request, response as Response)
+    anonymous.check(request as Request, {}, userContext, next)
   }
   return guard
 }

@@ -1,15 +1,15 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { DataRbacError } from '../../errors'
-import type { Scope } from '../../engine/context'
+import type { UserContext } from '../../engine/context'
 import type { Engine } from '../../engine/engine'
 import type { Route } from '../../rbac/routes'
 import { concealError } from '../conceal-error'
 import type { RouteTable } from './routes'
-import { emitInScope, readInScope } from '../keep-scope'
+import { emitInContext, readInContext } from '../keep-context'
 import type { Done, RequestCheck } from '../request-check'
 
 interface RequestState {
-  readonly scope: Scope
+  readonly userContext: UserContext
   /** Absent where nothing is checked: on public routes and 404s. */
   readonly target?: { readonly route: Route }
   /** The route was registered before the plugin, so the check is not among its own hooks. */
@@ -34,20 +34,24 @@ export function addHooks(
 
   function createState(request: FastifyRequest): RequestState {
     const { url, config } = request.routeOptions
-    if (url === undefined || ADMIN_ROUTE in config) return { scope: context.open() }
+    if (url === undefined || ADMIN_ROUTE in config) return { userContext: context.open() }
     const recorded = (config as { [PATTERN]?: string })[PATTERN]
     const route = { method: request.method, pattern: recorded ?? url }
-    if (routes.isPublic(route, config.dataRbac)) return { scope: context.open() }
+    if (routes.isPublic(route, config.dataRbac)) return { userContext: context.open() }
     const target = { route }
-    return { scope: checker.open(request, target), target, predatesPlugin: recorded === undefined }
+    return {
+      userContext: checker.open(request, target),
+      target,
+      predatesPlugin: recorded === undefined,
+    }
   }
 
   // An earlier plugin's hook may answer, or verify, before our onRequest has run.
   function stateOf(request: StatefulRequest): RequestState {
     if (request[STATE]) return request[STATE]
     const state = createState(request)
-    // Bound, since an arrow here would keep the request alive: see emitInScope.
-    state.scope.onRefusal = conceal.bind(undefined, request)
+    // Bound, since an arrow here would keep the request alive: see emitInContext.
+    state.userContext.onRefusal = conceal.bind(undefined, request)
     return (request[STATE] = state)
   }
 
@@ -56,9 +60,9 @@ export function addHooks(
   }
 
   function verifyDataRbac(request: FastifyRequest, _reply: FastifyReply, done: Done): void {
-    const { scope, target } = stateOf(request)
-    if (target) checker.check(request, target, scope, done)
-    else context.run(scope, done)
+    const { userContext, target } = stateOf(request)
+    if (target) checker.check(request, target, userContext, done)
+    else context.run(userContext, done)
   }
 
   function warnOfOrder({ method, pattern }: Route): void {
@@ -75,7 +79,7 @@ export function addHooks(
   app.decorateRequest(STATE, null)
   app.decorateRequest('dataRbac', {
     getter() {
-      return engine.requestAccess(stateOf(this).scope)
+      return engine.requestAccess(stateOf(this).userContext)
     },
   })
   app.decorate('verifyDataRbac', verifyDataRbac)
@@ -90,33 +94,33 @@ export function addHooks(
   })
 
   app.addHook('onRequest', (request, reply, done) => {
-    const { scope } = stateOf(request)
-    emitInScope(engine, scope, request.raw)
-    emitInScope(engine, scope, reply.raw)
-    context.run(scope, done)
+    const { userContext } = stateOf(request)
+    emitInContext(engine, userContext, request.raw)
+    emitInContext(engine, userContext, reply.raw)
+    context.run(userContext, done)
   })
 
   app.addHook('preValidation', (request, _reply, done) => {
-    context.run(stateOf(request).scope, done)
+    context.run(stateOf(request).userContext, done)
   })
 
   app.addHook('preHandler', (request, _reply, done) => {
-    const { scope, target, predatesPlugin } = stateOf(request)
-    if (!target || !predatesPlugin) return context.run(scope, done)
-    checker.check(request, target, scope, (error) => {
+    const { userContext, target, predatesPlugin } = stateOf(request)
+    if (!target || !predatesPlugin) return context.run(userContext, done)
+    checker.check(request, target, userContext, (error) => {
       if (error instanceof DataRbacError && error.statusCode === 401) warnOfOrder(target.route)
       done(error)
     })
   })
 
   app.addHook('onSend', (request, _reply, payload, done) => {
-    const { scope } = stateOf(request)
-    readInScope(engine, scope, payload)
-    context.run(scope, done)
+    const { userContext } = stateOf(request)
+    readInContext(engine, userContext, payload)
+    context.run(userContext, done)
   })
 
   app.addHook('onError', (request, _reply, error, done) => {
     conceal(request, error)
-    context.run(stateOf(request).scope, done)
+    context.run(stateOf(request).userContext, done)
   })
 }

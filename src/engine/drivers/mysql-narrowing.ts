@@ -1,16 +1,13 @@
+// MySQL widens the type of a column that passes through a mask's CASE. This gives such cells their
+// column's type again. It changes only whole numbers, in the columns that the plan names.
 import type { Readable } from 'node:stream'
-import type { WidenedItem } from '../guard/plan'
-import type { Row } from '../database'
-import type { Outcome } from './drivers/backend'
-
-// Gives the cells that MySQL has widened the type of their column again.
+import type { WidenedItem } from '../../guard/plan'
+import type { Row } from '../../database'
 
 const WHOLE_NUMBER = /^-?\d+$/
 
-export function narrowResult(result: unknown, items: readonly WidenedItem[]): unknown {
-  const rows = Array.isArray(result) ? result : (result as Outcome).records
-  for (const row of rows as Row[]) narrowRow(row, items)
-  return result
+export function narrowRows(rows: readonly Row[], items: readonly WidenedItem[]): void {
+  for (const row of rows) narrowRow(row, items)
 }
 
 export function narrowStream(stream: Readable, items: readonly WidenedItem[]): Readable {

@@ -1,14 +1,17 @@
+// Loads the CLI's data source file with TypeORM's own loader. It connects with synchronizing and
+// migrations turned off, so that no command changes the application's schema.
 import { existsSync } from 'node:fs'
 import { createRequire, register } from 'node:module'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { DataSource } from 'typeorm'
 import { CommandUtils } from 'typeorm/commands/CommandUtils.js'
-import { messageOf } from '../errors'
-import { Failure } from './command'
+import { messageOf } from '../../errors'
 
-/** Loads the file with the loader of TypeORM's own CLI, and connects without changing the schema. */
-export async function openDataSource(file: string): Promise<DataSource> {
+export async function openDataSource(
+  file: string,
+  Failure: new (message: string) => Error,
+): Promise<DataSource> {
   const path = resolve(file)
   if (!existsSync(path)) throw new Failure(`The data source file ${file} does not exist.`)
   const isTypeScript = /\.[cm]?ts$/.test(path)

@@ -1,30 +1,21 @@
+// Runs trials on SQLite in a process of their own, which starts at the first statement. Only
+// killing a process can stop SQLite at the time limit.
 import { spawn, type ChildProcess } from 'node:child_process'
-import type { DataSource } from 'typeorm'
-import type { Dialect } from '../sql/dialect'
-import type { Sql } from '../sql/fragment'
-import type { Row } from '../database'
-import { toDriver } from '../strategies/bind'
-import { TRIAL_CHILD } from './trial-child'
+import type { Row } from '../../database'
+import { toDriver } from '../../strategies/bind'
+import { TRIAL_CHILD } from './sqlite-trial-child'
+import { sqlite } from '../../sql/dialects/sqlite'
+import { TrialTimeout, type TrialReader } from './driver'
 
 /** The part of better-sqlite3's connection that a trial needs. */
-interface SqliteConnection {
+export interface TrialSource {
   pragma(name: 'database_list'): { name: string; file: string }[]
   serialize(): Buffer
 }
 
-export interface SqliteReader {
-  query(statement: Sql | string, timeoutMs: number): Promise<Row[]>
-  close(): void
-}
-
-export class TrialTimeout extends Error {}
-
 const COPY_UP_TO_BYTES = 256 * 1024 * 1024
 
-/** A read-only connection in a process of its own, which starts at the first statement. */
-export function openSqliteReader({ driver }: DataSource, dialect: Dialect): SqliteReader {
-  const connection = (driver as unknown as { databaseConnection: SqliteConnection })
-    .databaseConnection
+export function openSqliteReader(client: TrialSource): TrialReader {
   let child: ChildProcess | undefined
   let closed = false
   let queue: Promise<unknown> = Promise.resolve()
@@ -32,10 +23,10 @@ export function openSqliteReader({ driver }: DataSource, dialect: Dialect): Sqli
   async function ready(): Promise<ChildProcess> {
     if (closed) throw new Error('The trial has ended.')
     if (child?.connected) return child
-    const [main, ...others] = connection.pragma('database_list')
+    const [main, ...others] = client.pragma('database_list')
     const opening = {
       driver: require.resolve('better-sqlite3'),
-      source: main?.file || connection.serialize(),
+      source: main?.file || client.serialize(),
       attached: others.filter(({ file }) => file),
       copyUpTo: COPY_UP_TO_BYTES,
     }
@@ -57,7 +48,7 @@ export function openSqliteReader({ driver }: DataSource, dialect: Dialect): Sqli
 
   return {
     query(statement, timeoutMs) {
-      const { text, parameters } = toDriver(statement, dialect)
+      const { text, parameters } = toDriver(statement, sqlite)
       const result = queue.then(async () => ask(await ready(), { text, parameters, timeoutMs }))
       queue = result.catch(() => undefined)
       return result

@@ -1,3 +1,6 @@
+// The program of the process that runs trials on SQLite, which opens the database read-only. It is
+// text, so that it runs the same from the build, from the sources and from a bundle.
+
 // SQLite runs a statement in native code, which neither a timer nor `Worker.terminate` can stop.
 // So a second thread kills the whole process, also when the parent is blocked or gone.
 const WATCHDOG = `
@@ -8,10 +11,6 @@ const WATCHDOG = `
   })
 `
 
-/**
- * The program of the process that runs trial statements on SQLite. It is text, so that it runs the
- * same from the build, from the sources and from a bundle.
- */
 export const TRIAL_CHILD = `
   const { Worker } = require('node:worker_threads')
   const watchdog = new Worker(${JSON.stringify(WATCHDOG)}, { eval: true })

@@ -1,19 +1,11 @@
-import type { DataSource, QueryRunner } from 'typeorm'
+// All that differs between pg, mysql2 and better-sqlite3, so that the engine never asks which it
+// has. A client is the driver's own object for one session. Nothing here is guarded.
 import type { Abilities } from '../../guard/plan'
 import type { Dialect } from '../../sql/dialect'
 import type { Row, Session } from '../../database'
 import type { Schema } from '../../catalog/schema'
-import type { Failure, Fields } from '../query-errors'
-import { openMysql } from './mysql'
-import { openPostgres } from './postgres'
-import { openSqlite } from './sqlite'
-
-/** TypeORM's `QueryResult`. */
-export interface Outcome {
-  raw: unknown
-  records: Row[]
-  affected?: number
-}
+import type { Conceal } from '../query-errors'
+import type { Sql } from '../../sql/fragment'
 
 export interface SqlText {
   readonly text: string
@@ -23,23 +15,35 @@ export interface SqlText {
 /** Hears of a connection's statements and errors before the ORM does. */
 export interface Watcher {
   /** The statement waits for the promise, and fails with it. */
-  beforeStatement(connection: object): Promise<void> | undefined
-  onError(connection: object, error: object): void
+  beforeStatement(client: object): Promise<void> | undefined
+  onError(client: object, error: object): void
 }
 
 export interface Spare {
-  readonly connection: object
+  readonly client: object
   readonly close: () => void
 }
 
-/** All that differs between the drivers. A connection is the driver's own object. */
-export interface Backend {
+export interface TrialReader {
+  query(statement: Sql | string, timeoutMs: number): Promise<Row[]>
+  close(): void
+}
+
+export class TrialTimeout extends Error {}
+
+export interface Driver {
   readonly dialect: Dialect
   readonly abilities: Abilities
   readonly begin: string
   readonly beginReadOnly: string
-  /** Runs a statement past TypeORM, its logger and its subscribers. */
-  send(connection: object, statement: SqlText, timeoutMs?: number): Promise<Row[]>
+  /** A list or an object is one parameter's value, and never becomes SQL or named parameters. */
+  readonly bindsAnyValue?: boolean
+  /** A check sees the latest rows, and keeps others from changing them, only with FOR UPDATE. */
+  readonly checksNeedRowLocks?: boolean
+  /** When a write that raises its denial would otherwise undo more, or less, than itself. */
+  readonly denialNeedsSavepoint: 'always' | 'in-transaction' | 'never'
+  /** Runs a statement straight on the client, unseen by any ORM. */
+  send(client: object, statement: SqlText, timeoutMs?: number): Promise<Row[]>
   /** `schemas` are those that must be read, where reading all would be too slow. */
   loadSchema(session: Session, schemas: ReadonlySet<string>): Promise<Schema>
   /**
@@ -50,29 +54,28 @@ export interface Backend {
   /** A connection to the primary, outside the pool. Absent where there is only one. */
   readonly openSpare?: () => Promise<Spare>
   /** The connection whose settings were checked at the start. */
-  readonly firstConnection?: object
-  /** Checks and takes the settings of a DataSource that has connected again. */
+  readonly firstClient?: object
+  /** Checks and takes the settings of a pool that has connected again. */
   reopen(): Promise<void>
   /** The watcher hears of each connection that the pool lends from now on. */
   watchWith(watcher: Watcher): void
   /** The same for a connection that may have been lent before. */
-  watch(connection: object): void
+  watch(client: object): void
   /** Why the guard can't rely on how this connection reads or runs SQL, if it can't. */
-  findUnreadable(connection: object): Promise<string | undefined>
+  findUnreadable(client: object): Promise<string | undefined>
   /** Takes the values that the user may not see out of the driver's error. */
-  conceal?(error: Fields, failure: Failure): void
+  readonly conceal?: Conceal
   /** The driver has stopped waiting, so the statement may yet run, or never. */
   isTimeout(error: DriverError): boolean
   /** Whether this error has left the connection's transaction able only to roll back. */
-  hasAborted(connection: object, error: unknown): boolean
-  /** Undefined before the runner has connected. */
-  connectionOf(runner: QueryRunner): object | undefined
+  hasAborted(client: object, error: unknown): boolean
   /** Undefined where the driver doesn't tell. */
-  inTransaction(connection: object): boolean | undefined
-  /** Closes a connection whose state is unknown, so that the pool doesn't hand it out again. */
-  destroy(runner: QueryRunner): void
-  /** What the write would have given without the RETURNING that the guard added. */
-  withoutReturning(outcome: Outcome, connection: object): Outcome
+  inTransaction(client: object): boolean | undefined
+  /** Whether the answer to a statement shows that the server has ended the transaction. */
+  showsNoTransaction?(header: unknown): boolean
+  insertIdOf?(header: unknown): number | string | undefined
+  /** Where the server can't stop a statement at a time limit, trials run on this instead. */
+  openTrialReader?(): TrialReader
   /** Clears the mark of an upsert that failed between its update and its check. */
   forgetUpsert?(): void
   /** Whether the error is about a table, a column or a function that doesn't exist. */
@@ -85,27 +88,4 @@ export interface DriverError {
   readonly code?: unknown
   readonly errno?: unknown
   readonly message?: string
-}
-
-export async function openBackend(
-  dataSource: DataSource,
-  leakproofFunctions: readonly string[],
-): Promise<Backend> {
-  const backend = await byType(dataSource)
-  const leakproof = new Set([
-    ...backend.dialect.leakproof,
-    ...leakproofFunctions.map((name) => name.toUpperCase()),
-  ])
-  return { ...backend, dialect: { ...backend.dialect, leakproof } }
-}
-
-function byType(dataSource: DataSource): Backend | Promise<Backend> {
-  const { type } = dataSource.options
-  if (type === 'postgres') return openPostgres(dataSource)
-  if (type === 'mysql' || type === 'mariadb') return openMysql(dataSource)
-  if (type === 'better-sqlite3') return openSqlite(dataSource)
-  throw new TypeError(
-    `data-rbac cannot guard the database type "${type}". ` +
-      'It supports postgres, mysql, mariadb and better-sqlite3.',
-  )
 }

@@ -1,0 +1,181 @@
+// Finds a statement's plan for the current user. No plan is made from a catalog that may be out of
+// date, or that lacks a name which the statement uses: the catalog is read first.
+import { DataRbacError, unsupportedSql } from '../errors'
+import type { Plan, Unknowns, PlanInputs } from '../guard/plan'
+import { withoutNumerals } from '../sql/numerals'
+import type { Session } from '../database'
+import type { Grant } from '../strategies/grant'
+import { appSqlOf, pasted, isControl, type AppSql, type Planned, type Statement } from './statement'
+import type { Planner } from '../guard/planner'
+import type { PolicySource } from '../store/policy-source'
+import type { Connections } from './connections'
+import type { LiveCatalog } from './live-catalog'
+import type { Recorder } from './recorder'
+import type { Scheduler } from './scheduler'
+
+export interface Services {
+  readonly connections: Connections
+  readonly scheduler: Scheduler
+  readonly catalog: LiveCatalog
+  readonly planner: Planner
+  readonly policies: PolicySource
+  readonly recorder: Recorder
+}
+
+const NOTHING: Unknowns = { schemas: [], names: [] }
+const UNCHANGED: Plan = { restricted: [] }
+const PLAIN_CONTROL = /^[\w ]{5,60}$/
+
+function purposeOf({ effect, operation }: Statement): PlanInputs['purpose'] {
+  if (effect !== 'write') return 'run'
+  return operation?.persists ? 'persist' : operation?.writesEntity ? 'entity' : 'run'
+}
+
+export class PlanFinder {
+  constructor(private readonly services: Services) {}
+
+  /** Makes no promise unless the catalog or the user must be looked up. */
+  find(statement: Statement): Planned | Promise<Planned> {
+    if (statement.source !== statement.text)
+      throw unsupportedSql(
+        'a query that is not a string',
+        'Pass its text and its parameters apart.',
+      )
+    const { operation, text, parameters } = statement
+    const appSql = appSqlOf(this.services.connections.driver, text, parameters)
+    const grant = operation?.userContext?.grant
+    // A transaction must be able to end whatever state the catalog and the store are in.
+    if (isControl(statement) && PLAIN_CONTROL.test(text)) return { plan: UNCHANGED, appSql, grant }
+    const authorizeEarly = grant ? undefined : operation?.userContext?.authorizeEarly
+    return authorizeEarly
+      ? this.findBeforeCheck(statement, appSql, authorizeEarly)
+      : this.findFor(statement, appSql, grant)
+  }
+
+  /** Before a request's check, only a statement that needs a user has the check run for it. */
+  private async findBeforeCheck(
+    statement: Statement,
+    appSql: AppSql,
+    authorize: () => Promise<Grant | undefined>,
+  ): Promise<Planned> {
+    try {
+      return await this.findFor(statement, appSql, undefined)
+    } catch (error) {
+      const needsUser = error instanceof DataRbacError && error.code === 'DATA_RBAC_NO_CONTEXT'
+      const grant = needsUser ? await authorize() : undefined
+      if (!grant) throw error
+      return grant.unchecked
+        ? { plan: UNCHANGED, appSql, grant }
+        : this.findFor(statement, appSql, grant)
+    }
+  }
+
+  private findFor(
+    statement: Statement,
+    appSql: AppSql,
+    grant: Grant | undefined,
+    isFresh = false,
+  ): Planned | Promise<Planned> {
+    const { catalog, planner, policies, connections, recorder } = this.services
+    const transaction = connections.transactionOf(statement.connection)
+    const own = transaction?.own
+    const inputs: PlanInputs = {
+      policy: grant?.shape.policy ?? policies.current(),
+      shape: grant?.shape,
+      catalog: own?.catalog ?? catalog.current,
+      checkedNames: own?.checkedNames ?? catalog.checkedNames,
+      purpose: recorder.reportsOnly ? 'observe' : purposeOf(statement),
+    }
+    if (planner.needsNoGuard(inputs, appSql.text, statement.effect))
+      return { plan: UNCHANGED, appSql, grant }
+    const afterLearning = async (unknowns: Unknowns): Promise<Planned> => {
+      await this.learn(statement, unknowns)
+      return this.findFor(statement, appSql, grant, true)
+    }
+    // A transaction that has changed the schema needs a catalog of its own.
+    if (transaction?.changedSchema && !own && !statement.connection.isReleased)
+      return afterLearning(NOTHING)
+    if (catalog.isStale && !isFresh) return afterLearning(NOTHING)
+    catalog.refreshIfOld()
+
+    const general = this.planForAnyNumbers(inputs, appSql, isFresh)
+    const plan = general?.plan ?? this.planOf(inputs, appSql, isFresh)
+    if (plan.pasteFirst)
+      return this.findFor(
+        statement,
+        pasted(connections.driver, appSql.text, appSql.parameters),
+        grant,
+        isFresh,
+      )
+    if (plan.unknowns) return afterLearning(plan.unknowns)
+    return { plan, appSql: general?.appSql ?? appSql, grant }
+  }
+
+  /** One plan for all the statements that differ only in the numbers of their conditions. */
+  private planForAnyNumbers(
+    inputs: PlanInputs,
+    appSql: AppSql,
+    isFresh: boolean,
+  ): Omit<Planned, 'grant'> | undefined {
+    try {
+      const general = appSql.named ? undefined : withoutNumerals(appSql, inputs.catalog.dialect)
+      if (!general) return undefined
+      const plan = this.planOf(inputs, general, isFresh)
+      return { plan, appSql: { ...appSql, values: general.values, hasNumerals: true } }
+    } catch (error) {
+      // A refusal must speak of the application's own text, so that is planned next.
+      if (error instanceof DataRbacError) return undefined
+      throw error
+    }
+  }
+
+  private planOf(
+    inputs: PlanInputs,
+    { text, values }: Pick<AppSql, 'text' | 'values'>,
+    isFresh: boolean,
+  ): Plan {
+    const plan = this.services.planner.plan(inputs, text, values, isFresh)
+    if (plan.template && (plan.argumentCount ?? 0) > values.length) {
+      throw unsupportedSql(
+        'a statement with more placeholders than parameters',
+        'Pass one for each.',
+      )
+    }
+    return plan
+  }
+
+  private async learn(statement: Statement, unknowns: Unknowns): Promise<void> {
+    const { catalog, connections, scheduler } = this.services
+    const { connection } = statement
+    // Sending the statement gives the library's own error for this.
+    if (connection.isReleased) return
+    const withLock = <T>(work: (session: Session) => Promise<T>): Promise<T> =>
+      scheduler.withLock({ ...statement, text: '', effect: 'read' }, async () =>
+        work(connections.sessionOn(await connection.connect())),
+      )
+    const learnBy = async (refresh: () => Promise<unknown>): Promise<void> => {
+      if (catalog.isStale || unknowns !== NOTHING) await catalog.learn(unknowns, refresh)
+    }
+    // SQLite has one session, so what that sees is what every statement will.
+    if (connections.adapter.shared)
+      return withLock((session) => learnBy(() => catalog.readOn(session)))
+
+    const transaction = connections.transactionOf(connection)
+    if (transaction?.changedSchema || transaction?.locksTables) {
+      // It may have ended while this waited for the lock.
+      const isLearnt = await withLock(async (session) =>
+        connections.transactionOf(connection) === transaction
+          ? catalog.learnInside(transaction, session, unknowns)
+          : undefined,
+      )
+      if (isLearnt) return
+      if (isLearnt === false && transaction.changedSchema) {
+        throw unsupportedSql(
+          'a statement in a transaction that reads from a snapshot and may have changed the schema',
+          'Commit first, or use the isolation level READ COMMITTED.',
+        )
+      }
+    }
+    return learnBy(() => (connection.usesPool ? catalog.refreshOnSpare() : catalog.refresh()))
+  }
+}
