@@ -1,6 +1,6 @@
 // Runs a statement while it holds its connection's lock, and notes what it changed before the next
 // one starts. Nothing here is async, since under AsyncLocalStorage every promise costs time.
-import { changesSchemaLater, locksTables, type Effect } from '../sql/effect'
+import { changesSchemaLater, locksTables } from '../sql/effect'
 import { AsyncSlot } from './async-slot'
 import type { Authorizer } from './authorizer'
 import type { Connections } from './connections'

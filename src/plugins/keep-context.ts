@@ -18,7 +18,7 @@ export function emitInContext(
   emitter.emit = inContext
 }
 
-/** After back-pressure a stream is read by whoever drained it, so its source would lose the context. */
+/** After back-pressure, whoever drained a stream reads it, so its source would lose the context. */
 export function readInContext(engine: Engine, userContext: UserContext, payload: unknown): void {
   if (!isReadable(payload)) return
   const read = payload._read.bind(payload)
