@@ -125,7 +125,7 @@ export class Catalog {
         return !setsOwn && (isBuiltIn(name) || this.routine(name))
       })
       .map(({ name }) => name)
-    if (dialect.name !== 'postgres') return names
+    if (!dialect.grammar.hasRowValues) return names
 
     // PostgreSQL takes `alias.name` for `name(alias)` where there is no such column.
     for (const { qualifiers, name } of columns) {

@@ -1,12 +1,12 @@
+// In a write, MariaDB and MySQL fail on a value that they can't convert. `WHERE code = 5` on a text
+// column fails at the first row whose code is no number, hidden or not, and quotes that code. So a
+// comparison counts as a risk unless its columns and constants are all of one kind.
+
 import { isDate } from 'node:util/types'
 import type { ColumnUse, QueryScope } from '../sql/outline'
 import { END, words, type Span } from '../sql/token'
 import type { Column } from '../catalog/schema'
 import { columnAt, columnNamed, mayMean, textOf, type Rewrite } from './rewrite'
-
-// In a write, MariaDB and MySQL fail on a value that they can't convert. `WHERE code = 5` on a text
-// column fails at the first row whose code is no number, hidden or not, and quotes that code. So a
-// comparison counts as a risk unless its columns and constants are all of one kind.
 
 type Kind = 'text' | 'number' | 'time'
 /** A constant that can stand beside a text as well as beside a number or a time. */
@@ -107,7 +107,7 @@ function columnOf(rewrite: Rewrite, use: ColumnUse): Column | undefined {
   for (let scope: QueryScope | undefined = use.scope; scope; scope = scope.parent) {
     for (const table of scope.tables) {
       if (!mayMean(rewrite, use, table)) continue
-      const relation = rewrite.sources.relationOf(table)
+      const relation = rewrite.resolver.relationOf(table)
       const column = relation && columnNamed(rewrite, relation, use.name ?? '')
       if (column) return column
     }

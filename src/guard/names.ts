@@ -1,9 +1,14 @@
+// Keeps names meaning what they did, once tables are replaced. Above all, no CTE may pass for a
+// table that a right reads, or the statement could supply its own permissions.
+//
+//   before: WITH members AS (...) SELECT * FROM members
+//   after:  WITH data_rbac_cte_0 AS (...) SELECT * FROM data_rbac_cte_0 AS members
+
 import type { QueryScope, TableUse } from '../sql/outline'
 import { END, words, type Span } from '../sql/token'
 import { onlyColumnIn, textOf, usesOf, type Rewrite } from './rewrite'
 
 const ENDS_EXPRESSION = words('END NULL TRUE FALSE')
-const MYSQL_LABEL_LENGTH = 255
 
 /**
  * A CTE with a table's name would stand in for that table inside a right. Renamed, it also can't
@@ -36,7 +41,7 @@ export function dropSchemas(rewrite: Rewrite, table: TableUse): void {
 /** MySQL and SQLite name an unlabelled column by its text, which would now show the rights. */
 export function keepLabels(rewrite: Rewrite): void {
   const { outline, splice, dialect } = rewrite
-  if (dialect.name === 'postgres') return
+  if (dialect.textLabelLength === undefined) return
   if (
     outline.writes.length === 0 &&
     outline.tables.every(({ scope, form }) => scope.outermost && form !== 'in')
@@ -50,11 +55,8 @@ export function keepLabels(rewrite: Rewrite): void {
   for (const item of [...outermost].flatMap(({ items }) => items)) {
     if (!splice.changes(item) || !isUnlabelled(rewrite, item) || onlyColumnIn(rewrite, item))
       continue
-    const text = textOf(outline, item)
-    splice.addAfter(
-      item.to - 1,
-      `AS ${dialect.quote(dialect.name === 'mysql' ? text.slice(0, MYSQL_LABEL_LENGTH) : text)}`,
-    )
+    const text = textOf(outline, item).slice(0, dialect.textLabelLength)
+    splice.addAfter(item.to - 1, `AS ${dialect.quote(text)}`)
   }
 }
 

@@ -1,3 +1,6 @@
+// Tells whether nothing at all is withheld from a user, whose statements then need no rewriting.
+// Any deny, or any closed table without a whole allow for every action, makes the answer no.
+
 import type { CompiledPolicy } from '../strategies/compiled-policy'
 import { tablesIn } from '../strategies/governance'
 import type { GrantShape } from '../strategies/grant'

@@ -1,20 +1,23 @@
+// Builds the query that asks which of some rows a user may act on. It finds readable rows only, and
+// compares masked keys as the user reads them, so its answer shows no more than a SELECT would.
+
 import { isDate } from 'node:util/types'
-import { and, join, sql, value, type Sql } from '../sql/fragment'
+import { and, join, sql, type Sql } from '../sql/fragment'
 import { driverValue } from '../strategies/bind'
-import type { Row } from '../database'
 import type { Action } from '../policy/policy'
 import type { Column } from '../catalog/schema'
 import type { TableRules } from '../strategies/table-rules'
+import type { ResultRow } from './plan'
 
 type Key = readonly unknown[]
 
-interface Question {
+interface RowsQuery {
   readonly statement: Sql
-  readonly matcher: (rows: readonly Row[]) => (key: Key) => boolean
+  readonly matcher: (rows: readonly ResultRow[]) => (key: Key) => boolean
 }
 
 /** Asks which of the rows with these primary keys the action reaches. */
-export function permittedRows(rules: TableRules, action: Action, keys: readonly Key[]): Question {
+export function permittedRows(rules: TableRules, action: Action, keys: readonly Key[]): RowsQuery {
   const {
     relation,
     governance: { catalog },
@@ -25,15 +28,7 @@ export function permittedRows(rules: TableRules, action: Action, keys: readonly 
   const isAmong = (column: Column, index: number): Sql => {
     const given = [...new Set(keys.map((key) => driverValue(key[index], dialect)))]
     const values = column.kind === 'text' ? given.map(String) : given
-    if (dialect.name === 'postgres') return sql`(${cellOf(column)} = ANY (${value(values)}))`
-    if (dialect.name === 'mysql')
-      return sql`(${cellOf(column)} IN (${join(values.map(value), ', ')}))`
-    // SQLite takes at most 32,766 parameters.
-    const list = value(
-      JSON.stringify(values.map((each) => (typeof each === 'number' ? each : textOf(each)))),
-    )
-    const item = isBinary(column) ? 'unhex(value)' : '+value'
-    return sql`(${cellOf(column)} IN (SELECT ${item} FROM json_each(${list})))`
+    return dialect.lists.hasKey(cellOf(column), values, isBinary(column))
   }
   const selected = columns.map((column, index) => {
     // The driver knows best which moment a stored time stands for.

@@ -1,3 +1,6 @@
+// Checks a statement's placeholders. The database must get the statement that was read, and the
+// application's placeholders must never reach the values that the guard adds.
+
 import { unsupportedSql } from '../errors'
 import type { Outline } from '../sql/outline'
 import type { Token } from '../sql/token'

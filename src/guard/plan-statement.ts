@@ -1,3 +1,6 @@
+// Plans one statement: reads it, resolves its names, filters each table that it reads, and guards
+// each that it writes. What can't be read is refused, unless it plainly reaches nothing withheld.
+
 import { DataRbacError } from '../errors'
 import type { Outline } from '../sql/outline'
 import { readStatement } from '../sql/read-statement'
@@ -6,7 +9,7 @@ import { toTemplate } from '../sql/template'
 import { Assumptions } from './assumptions'
 import { replaceTable } from './reads/derived-table'
 import { needsFence } from './reads/fence'
-import { refuseSearchOfMasks } from './reads/full-text'
+import { refuseSearchOfMasks } from './reads/sqlite-full-text'
 import { completeGrouping } from './reads/postgres-grouping'
 import { guardInPlace, readsInPlace } from './reads/in-place'
 import { needsCopy } from './reads/mysql-merging'
@@ -15,17 +18,17 @@ import { countArguments, pastesElsewhere } from './placeholders'
 import type { GuardSettings, Plan, PlanInputs } from './plan'
 import type { Rewrite } from './rewrite'
 import { refuseSessionChange } from './session-changes'
-import { Sources } from './sources'
+import { NameResolver } from './name-resolver'
 import { addTypeRisks } from './type-risks'
-import { admitUnread } from './unread-statements'
+import { refuseUnlessHarmless } from './unread-statements'
 import { widenedItems } from './reads/mysql-widened-items'
-import { returnsOnlyReadable } from './writes/demands'
+import { returnsOnlyReadable } from './writes/requirements'
 import { maskReferences } from './writes/masked-references'
 import { observeWrite, planWrite } from './writes/plan-write'
 import { guardedTargets } from './writes/guarded-targets'
 import { writtenTables } from './writes/targets'
 
-interface Circumstances {
+interface PlanOptions {
   readonly values: readonly unknown[]
   readonly isFresh: boolean
 }
@@ -38,10 +41,10 @@ export function planStatement(
   text: string,
   inputs: PlanInputs,
   settings: GuardSettings,
-  { values, isFresh }: Circumstances,
+  { values, isFresh }: PlanOptions,
 ): Plan {
   const { dialect } = inputs.catalog
-  const pastes = values.length > 0 && dialect.name === 'mysql'
+  const pastes = values.length > 0 && dialect.placeholders === 'pasted'
   refuseSessionChange(text, dialect)
   let outline: Outline
   try {
@@ -49,19 +52,19 @@ export function planStatement(
   } catch (error) {
     if (!(error instanceof DataRbacError)) throw error
     if (pastes) return PASTE_FIRST
-    admitUnread(text, error, inputs, settings)
+    refuseUnlessHarmless(text, error, inputs, settings)
     return UNCHANGED
   }
   if (pastes && pastesElsewhere(outline)) return PASTE_FIRST
 
-  const sources = new Sources(outline, inputs, settings)
-  const unknowns = isFresh ? undefined : sources.unknowns
+  const resolver = new NameResolver(outline, inputs, settings)
+  const unknowns = isFresh ? undefined : resolver.unknowns
   if (unknowns) return { restricted: [], unknowns }
   const rewrite = {
     outline,
     dialect,
     splice: new Splice(outline),
-    sources,
+    resolver,
     inputs,
     settings,
     assumptions: new Assumptions(values),
@@ -70,19 +73,19 @@ export function planStatement(
   const { list: assumptions } = rewrite.assumptions
   return {
     ...plan,
-    isPassing: sources.missing.length > 0,
+    namesMissingTable: resolver.missing.length > 0,
     assumptions: assumptions.length > 0 ? assumptions : undefined,
   }
 }
 
 // The order matters: a later step copies the changes of the earlier ones.
 function planOutline(rewrite: Rewrite): Plan {
-  const { outline, dialect, splice, sources, inputs } = rewrite
+  const { outline, dialect, splice, resolver, inputs } = rewrite
   const written = writtenTables(rewrite)
-  sources.refuseSideDoors(new Set(written.keys()))
+  resolver.refuseIndirectAccess(new Set(written.keys()))
   const targets = guardedTargets(rewrite, written)
   const reads = outline.tables.flatMap((table) => {
-    const rules = written.has(table) ? undefined : sources.rulesOf(table)
+    const rules = written.has(table) ? undefined : resolver.rulesOf(table)
     return rules && !rules.isOpen('read') ? [{ table, rules }] : []
   })
   const withheld = [...reads, ...targets.filter(({ isRestricted }) => isRestricted)]
@@ -102,7 +105,7 @@ function planOutline(rewrite: Rewrite): Plan {
   for (const read of replaced) {
     const { table, rules } = read
     replaceTable(rewrite, table, rules, { isFenced, isCopied: copied.has(read) })
-    if (dialect.name === 'postgres') completeGrouping(rewrite, table, rules.relation)
+    completeGrouping(rewrite, table, rules.relation)
   }
   guardInPlace(rewrite, inPlace)
   keepLabels(rewrite)

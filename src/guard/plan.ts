@@ -1,3 +1,6 @@
+// What the guard takes, and what it gives to the engine. A plan is shared by all users with the
+// same strategies, so it holds slots for a user's values and never the values.
+
 import type { Sql } from '../sql/fragment'
 import type { Template } from '../sql/template'
 import type { Catalog } from '../catalog/catalog'
@@ -5,8 +8,7 @@ import type { CompiledPolicy } from '../strategies/compiled-policy'
 import type { GrantShape } from '../strategies/grant'
 import type { Column } from '../catalog/schema'
 import type { Assumption } from './assumptions'
-import type { RowKeys } from './writes/row-keys'
-import type { Verdict } from './writes/verdicts'
+import type { Denial } from './writes/verdicts'
 
 /** What the server can do that bears on checking a write. */
 export interface Abilities {
@@ -61,8 +63,8 @@ export interface Plan {
   readonly pasteFirst?: boolean
   /** No plan yet: read the catalog anew. */
   readonly unknowns?: Unknowns
-  /** It names a table that the catalog lacks, which may be anything by the next time. */
-  readonly isPassing?: boolean
+  /** It names a table that the catalog lacks, which may exist by the next time, so it isn't cached. */
+  readonly namesMissingTable?: boolean
 }
 
 /** A column of the result that MySQL may give as a BIGINT. */
@@ -82,7 +84,7 @@ export const INSERT_ID = `${ADDED_PREFIX}insert_id`
 export interface WritePlan {
   readonly template: Template
   /** Why, by the number that a failed check raises or selects, from 1. */
-  readonly verdicts: readonly Verdict[]
+  readonly verdicts: readonly Denial[]
   /** What the guard added, and takes out of the result again. */
   readonly added?: 'returning' | 'columns'
   /** Undefined where the statement checks its own rows. */
@@ -91,6 +93,17 @@ export interface WritePlan {
 
 /** Finds the written rows again. A verdict is an expression on a row: 0, or the number of a denial. */
 export type AfterCheck = ReturnedKeys | LockedKeys | OfferedKeys | Census
+
+export type Checks = Pick<WritePlan, 'added' | 'check'>
+
+export type ResultRow = Readonly<Record<string, unknown>>
+
+/** What finds a row again: for each part of its key, the stored value and the same as a literal. */
+export interface RowKeys {
+  readonly parts: readonly { readonly stored: string; readonly literal: string }[]
+  /** Each part is compared with a list of its own, since the last alone tells the row. */
+  readonly separately?: boolean
+}
 
 interface Check {
   /** The table, under the name that verdicts and keys use. */
@@ -121,17 +134,17 @@ export interface LockedKeys extends Omit<Check, 'verdict'> {
 export interface OfferedKeys extends Check {
   readonly kind: 'offered'
   readonly rowCount: number
-  readonly offer?: Offer
+  readonly offer?: OfferedKeyFilter
   readonly generatedColumn?: string
   /** What becomes of a row whose key is taken. */
   readonly onDuplicate: 'fails' | 'ignored' | 'updated'
   /** For rows that were there before. Undefined where they need no telling apart. */
   readonly existingVerdict?: Sql
-  /** Whether a census may stand in where the parameters turn out to be no keys. */
+  /** Whether a `Census` may be used instead, if a parameter isn't stored as it is given. */
   readonly hasCensus: boolean
 }
 
-export interface Offer {
+export interface OfferedKeyFilter {
   readonly keys: RowKeys
   readonly filter: Sql
   /** The parameters in the filter. Each must be stored just as it is given. */

@@ -1,3 +1,7 @@
+// The guard's entry, and its cache of plans. The key has the grant's shape, the catalog, the
+// purpose and the text, and a plan's assumptions are tested on each use, so none serves where
+// another is due.
+
 import { LRUCache } from 'lru-cache'
 import type { Effect } from '../sql/effect'
 import { holdFor } from './assumptions'
@@ -46,7 +50,7 @@ export class Planner {
   /** Where nothing is withheld, there is nothing to rewrite and next to nothing to refuse. */
   needsNoGuard(inputs: PlanInputs, text: string, effect: Effect): boolean {
     if (!isWhollyOpen(inputs) || text.includes('??')) return false
-    // A form may bring a mask from another function.
+    // The user may send back a mask that they read in another function. It must not be stored.
     if (effect === 'write' && inputs.shape && inputs.policy.hasMasks) return false
     if (changesSession(text)) return false
     return !privateMentions(inputs.catalog, this.settings).test(text)
@@ -63,7 +67,7 @@ export class Planner {
 
     if (isWhollyOpen(inputs)) refuseSetConfig(text, catalog.dialect, this.settings)
     const plan = planStatement(text, inputs, this.settings, { values, isFresh })
-    if (!plan.unknowns && !plan.isPassing)
+    if (!plan.unknowns && !plan.namesMissingTable)
       this.plans.set(key, [plan, ...known].slice(0, MAX_PLANS_OF_ONE_TEXT))
     return plan
   }

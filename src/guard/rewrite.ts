@@ -1,3 +1,6 @@
+// The state of one statement while it is rewritten, and look-ups of its column names. A bare name
+// counts for every table that it may mean, so that doubt leads to more guarding.
+
 import type { Dialect } from '../sql/dialect'
 import type { ColumnUse, Outline, QueryScope, TableUse } from '../sql/outline'
 import type { Splice } from '../sql/splice'
@@ -5,14 +8,13 @@ import type { Span } from '../sql/token'
 import type { Column, Relation } from '../catalog/schema'
 import type { Assumptions } from './assumptions'
 import type { GuardSettings, PlanInputs } from './plan'
-import type { Sources } from './sources'
+import type { NameResolver } from './name-resolver'
 
-/** One statement while it is being rewritten. */
 export interface Rewrite {
   readonly outline: Outline
   readonly dialect: Dialect
   readonly splice: Splice
-  readonly sources: Sources
+  readonly resolver: NameResolver
   readonly inputs: PlanInputs
   readonly settings: GuardSettings
   readonly assumptions: Assumptions
@@ -90,10 +92,10 @@ export function columnNamed(
   name: string,
 ): Column | undefined {
   const column = catalog.column(relation, name)
-  if (column || dialect.name === 'postgres' || !dialect.systemColumns.has(dialect.columnKey(name)))
-    return column
+  const { keyBehindSystemColumns: aliased, systemColumns } = dialect
+  if (column || !aliased || !systemColumns.has(dialect.columnKey(name))) return column
   const key = catalog.column(relation, relation.primaryKey[0] ?? '')
-  return dialect.name === 'mysql' || key?.autoIncrement ? key : undefined
+  return aliased === 'any' || key?.autoIncrement ? key : undefined
 }
 
 /** Whether the use stands in the table's scope or below it, and no other table is named. */

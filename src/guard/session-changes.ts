@@ -1,3 +1,7 @@
+// Refuses statements that change how a connection reads later ones, such as SET search_path. The
+// pool would keep the change, and the guard and the database would then disagree on what a name
+// means.
+
 import { unsupportedSql } from '../errors'
 import type { Dialect } from '../sql/dialect'
 import { verbOf } from '../sql/effect'
@@ -14,13 +18,12 @@ const SETTINGS =
 const SET_CONFIG = /set_config/i
 const AFTER_FIRST = /^[^;]*;[^]*\b(set|reset|use|discard|attach|detach)\b|set_config/i
 
-/** A glance that errs towards yes. */
+/** A quick test of the text. It may say yes wrongly, but never no. */
 export function changesSession(text: string): boolean {
   const [verb] = verbOf(text)
   return ALWAYS_CHANGES.has(verb) || MAY_CHANGE.has(verb) || AFTER_FIRST.test(text)
 }
 
-/** A pooled connection would keep the change for the next user's statements. */
 export function refuseSessionChange(text: string, dialect: Dialect): void {
   if (!changesSession(text)) return
   let verb = ''

@@ -1,3 +1,9 @@
+// Writes out `*` where the guard has changed a table's columns. Where the result could differ in
+// its columns or their order, the statement is refused.
+//
+//   before: RETURNING *
+//   after:  RETURNING id, 'no access' AS client
+
 import { unsupportedSql } from '../errors'
 import { join, type Sql } from '../sql/fragment'
 import type { TableUse } from '../sql/outline'
@@ -29,7 +35,7 @@ export function expandStars(rewrite: Rewrite, table: TableUse, list: Sql): void 
   const isReturning = outline.writes.some((write) => write.scope === scope)
 
   for (const star of starsOf(rewrite, table)) {
-    if (!isBareStar(rewrite, star) || (isReturning && dialect.name !== 'postgres')) {
+    if (!isBareStar(rewrite, star) || (isReturning && !dialect.writes.returnsOtherRows)) {
       splice.replace(star, list)
       continue
     }

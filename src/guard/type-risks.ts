@@ -1,14 +1,14 @@
+// The reader knows no types, so it takes `body ->> 'a'` and `amount > ratio` for conditions that
+// never fail. For some types they do, and the error would tell of a hidden row. This adds the uses
+// of such columns to the outline's risks. It doesn't type expressions: a column counts as risky
+// wherever the statement also has what it fails with.
+
 import type { ColumnUse, TableUse } from '../sql/outline'
 import type { Column } from '../catalog/schema'
 import { addConversionRisks } from './mysql-conversion-risks'
 import type { Read } from './reads/in-place'
 import { columnNamed, joinsByName, usesOf, type Rewrite } from './rewrite'
 import { starsOf } from './stars'
-
-// The reader knows no types, so it takes `body ->> 'a'` and `amount > ratio` for conditions that
-// never fail. For some types they do, and the error would tell of a hidden row. This adds the uses
-// of such columns to the outline's risks. It doesn't type expressions: a column counts as risky
-// wherever the statement also has what it fails with.
 
 export function addTypeRisks(rewrite: Rewrite, withheld: readonly Read[]): void {
   const { outline, dialect } = rewrite
@@ -45,7 +45,7 @@ function hasType({ type, baseType = type }: Column, wanted: RegExp): boolean {
 }
 
 function usesType(rewrite: Rewrite, table: TableUse, type: RegExp): boolean {
-  const relation = rewrite.sources.relationOf(table)
+  const relation = rewrite.resolver.relationOf(table)
   const columns = relation?.columns.filter((column) => hasType(column, type)) ?? []
   if (!relation || columns.length === 0) return false
   return (

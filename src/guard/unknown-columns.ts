@@ -1,17 +1,23 @@
+// Finds the names in a write that the catalog lacks, so that it is read again first. Such a name
+// could be a masked column that another process has renamed, or a new one that an allow doesn't
+// list.
+
 import type { ColumnUse, Outline, QueryScope, TableUse } from '../sql/outline'
 import type { Catalog } from '../catalog/catalog'
 import { ACTIONS } from '../policy/policy'
-import type { Sources } from './sources'
+import type { Relation } from '../catalog/schema'
+import type { TableRules } from '../strategies/table-rules'
 
-/**
- * A write names its target's columns directly. So a name that the catalog lacks could be a masked
- * column that another process has renamed, or a new one that an allow doesn't list. Gives a key for
- * each such name. The key tells uses apart, since a label that was checked vouches for no column.
- */
-export function unknownColumns(outline: Outline, sources: Sources, catalog: Catalog): string[] {
+interface Resolver {
+  relationOf(table: TableUse): Relation | undefined
+  rulesOf(table: TableUse): TableRules | undefined
+}
+
+/** A key for each use, so that a name which was checked as a label doesn't pass as a column. */
+export function unknownColumns(outline: Outline, resolver: Resolver, catalog: Catalog): string[] {
   const { dialect, tokens } = outline
   const has = (table: TableUse, name: string): boolean => {
-    const relation = sources.relationOf(table)
+    const relation = resolver.relationOf(table)
     return !table.columnAliases && !!relation && catalog.column(relation, name) !== undefined
   }
   const keyOf = (table: TableUse, name: string, place: string): string =>
@@ -41,7 +47,7 @@ export function unknownColumns(outline: Outline, sources: Sources, catalog: Cata
       .concat(columns)
       .filter((name) => !scope.tables.some((table) => has(table, name)))
     return scope.tables.flatMap((table) => {
-      const rules = sources.rulesOf(table)
+      const rules = resolver.rulesOf(table)
       if (!rules || ACTIONS.every((action) => rules.isOpen(action))) return []
       const hidesColumns =
         rules.maskedColumns.length > 0 || ACTIONS.some((action) => rules.listsColumns(action))

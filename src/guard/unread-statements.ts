@@ -1,3 +1,6 @@
+// Decides on statements that the reader doesn't understand, such as DDL, by searching their text. A
+// name counts even in a string or a comment, so a mistake refuses too much and never too little.
+
 import { DataRbacError } from '../errors'
 import { verbOf } from '../sql/effect'
 import type { Catalog } from '../catalog/catalog'
@@ -10,7 +13,7 @@ import type { GuardSettings, PlanInputs } from './plan'
 // These can reach a table that the text doesn't name.
 const INDIRECT =
   /\b(call|execute|prepare|handler|fetch|declare|use|ts_stat|set_config|vacuum\s+into|writable_schema|pg_stat\w*)\b|(^|;)\s*(do|set)\b|_to_xml|u&"|\/\*m?!/i
-const SWEEPING = /\b(drop|truncate)\b[^;]*\b(cascade|schema|database|owned)\b/i
+const DROPS_UNNAMED = /\b(drop|truncate)\b[^;]*\b(cascade|schema|database|owned)\b/i
 
 const privateIn = new WeakMap<Catalog, { settings: GuardSettings; mentions: RegExp }>()
 const sensitiveIn = new WeakMap<Governance, readonly RegExp[]>()
@@ -67,7 +70,7 @@ export function noContext(what: string): DataRbacError {
  * A statement that the reader refused, such as DDL, still runs where it plainly can't reach
  * anything withheld. Otherwise this throws.
  */
-export function admitUnread(
+export function refuseUnlessHarmless(
   text: string,
   refusal: DataRbacError,
   inputs: PlanInputs,
@@ -80,7 +83,8 @@ export function admitUnread(
   const [mention] = sensitiveMentions(Governance.of(inputs.policy, inputs.catalog)).flatMap(
     (mentions) => mentions.exec(text) ?? [],
   )
-  if (mention === undefined && verb !== 'DO' && !INDIRECT.test(text) && !SWEEPING.test(text)) return
+  if (mention === undefined && verb !== 'DO' && !INDIRECT.test(text) && !DROPS_UNNAMED.test(text))
+    return
   throw mention === undefined || inputs.shape
     ? refusal
     : noContext(`A statement named "${mention}"`)

@@ -23,7 +23,7 @@ function split({ tokens, dialect }: Outline, { from, to }: Span): Span[] | undef
   let openBetweens = 0
   for (let index = from; index < to; index++) {
     const { key, link } = tokens[index] ?? END
-    if (BINDS_LOOSER.has(key) || (key === '||' && dialect.name === 'mysql')) return undefined
+    if (BINDS_LOOSER.has(key) || (key === '||' && dialect.grammar.pipesMeanOr)) return undefined
     if (key === '(' || key === '[') index = link
     else if (key === 'BETWEEN') openBetweens++
     else if (key === 'AND' && openBetweens > 0) openBetweens--

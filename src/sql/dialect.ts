@@ -31,12 +31,24 @@ export interface Typing {
   readonly turnsTextIntoNumbers?: boolean
   /** Only a column converts a value. Otherwise any text is greater than any number. */
   readonly hasAffinity?: boolean
+  /** True and false are values of their own, and not 1 and 0. */
+  readonly hasBooleans?: boolean
+  /** A moment is stored as text, in UTC. */
+  readonly storesTimeAsText?: boolean
+  /** A text column may have a character set that lacks some characters. */
+  readonly hasCharsetPerColumn?: boolean
+  /** A CASE turns an INT UNSIGNED into a BIGINT. */
+  readonly caseWidensUnsigned?: boolean
+  /** True for NaN or an invalid date, where a column of this kind can take one. */
+  isNotANumber?(value: Sql, columnKind: string): Sql
 }
 
 /** How a list of any length is bound to one placeholder. */
 export interface Lists {
   /** `IN (list)` or `NOT IN (list)`. */
   test(list: Sql, how: { readonly negated: boolean; readonly empty: boolean }): Sql
+  /** Whether the cell is one of some keys, of which there is at least one. */
+  hasKey(cell: Sql, keys: readonly unknown[], isBinary: boolean): Sql
   /** What the driver gets for these items. */
   pack(items: readonly unknown[]): unknown
   /** The driver writes the items into the text, so the list is no value that a table could hold. */
@@ -49,13 +61,97 @@ export interface ParameterLimit {
   constant(value: unknown): string
 }
 
+/** What the lexer and the reader must know of a database's syntax. */
+export interface Grammar {
+  /** Words that the reader acts on in this database only. Elsewhere they may be names. */
+  readonly keywords: ReadonlySet<string>
+  /** Words that are no alias after a table, though they start no clause and no join. */
+  readonly neverAliases: ReadonlySet<string>
+  /** Words between SELECT and its first item, where there are more than ALL and DISTINCT. */
+  readonly selectOptions?: ReadonlySet<string>
+  /** Words that follow a write's verb directly. Without them, `OR IGNORE` and the like do. */
+  readonly writeModifiers?: ReadonlySet<string>
+  /** Verbs whose statements read no rows, unless they have a bracket. */
+  readonly sessionVerbs?: ReadonlySet<string>
+  /** `schema.table` has two. */
+  readonly maxTableNameParts: number
+  /** `1st` is a name, and so is a reserved word before a dot, as in `order.money`. */
+  readonly hasLooseNames?: boolean
+  /** A string is a name wherever only a name can stand. */
+  readonly takesStringsAsNames?: boolean
+  /** A backslash escapes the next character in every string. */
+  readonly hasBackslashEscapes?: boolean
+  /** `||` means OR. */
+  readonly pipesMeanOr?: boolean
+  /** There is no `IS DISTINCT FROM`, so that FROM starts a clause. */
+  readonly lacksDistinctFrom?: boolean
+  /** `orders o (a, b)` renames the table's columns. */
+  readonly hasColumnAliases?: boolean
+  /** A table's alias alone is its whole row, and `alias.name` can call `name` on that row. */
+  readonly hasRowValues?: boolean
+  /** `x IN name` reads a table, and `FROM name(...)` may read a virtual one. */
+  readonly hasTableShorthands?: boolean
+  /** A CTE sees itself and those after it, even without RECURSIVE. */
+  readonly ctesAreRecursive?: boolean
+  /** A SET statement takes any expression, subqueries included. */
+  readonly setTakesExpressions?: boolean
+  /** An insert may leave out INTO, and have VALUE or SET in place of VALUES. */
+  readonly hasShortInserts?: boolean
+  /** An upsert is ON DUPLICATE KEY UPDATE, with `VALUES(column)` or `AS new`, not ON CONFLICT. */
+  readonly hasOnDuplicateKey?: boolean
+  /** An update or a delete names a join, and may change several of its tables. */
+  readonly writesToJoins?: boolean
+  /** `DELETE FROM target USING others`. */
+  readonly hasDeleteUsing?: boolean
+  /** A write's ORDER BY and LIMIT come after its RETURNING. */
+  readonly ordersAfterReturning?: boolean
+}
+
+/** What bears on guarding a write. */
+export interface Writes {
+  /** Where a changed row is tested. Without RETURNING on updates, in an assignment or a look-up. */
+  readonly checkedIn: 'returning' | 'assignments'
+  /** What finds a written row again within its transaction. */
+  readonly rowIdentity: 'ctid' | 'rowid' | 'unique key'
+  /** A function that stores a flag and gives the one before. Without it, `xmax` shows an update. */
+  readonly updatedFlag?: string
+  /** A subquery may read the written table only through a copy. */
+  readonly readsTargetThroughCopy?: boolean
+  /** RETURNING knows the table by its name, whatever its alias. */
+  readonly returningIgnoresAlias?: boolean
+  /** RETURNING sees more than the written row: the joined tables, OLD and NEW. */
+  readonly returnsOtherRows?: boolean
+  /** An insert with no column list takes no value for a generated column. */
+  readonly skipsGeneratedColumns?: boolean
+  /** DEFAULT is no value, so an ORM writes out the column's default instead. */
+  readonly lacksDefaultKeyword?: boolean
+}
+
+/** How a database plans a query, where that could leak or lose rows. */
+export interface Planning {
+  /** It may sort a table before the join that a right's subquery has become. */
+  readonly sortsBeforeJoins?: boolean
+  /** WHERE or HAVING can use a select item by its label, and so run it on unfiltered rows. */
+  readonly filtersByLabels?: boolean
+  /** It indexes a derived table's copy in column order, and a NOT IN on the first loses rows. */
+  readonly indexesCopiesInOrder?: boolean
+  /** It runs a query of one row while it plans, even under LIMIT 0. */
+  readonly runsSingleRowQueries?: boolean
+  /** A CTE may have more columns than its list names. */
+  readonly allowsUnnamedCteColumns?: boolean
+}
+
 /** All that differs between the databases' SQL. */
 export interface Dialect {
+  /** Only to choose a database's own files, and inside them. Other code asks for a member. */
   readonly name: DialectName
   /** Which of the MySQL family the server is, whatever type the DataSource has. */
   readonly server?: 'mariadb' | 'mysql'
   /** RETURNING is a keyword. */
   readonly hasReturning: boolean
+  readonly grammar: Grammar
+  readonly writes: Writes
+  readonly planning: Planning
 
   /** Reads quotes, comments and parameters. Gives nothing for words, numbers and punctuation. */
   scan(text: string, at: number): Scanned | undefined
@@ -68,6 +164,8 @@ export interface Dialect {
 
   quote(identifier: string): string
   literal(text: string): string
+  /** The text as a JSON string, to stand beside a JSON column. */
+  jsonLiteral(text: string): string
   /** The texts joined, as an administrator would write it. */
   concatenation(operands: readonly string[]): string
   asText(expression: Sql): Sql
@@ -84,6 +182,10 @@ export interface Dialect {
   readonly analysis: AnalysisFacts
   readonly store: StoreFacts
   readonly lists: Lists
+  /** `$1`, a `?` that the server binds, or a `?` that the driver replaces by the value's text. */
+  readonly placeholders: 'numbered' | 'positional' | 'pasted'
+  /** An ORM writes numbers into the text, where it binds them for other databases. */
+  readonly getsNumbersInline?: boolean
   /** Undefined where the driver pastes parameters into the text. */
   readonly parameterLimit?: ParameterLimit
 
@@ -91,6 +193,14 @@ export interface Dialect {
   readonly fence: string
   /** Columns that every table has, outside `*`. */
   readonly systemColumns: ReadonlySet<string>
+  /** Which primary keys those columns are another name for. */
+  readonly keyBehindSystemColumns?: 'any' | 'auto-increment'
+  /** An unlabelled select item is named by its text, cut to this length. */
+  readonly textLabelLength?: number
+  /** A function can be created in the database, and so be newer than the catalog. */
+  readonly hasStoredFunctions?: boolean
+  /** Whether it is one of the database's own relations that the catalog doesn't list. */
+  isBuiltInRelation?(schema: string, name: string): boolean
   /** Operators and functions whose success doesn't depend on a row's values. */
   readonly leakproof: ReadonlySet<string>
   /** Of those, the ones that can fail after all, for certain types. */

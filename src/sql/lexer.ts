@@ -91,7 +91,7 @@ function plainToken(
   }
   if (!startsWord(code)) return undefined
   while (startsWord((code = text.charCodeAt(end))) || isDigit(code)) end++
-  if (!endsPlainly(code) && (code !== 0x2e || dialect.name === 'mysql')) return undefined
+  if (!endsPlainly(code) && (code !== 0x2e || dialect.grammar.hasLooseNames)) return undefined
   return {
     kind: 'word',
     start,
@@ -114,7 +114,7 @@ function scanPlain(text: string, at: number, dialect: Dialect, previous?: Token)
   if (isDigit(code) || code === 0x2e) {
     const numberEnd = endOfMatch(NUMBER, text, at)
     // In MySQL `t.1e1from` is a column, but `select.1e1from` starts a FROM clause.
-    if (numberEnd && dialect.name === 'mysql' && previous?.key === '.') {
+    if (numberEnd && dialect.grammar.hasLooseNames && previous?.key === '.') {
       throw unsupportedSql('a name that starts with a digit', 'Put it in backticks.')
     }
     if (numberEnd) return scanNumber(text, at, numberEnd, dialect)
@@ -131,7 +131,7 @@ function scanPlain(text: string, at: number, dialect: Dialect, previous?: Token)
 function scanNumber(text: string, at: number, end: number, dialect: Dialect): Scanned {
   const wordEnd = endOfMatch(WORD, text, end)
   if (!wordEnd) return ['number', end]
-  if (dialect.name === 'mysql' && /^\d+$/.test(text.slice(at, end))) return ['word', wordEnd]
+  if (dialect.grammar.hasLooseNames && /^\d+$/.test(text.slice(at, end))) return ['word', wordEnd]
   const isPrefixed = endOfMatch(PREFIXED_NUMBER, text, at) === wordEnd && text[wordEnd] !== "'"
   if (isPrefixed) return ['number', wordEnd]
   throw unsupportedSql('a number that runs into a word', 'Put a space between them.')
@@ -141,7 +141,7 @@ function scanNumber(text: string, at: number, end: number, dialect: Dialect): Sc
 function qualifies(text: string, end: number, dialect: Dialect, options: LexerOptions): boolean {
   if (text[end] !== '.') return false
   if (options.policyParameters) return !/\d/.test(text.charAt(end + 1))
-  return dialect.name === 'mysql' && endOfMatch(WORD, text, end + 1) > 0
+  return !!dialect.grammar.hasLooseNames && endOfMatch(WORD, text, end + 1) > 0
 }
 
 function keyOf(kind: TokenKind, text: string, at: number, end: number, previous?: Token): string {
@@ -165,7 +165,11 @@ function pairBracket(token: Token, tokens: readonly Token[], openBrackets: numbe
 
 /** SQLite takes a string wherever only a name can stand. */
 export function isName({ kind }: Token, dialect: Dialect): boolean {
-  return kind === 'word' || kind === 'quoted' || (kind === 'string' && dialect.name === 'sqlite')
+  return (
+    kind === 'word' ||
+    kind === 'quoted' ||
+    (kind === 'string' && !!dialect.grammar.takesStringsAsNames)
+  )
 }
 
 /** The name that a word, a quoted name or (in SQLite) a string stands for. */

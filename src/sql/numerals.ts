@@ -25,7 +25,7 @@ const ENDS_CONDITIONS = words('SELECT VALUES SET RETURNING BY')
  * would need a plan of its own. Undefined where there is nothing to gain.
  */
 export function withoutNumerals({ text, values }: Bound, dialect: Dialect): Bound | undefined {
-  if (dialect.name !== 'sqlite' || text.length > MAX_LENGTH || !COMPARES_NUMBER.test(text))
+  if (!dialect.getsNumbersInline || text.length > MAX_LENGTH || !COMPARES_NUMBER.test(text))
     return undefined
   const merged: unknown[] = []
   let general = ''

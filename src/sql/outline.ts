@@ -17,8 +17,17 @@ export interface QueryScope {
   where?: Span
   groupBy?: readonly Span[]
   orderBy?: readonly Span[]
-  /** `FOR UPDATE ...` or `LOCK IN SHARE MODE`. */
-  lock?: Span
+  lock?: Lock
+}
+
+export interface Lock extends Span {
+  readonly clauses: readonly LockClause[]
+}
+
+/** `FOR UPDATE OF a, b NOWAIT` or `LOCK IN SHARE MODE`. */
+export interface LockClause extends Span {
+  /** The `OF a, b` of a FOR UPDATE or a FOR SHARE. */
+  readonly of?: Span & { readonly names: readonly string[] }
 }
 
 export interface Cte {

@@ -23,7 +23,7 @@ export function readStatement(
   dialect: Dialect,
   tokens: readonly Token[] = tokenize(text, dialect),
 ): Outline {
-  const cursor = new Cursor(text, tokens, dialect)
+  const cursor = new Cursor(text, tokens, dialect, readQuery)
   const { key, kind } = cursor.token()
   if (DATA_STATEMENTS.has(key)) readQuery(cursor, undefined, true)
   else if (kind !== 'end' && !takeSessionStatement(cursor)) {
@@ -40,7 +40,7 @@ export function readStatement(
 
 /** Reads a text that must be one expression and nothing more. */
 export function readCondition(text: string, dialect: Dialect, tokens: readonly Token[]): Outline {
-  const cursor = new Cursor(text, tokens, dialect)
+  const cursor = new Cursor(text, tokens, dialect, readQuery)
   readExpression(cursor, { scope: newScope(undefined, true), clause: 'where', early: false })
   if (cursor.at === 0 || cursor.token().kind !== 'end') throw cursor.unexpected()
   return cursor.outline

@@ -22,7 +22,7 @@ export function toTemplate(statement: Sql, dialect: Dialect): Template {
 
   for (const part of statement) {
     if (typeof part === 'string') pending.push(part)
-    else if (dialect.name !== 'postgres') {
+    else if (dialect.placeholders !== 'numbered') {
       slots.push(part)
       pieces.push(pending.join(''))
       pending = []
@@ -35,8 +35,8 @@ export function toTemplate(statement: Sql, dialect: Dialect): Template {
   pieces.push(pending.join(''))
 
   const keepsPieces =
-    dialect.name === 'sqlite' ||
-    (dialect.name === 'mysql' && pieces.some((piece) => piece.includes('?')))
+    dialect.getsNumbersInline ||
+    (dialect.placeholders === 'pasted' && pieces.some((piece) => piece.includes('?')))
   const template = { text: pieces.join('?'), slots, pieces: keepsPieces ? pieces : undefined }
   const isOverfull = slots.length > (dialect.parameterLimit?.most ?? Infinity)
   return isOverfull ? { ...template, overfull: statement } : template

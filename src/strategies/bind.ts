@@ -37,10 +37,10 @@ function packed(list: readonly unknown[], dialect: Dialect, asText: boolean): un
 export function driverValue(given: unknown, dialect: Dialect, asText = false): unknown {
   if (Array.isArray(given)) return packed(given, dialect, asText)
   if (asText && (typeof given === 'number' || typeof given === 'bigint')) return String(given)
-  if (typeof given === 'boolean' && dialect.name !== 'postgres')
+  if (typeof given === 'boolean' && !dialect.typing.hasBooleans)
     return driverValue(Number(given), dialect, asText)
   // The format in which TypeORM stores dates in SQLite.
-  if (dialect.name === 'sqlite' && isDate(given))
+  if (dialect.typing.storesTimeAsText && isDate(given))
     return given.toISOString().slice(0, -1).replace('T', ' ')
   return given
 }

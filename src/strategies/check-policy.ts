@@ -98,14 +98,15 @@ export async function checkPolicy(
     plan(set.sql, ['userSets', name, 'sql'], () => {
       const { select, outline } = parseUserSet(set.sql, catalog.dialect)
       // PostgreSQL would take the first of several columns, which may not be the user's id.
-      const oneColumn = catalog.dialect.name === 'postgres' ? `SELECT (${select})` : select
+      const oneColumn = catalog.dialect.planning.allowsUnnamedCteColumns
+        ? `SELECT (${select})`
+        : select
       const members = membersQuery([{ select: oneColumn }], catalog.dialect, 0)
       return {
         // MySQL runs a set of one row while it plans, even under LIMIT 0.
-        statement:
-          catalog.dialect.server === 'mysql'
-            ? sql`SELECT 1 FROM DUAL WHERE 1 = 0 AND EXISTS (${members})`
-            : members,
+        statement: catalog.dialect.planning.runsSingleRowQueries
+          ? sql`SELECT 1 FROM DUAL WHERE 1 = 0 AND EXISTS (${members})`
+          : members,
         names: () => namesNear({ outline }, catalog),
       }
     })

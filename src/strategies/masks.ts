@@ -52,9 +52,7 @@ export function isTextual(column: Column, cases: readonly MaskedWhere[]): boolea
 /** In a JSON column it is a JSON string, so that the other cells keep their type. */
 function literalIn({ mapsTo }: Column, dialect: Dialect, maskLiteral: string): string {
   if (mapsTo !== 'json') return dialect.literal(maskLiteral)
-  return dialect.name === 'mysql'
-    ? `JSON_QUOTE(${dialect.literal(maskLiteral)})`
-    : dialect.literal(JSON.stringify(maskLiteral))
+  return dialect.jsonLiteral(maskLiteral)
 }
 
 /**
@@ -69,7 +67,9 @@ export function maskedCell(
 ): Sql {
   const isText = isTextual(column, cases)
   const lacksCharacters =
-    dialect.name === 'mysql' && !isAscii(maskLiteral) && !column.collation?.startsWith('utf8mb4')
+    dialect.typing.hasCharsetPerColumn &&
+    !isAscii(maskLiteral) &&
+    !column.collation?.startsWith('utf8mb4')
   const converts = isText && (column.kind !== 'text' || lacksCharacters)
   const value = converts ? dialect.asText(stored) : stored
   // Beside a plain text, the other cells of a citext or a char(n) would become plain text too.
@@ -94,11 +94,13 @@ export function maskedCell(
   )
   const choice = sql`CASE ${branches} ELSE ${value} END`
   const isNullOnly = !isText && reachable.every(({ mask }) => mask === 'null')
-  if (dialect.name === 'postgres') return sql`(${choice})`
   const isShown = sql`CASE ${branches} ELSE 1 END`
-  if (dialect.name === 'mysql') {
+  if (!dialect.typing.hasAffinity) {
     // A CASE widens INT UNSIGNED to BIGINT, which the driver gives as text. NULLIF keeps the type.
-    return isNullOnly && last < 0 && UNSIGNED_INT.test(column.type)
+    return dialect.typing.caseWidensUnsigned &&
+      isNullOnly &&
+      last < 0 &&
+      UNSIGNED_INT.test(column.type)
       ? sql`NULLIF(${stored}, IF(${isShown}, NULL, ${stored}))`
       : sql`(${choice})`
   }

@@ -177,13 +177,13 @@ export function membersQuery(
   dialect: Dialect,
   limit = WHOLE_SET_LIMIT + 1,
 ): Sql {
-  const id = dialect.name === 'sqlite' ? 'id' : dialect.asText(['id'])
+  const id = dialect.typing.hasAffinity ? 'id' : dialect.asText(['id'])
   const sets = questions.map(({ select }, n) => `data_rbac_set_${n} (id) AS (${select})`)
   const arms = questions.map(({ userId }, n) => {
     // A literal, because PostgreSQL takes a time limit in the same round trip only without
     // parameters. SQLite doesn't convert it for a column that has no affinity.
     const wanted = dialect.literal(userId?.replaceAll('\0', '') ?? '')
-    const alsoNumber = dialect.name === 'sqlite' && /^\d+$/.test(userId ?? '') ? `, ${userId}` : ''
+    const alsoNumber = dialect.typing.hasAffinity && /^\d+$/.test(userId ?? '') ? `, ${userId}` : ''
     const filter = userId === undefined ? 'id IS NOT NULL' : `id IN (${wanted}${alsoNumber})`
     const arm = sql`SELECT ${`${n} AS n`}, ${id} AS id FROM ${`data_rbac_set_${n} WHERE ${filter} LIMIT ${limit}`}`
     return sql`SELECT * FROM (${arm}) ${`arm_${n}`}`

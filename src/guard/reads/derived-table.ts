@@ -1,17 +1,19 @@
+// Replaces a restricted table by a query of its permitted rows and cells. No other clause can then
+// see anything else, whatever it does.
+//
+//   before: FROM orders o
+//   after:  FROM (SELECT id, 'no access' AS client FROM orders WHERE owner = ?) o
+
 import { and, sql, TRUE } from '../../sql/fragment'
 import type { TableUse } from '../../sql/outline'
 import type { TableRules } from '../../strategies/table-rules'
 import { plainComparisons, sortsUnfiltered } from './fence'
-import { refuseSearchWithoutIndex } from './full-text'
+import { refuseSearchWithoutIndex } from './mysql-full-text'
 import { innerLock } from './mysql-locks'
 import { innerRowOf } from './mysql-merging'
 import type { Rewrite } from '../rewrite'
 import { selectListFor } from './select-list'
 
-/**
- * `FROM orders o` becomes `FROM (SELECT id, 'no access' AS client FROM orders WHERE owner = ?) o`,
- * so that every other clause sees permitted values only.
- */
 export function replaceTable(
   rewrite: Rewrite,
   table: TableUse,
@@ -21,10 +23,10 @@ export function replaceTable(
   const { splice, dialect } = rewrite
   const row = innerRowOf(rewrite, table, rules)
   const rows = rules.rows('read', row)
-  const mayTell = rows !== TRUE && (isFenced || sortsUnfiltered(rewrite, table, rules))
-  const fence = isCopied || mayTell ? ` ${dialect.fence}` : ''
+  const mayLeak = rows !== TRUE && (isFenced || sortsUnfiltered(rewrite, table, rules))
+  const fence = isCopied || mayLeak ? ` ${dialect.fence}` : ''
   refuseSearchWithoutIndex(rewrite, table, rules, fence !== '')
-  const lock = dialect.name === 'mysql' ? innerLock(rewrite, table) : ''
+  const lock = innerLock(rewrite, table)
   const filter = and([rows, ...(fence || lock ? plainComparisons(rewrite, table, rules, row) : [])])
   const hints = table.hints ? sql` ${splice.copy(table.hints)}` : ''
   const source = sql`${splice.copy(table.span)} AS ${dialect.quote((row ?? rules.ownName).alias)}${hints}`

@@ -1,3 +1,10 @@
+// A database may run the statement's conditions before a derived table's filter. An error, as from
+// `1 / (money - 500)`, would then reveal a hidden row. So unless all are known not to fail, the
+// derived table ends in a fence: a clause that the planner can't move conditions past.
+//
+//   before: FROM (SELECT * FROM orders WHERE owner = ?) o
+//   after:  FROM (SELECT * FROM orders WHERE owner = ? OFFSET 0) o
+
 import { comparesWithConstants, conjunctsOf } from '../../sql/conjuncts'
 import { sql, type Sql } from '../../sql/fragment'
 import { nameOf } from '../../sql/lexer'
@@ -10,34 +17,40 @@ import { columnAt, hasOneTable, joinsByName, sameName, type Rewrite } from '../r
 // SQLite refuses a pattern of 50,000 bytes.
 const LONG_PATTERN = 10_000
 
-/** A LIKE fails on such a pattern, but only once it meets a row, or a row that nearly matches. */
-function hasFragilePattern(given: unknown): boolean {
-  if (Array.isArray(given)) return given.some(hasFragilePattern)
+/**
+ * A LIKE pattern that ends in a backslash, or is very long, raises an error only when a row reaches
+ * it, so the error would reveal that a hidden row exists.
+ */
+function isFailingPattern(given: unknown): boolean {
+  if (Array.isArray(given)) return given.some(isFailingPattern)
   return typeof given === 'string' && (given.endsWith('\\') || given.length > LONG_PATTERN)
 }
 
-export function hasFragileLike({
+export function likeCanFail({
   outline: { text, tokens, matchesPatterns },
   assumptions,
 }: Rewrite): boolean {
   if (!matchesPatterns) return false
-  const isFragile = (literal: string): boolean =>
+  const mayFail = (literal: string): boolean =>
     literal.length > LONG_PATTERN || literal.includes('\\')
   return (
-    assumptions.someArgument(hasFragilePattern) ||
-    tokens.some(({ kind, start, end }) => kind === 'string' && isFragile(text.slice(start, end)))
+    assumptions.someArgument(isFailingPattern) ||
+    tokens.some(({ kind, start, end }) => kind === 'string' && mayFail(text.slice(start, end)))
   )
 }
 
 /** Whether an error in one of the statement's own conditions could tell of a hidden row. */
 export function needsFence(rewrite: Rewrite): boolean {
-  return rewrite.outline.risks.length > 0 || hasFragileLike(rewrite) || filtersByLabel(rewrite)
+  return rewrite.outline.risks.length > 0 || likeCanFail(rewrite) || filtersByLabel(rewrite)
 }
 
-/** A right's subquery becomes a join, and the table may be sorted before it, by a key that can fail. */
+/**
+ * The database may turn a right's subquery into a join, and sort the table before that join. A sort
+ * key that can fail would then be computed for hidden rows, and its error reveal them.
+ */
 export function sortsUnfiltered(rewrite: Rewrite, { scope }: TableUse, rules: TableRules): boolean {
   const { outline, dialect } = rewrite
-  if (outline.lateRisks.length === 0 || dialect.name === 'sqlite') return false
+  if (outline.lateRisks.length === 0 || !dialect.planning.sortsBeforeJoins) return false
   if (!rules.conditionsOf('read').some(({ hasSubquery }) => hasSubquery)) return false
   let outer = scope
   while (outer.parent) outer = outer.parent
@@ -70,7 +83,7 @@ function failingLabels(outline: Outline, { items }: QueryScope): Set<string> {
 /** SQLite's WHERE and MySQL's HAVING can use a select item by its label, and so run it early. */
 function filtersByLabel({ outline, dialect }: Rewrite): boolean {
   const { columns, lateRisks } = outline
-  if (dialect.name === 'postgres' || lateRisks.length === 0) return false
+  if (!dialect.planning.filtersByLabels || lateRisks.length === 0) return false
   const labels = new Map<QueryScope, Set<string>>()
   const labelsOf = (scope: QueryScope): Set<string> => {
     const own = labels.get(scope) ?? failingLabels(outline, scope)
@@ -117,6 +130,7 @@ export function plainComparisons(
       !comparesWithConstants(outline, comparison)
     )
       return []
+    // Inside the fence, a comparison that can fail would meet hidden rows again.
     if (risks.has(from)) return []
     return [sql`(${rules.stored(column.name, row)} ${splice.copy(comparison)})`]
   })

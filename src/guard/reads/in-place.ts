@@ -1,3 +1,9 @@
+// Guards a plain SELECT without a derived table, which takes a database a tenth longer to plan. It
+// takes only statements whose every token it can account for, and none that needs a fence.
+//
+//   before: SELECT o.client AS c FROM orders o WHERE id = ?
+//   after:  SELECT 'no access' AS c FROM orders o WHERE (id = ?) AND (o.owner = ?)
+
 import { and, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { Outline, QueryScope, TableUse } from '../../sql/outline'
 import { words, type Span } from '../../sql/token'
@@ -19,10 +25,7 @@ const AFTER_WHERE = words('ORDER LIMIT ;')
 /** A read, and its select items that are masked columns. */
 export type InPlace = ReadonlyMap<Read, ReadonlyMap<Span, Column>>
 
-/**
- * The reads that need no derived table, which takes a database a tenth longer to plan. It goes by
- * the tokens, and takes only what it can account for.
- */
+/** The reads that need no derived table. */
 export function readsInPlace(rewrite: Rewrite, reads: readonly Read[]): InPlace {
   const found = new Map<Read, Map<Span, Column>>()
   const scope = reads[0]?.table.scope
@@ -34,7 +37,6 @@ export function readsInPlace(rewrite: Rewrite, reads: readonly Read[]): InPlace 
   return found
 }
 
-/** `SELECT 'no access' AS c FROM orders o WHERE (id = ?) AND (o.owner = ?)` */
 export function guardInPlace(rewrite: Rewrite, reads: InPlace): void {
   const { splice } = rewrite
   const filters: Sql[] = []

@@ -1,3 +1,6 @@
+// Finds the masked columns of a SELECT that is guarded in place. It looks at every token, and gives
+// up at any other that could mean a masked value, so a use that the reader missed can't leak.
+
 import { isAscii } from '../../sql/dialects/common'
 import { isName, nameOf } from '../../sql/lexer'
 import type { Outline, TableUse } from '../../sql/outline'
@@ -13,12 +16,9 @@ const KEYWORDS = words(`SELECT DISTINCT FROM WHERE JOIN INNER LEFT OUTER CROSS N
 const KEYWORD_PAIRS = /^(ORDER BY|(ASC|DESC) NULLS|NULLS (FIRST|LAST))$/
 const ENDS_SORT_KEY = words('ASC DESC')
 
-/**
- * The select items `alias.masked AS label` of a plain SELECT. Undefined if any other token could
- * mean a masked value. It looks at every token, so a use that the reader missed can't slip by.
- */
+/** The select items `alias.masked AS label`. Undefined where a derived table is needed. */
 export function maskedItems(
-  { outline, dialect, sources, inputs: { catalog } }: Rewrite,
+  { outline, dialect, resolver, inputs: { catalog } }: Rewrite,
   table: TableUse,
   { relation, maskedColumns }: TableRules,
 ): Map<Span, Column> | undefined {
@@ -30,7 +30,7 @@ export function maskedItems(
   const masked = maskedColumns.map(({ name }) => dialect.columnKey(name))
   const mayBeMasked = (name: string): boolean => {
     const key = dialect.columnKey(name)
-    const isWholeRow = dialect.name === 'postgres' && name === table.alias
+    const isWholeRow = dialect.grammar.hasRowValues && name === table.alias
     return isWholeRow || !isAscii(name) || masked.includes(key) || dialect.systemColumns.has(key)
   }
 
@@ -47,7 +47,7 @@ export function maskedItems(
       keyAt(to - 2) === 'AS' && nameAt(outline, to - 1) === name
     if (isSortKey && at > (table.scope.from?.to ?? at) && items.some(isLabel)) return true
     return tables.some((each) => {
-      const owner = sources.relationOf(each)
+      const owner = resolver.relationOf(each)
       return owner && catalog.column(owner, name)
     })
   }

@@ -1,3 +1,6 @@
+// MariaDB and MySQL merge a derived table into its statement. This is where that goes wrong.
+// Each case gets a copy or another name. The filter and the masks stay as they are.
+
 import { sql, TRUE, type Sql } from '../../sql/fragment'
 import type { TableUse } from '../../sql/outline'
 import type { RowName } from '../../strategies/conditions/bound-condition'
@@ -5,8 +8,6 @@ import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import { argumentsOf, columnNamed, perStatement, usesOf, type Rewrite } from '../rewrite'
 import { starsOf } from '../stars'
-
-// MariaDB and MySQL merge a derived table into its statement. This is where that goes wrong.
 
 const INNER_ROW: RowName = { alias: 'data_rbac_source' }
 
@@ -17,7 +18,7 @@ const hasOuterJoin = perStatement(({ tokens }) =>
 )
 
 /** Beside a window function, `id IN (SELECT ...)` finds nothing, and an outer join's NULL is masked. */
-const hasFragileWindow = perStatement(
+const hasMisplannedWindow = perStatement(
   (outline) =>
     outline.tokens.some(({ key }) => key === 'OVER') &&
     (hasOuterJoin(outline) || outline.tokens.filter(({ key }) => key === 'SELECT').length > 1),
@@ -39,7 +40,7 @@ export function needsCopy(rewrite: Rewrite, table: TableUse, rules: TableRules):
   const { relation, maskedColumns } = rules
   if (dialect.name !== 'mysql') return false
   // A write turns conversion warnings into errors, and reads its target only through a copy.
-  if (outline.writes.length > 0 || hasFragileWindow(outline)) return true
+  if (outline.writes.length > 0 || hasMisplannedWindow(outline)) return true
   if (groupsBits(rewrite, table, rules)) return true
   if (maskedColumns.length === 0) return false
   if (relation.primaryKey.length === 0 && hasOuterJoin(outline)) return true
@@ -61,18 +62,18 @@ function groupsBits(rewrite: Rewrite, table: TableUse, { relation }: TableRules)
  */
 function losesType(rewrite: Rewrite, table: TableUse, rules: TableRules): boolean {
   const picked = pickedIn(rewrite.outline)
-  const fragile = rules.maskedColumns.filter(
+  const retyped = rules.maskedColumns.filter(
     (column) => (picked.size > 0 || isBit(column)) && !rules.readsAsText(column),
   )
-  if (fragile.length === 0) return false
+  if (retyped.length === 0) return false
   // A subquery hands its items on, under any name.
   const handsOn = !table.scope.outermost
   const shows = (column: Column): boolean =>
     isBit(column) ? rules.maskCases(column).every(({ when }) => when !== TRUE) : handsOn
-  if (starsOf(rewrite, table).length > 0 && fragile.some(shows)) return true
+  if (starsOf(rewrite, table).length > 0 && retyped.some(shows)) return true
   return usesOf(rewrite, table).some((use) => {
     const column = columnNamed(rewrite, rules.relation, use.name ?? '')
-    if (!column || !fragile.includes(column)) return false
+    if (!column || !retyped.includes(column)) return false
     return picked.has(use) || (use.clause === 'items' && shows(column))
   })
 }

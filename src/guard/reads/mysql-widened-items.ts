@@ -1,5 +1,10 @@
+// Where a masked cell, or a grouped column of a derived table, passes through a temporary table,
+// MySQL makes it a BIGINT. The driver gives that as text, where the column gives a number or bytes.
+// This lists such items, so that the engine can convert them back. It changes no SQL.
+
 import { nameOf } from '../../sql/lexer'
 import type { ColumnUse, QueryScope } from '../../sql/outline'
+import { SET_OPERATORS } from '../../sql/reader/boundaries'
 import { END, words, type Span } from '../../sql/token'
 import type { Column } from '../../catalog/schema'
 import type { Read } from './in-place'
@@ -15,10 +20,6 @@ import {
 } from '../rewrite'
 import { starsOf } from '../stars'
 
-// Where a masked cell, or a grouped column of a derived table, passes through a temporary table,
-// MySQL makes it a BIGINT. The driver gives that as text, where the column gives a number or bytes.
-
-const SET_OPERATORS = words('UNION EXCEPT INTERSECT')
 const PICKS = words('MIN MAX')
 const NUMBER = /^((tiny|small|medium)?int|year)\b/
 const BITS = /^bit\((\d+)\)/

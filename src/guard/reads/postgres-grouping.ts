@@ -1,3 +1,10 @@
+// PostgreSQL lets a primary key in GROUP BY stand for all of its table's columns, but a derived
+// table has no key. So the columns in use join the list. They depend on the key, and so split no
+// group.
+//
+//   before: SELECT o.money ... GROUP BY o.id
+//   after:  SELECT o.money ... GROUP BY o.id, o.money
+
 import { nameOf } from '../../sql/lexer'
 import type { ColumnUse, TableUse } from '../../sql/outline'
 import { END, type Span } from '../../sql/token'
@@ -5,14 +12,10 @@ import type { Column, Relation } from '../../catalog/schema'
 import { columnAt, mayMean, onlyColumnIn, textOf, usesOf, type Rewrite } from '../rewrite'
 import { expandStars, starsOf } from '../stars'
 
-/**
- * PostgreSQL lets `GROUP BY o.id` stand for all of a table's columns, but a derived table has no
- * key. So the columns that are used join the list, where they split no group.
- */
 export function completeGrouping(rewrite: Rewrite, table: TableUse, relation: Relation): void {
   const { splice, dialect } = rewrite
   const last = table.scope.groupBy?.at(-1)
-  if (!last || relation.primaryKey.length === 0) return
+  if (dialect.name !== 'postgres' || !last || relation.primaryKey.length === 0) return
   const nameFor = (column: Column): string =>
     table.columnAliases?.[relation.columns.indexOf(column)] ?? column.name
   const columnOf = (use: ColumnUse | undefined): Column | undefined =>

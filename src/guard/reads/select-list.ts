@@ -1,3 +1,6 @@
+// Builds a derived table's select list. A masked column is listed only as its masked cell, and a
+// column that is left out can't be read at all.
+
 import { join, sql, type Sql } from '../../sql/fragment'
 import type { ColumnUse, TableUse } from '../../sql/outline'
 import type { RowName } from '../../strategies/conditions/bound-condition'
@@ -69,8 +72,7 @@ function neededColumns(
     )
       return undefined
   }
-  // MySQL 8 indexes a copy in this order, and loses rows of a NOT IN whose own column comes first.
-  return rewrite.dialect.server === 'mysql' ? [...needed].reverse() : [...needed]
+  return rewrite.dialect.planning.indexesCopiesInOrder ? [...needed].reverse() : [...needed]
 }
 
 type Extra = readonly [name: string, column: Column | undefined]

@@ -1,3 +1,7 @@
+// Decides what becomes of each cell that an update or an upsert sets. There are three outcomes:
+// a mask that is sent back keeps the stored value and needs no right; a value made from a mask is
+// denied; and any other value is stored, if the user may update the cell.
+
 import { and, FALSE, notTrue, or, TRUE, type Sql } from '../../sql/fragment'
 import type { Assignment } from '../../sql/outline'
 import { END } from '../../sql/token'
@@ -12,10 +16,6 @@ import { ownColumnUses } from './masked-references'
 import { isTextMask, sentValuesOf, type SentValue } from './sent-values'
 import { deletionRequirements, raisesVersion } from './soft-deletes'
 import { assignedColumns, assignmentsTo, type Target } from './targets'
-
-// Decides what becomes of each cell that an update or an upsert sets. There are three outcomes:
-// a mask that is sent back keeps the stored value and needs no right; a value made from a mask is
-// denied; and any other value is stored, if the user may update the cell.
 
 export interface AssignedCell {
   readonly assignment: Assignment
@@ -84,7 +84,7 @@ function describeCell(
   const isDeliberate = isOnlyAssignment(rewrite, target, assignment)
   const keeps = or([tests.isSentBack(sent), clearsReference])
   const isFromForm = !isSpeltOut(rewrite, target, sent) && !readsRow(rewrite, assignment, offered)
-  const excused = isFromForm ? keeps : FALSE
+  const exempt = isFromForm ? keeps : FALSE
   const isEdited = or([
     tests.isEditedMask(sent),
     sent.kind === 'expression' && !offered && copiesMask(rewrite, target, column, assignment.value)
@@ -93,7 +93,7 @@ function describeCell(
     offered?.some(({ kind }) => kind === 'edited') ? tests.isMasked : FALSE,
   ])
   const before = [
-    ...unless(excused, [...rights(row), ...deletion]),
+    ...unless(exempt, [...rights(row), ...deletion]),
     ...denial(isEdited, madeOfMask),
     ...denial(
       isDeliberate ? clearsReference : FALSE,
@@ -101,7 +101,7 @@ function describeCell(
     ),
   ]
   const after = (name: RowName): Requirement[] =>
-    unless(wasKept(target, column, name, excused, offered ?? [sent]), rights(name))
+    unless(wasKept(target, column, name, exempt, offered ?? [sent]), rights(name))
   return { assignment, column, sent, keeps, before, after }
 }
 
@@ -113,9 +113,9 @@ function rightsOn({ rules, action }: Target, column: Column, row: RowName): Requ
     : requirements
 }
 
-function unless(excused: Sql, requirements: readonly Requirement[]): Requirement[] {
+function unless(exempt: Sql, requirements: readonly Requirement[]): Requirement[] {
   return requirements
-    .map((each) => ({ ...each, holds: or([each.holds, excused]) }))
+    .map((each) => ({ ...each, holds: or([each.holds, exempt]) }))
     .filter(({ holds }) => holds !== TRUE)
 }
 
@@ -130,7 +130,7 @@ function asOneValue(offered: readonly SentValue[], reference: SentValue): SentVa
   return offered.every(({ kind }) => kind === 'null') ? { kind: 'null', sql: ['NULL'] } : reference
 }
 
-/** `SET client = 'no access'`, and nothing else, is no form that comes back. */
+/** A lone `SET client = 'no access'` was written on purpose, so it needs the right to update. */
 function isSpeltOut({ outline }: Rewrite, { write }: Target, sent: SentValue): boolean {
   const [only, second] = write.assignments
   return (
@@ -138,7 +138,7 @@ function isSpeltOut({ outline }: Rewrite, { write }: Target, sent: SentValue): b
   )
 }
 
-/** A value that is computed from other cells comes from no form either. */
+/** So does a value that is computed from other cells, even if it comes out as the mask. */
 function readsRow(
   { outline }: Rewrite,
   { value }: Assignment,
@@ -149,7 +149,7 @@ function readsRow(
   return false
 }
 
-/** `update(id, { vendor: null })` may mean it. In `save()`, that is all of an unchanged entity. */
+/** `update(id, { vendor: null })` means to unlink, so ignoring its null would lose the write. */
 function isOnlyAssignment(rewrite: Rewrite, target: Target, assignment: Assignment): boolean {
   const [column] = assignedColumns(rewrite, target, [assignment])
   const isOfRelation = (other: Column | undefined): boolean =>

@@ -1,3 +1,8 @@
+// A form shows a mask and sends it back. Storing it would lose the real value, so that value stays.
+//
+//   before: SET client = ?
+//   after:  SET client = CASE WHEN <? is this row's mask> THEN client ELSE ? END
+
 import { FALSE, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { Column } from '../../catalog/schema'
 import type { Rewrite } from '../rewrite'
@@ -6,12 +11,8 @@ import { readMasksFirst } from './mysql-assignment-order'
 import type { Target } from './targets'
 import { TextMasks } from './text-masks'
 
-/**
- * A form shows a mask and sends it back. `client = ?` becomes `client = client`, or where that
- * depends on the row, `client = CASE WHEN <it is the mask> THEN client ELSE ? END`.
- */
 export function keepMaskedValues(rewrite: Rewrite, target: Target): void {
-  const { splice, dialect } = rewrite
+  const { splice } = rewrite
   const { rules, row, write } = target
   for (const cell of assignedCells(rewrite, target)) {
     const { assignment, column, keeps } = cell
@@ -24,9 +25,8 @@ export function keepMaskedValues(rewrite: Rewrite, target: Target): void {
     } else if (cell.sent?.kind === 'null' && write.verb === 'insert')
       splice.replace(assignment.value, 'NULL')
   }
-  if (dialect.name === 'mysql')
-    for (const { assignments } of [write, ...write.upserts])
-      readMasksFirst(rewrite, target, assignments)
+  for (const { assignments } of [write, ...write.upserts])
+    readMasksFirst(rewrite, target, assignments)
 }
 
 function newValueOf(
@@ -40,7 +40,7 @@ function newValueOf(
     return 'NULL'
   const given = splice.copy(assignment.value)
   // PostgreSQL converts a value to the column's type in an assignment, but not in a CASE.
-  if (dialect.name !== 'postgres' || !column.baseType) return given
+  if (!dialect.typing.strict || !column.baseType) return given
   const isTyped = sent?.kind === 'expression' || column.kind === 'text'
   return isTyped ? sql`CAST(${given} AS ${column.baseType})` : given
 }

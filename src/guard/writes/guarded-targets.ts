@@ -1,3 +1,6 @@
+// Picks the written tables that need guarding, by every action that the write may amount to. Forms
+// whose rows can't be checked, such as REPLACE, are refused.
+
 import { unsupportedSql } from '../../errors'
 import type { TableUse, Write } from '../../sql/outline'
 import { Governance } from '../../strategies/governance'
@@ -15,7 +18,7 @@ const ACTION_OF = { insert: 'create', update: 'update', delete: 'delete' } as co
 export function guardedTargets(rewrite: Rewrite, written: ReadonlyMap<TableUse, Write>): Target[] {
   const { shape, policy, catalog } = rewrite.inputs
   return [...written].flatMap(([table, write]): Target[] => {
-    const relation = rewrite.sources.relationOf(table)
+    const relation = rewrite.resolver.relationOf(table)
     if (!relation || !shape) return []
     const rules = TableRules.of(shape, Governance.of(policy, catalog), relation)
     const found = { write, table, rules }
@@ -25,8 +28,9 @@ export function guardedTargets(rewrite: Rewrite, written: ReadonlyMap<TableUse, 
     refuseUncheckable(write, rules)
     const action = isSoftDelete(rewrite, found) ? 'delete' : ACTION_OF[write.verb]
     const changesRows = write.verb !== 'insert' || write.upserts.length > 0
-    const row = { alias: table.alias, readsCopy: rewrite.dialect.server === 'mysql' && changesRows }
-    const returnedRow = rewrite.dialect.name === 'sqlite' ? { alias: table.name } : row
+    const { readsTargetThroughCopy = false, returningIgnoresAlias } = rewrite.dialect.writes
+    const row = { alias: table.alias, readsCopy: readsTargetThroughCopy && changesRows }
+    const returnedRow = returningIgnoresAlias ? { alias: table.name } : row
     return [{ ...found, action, isRestricted, row, returnedRow }]
   })
 }
@@ -38,6 +42,7 @@ export function actionsOf(rewrite: Rewrite, written: WrittenTable): Action[] {
   if (upserts.length > 0) actions.push('update')
   if (modifiers.has('REPLACE')) actions.push('update', 'delete')
   if (setsDeleteDate(rewrite, written)) actions.push('delete')
+  // Only a plain insert reveals nothing of the stored rows.
   if (actions.length > 1 || verb !== 'insert' || returning) actions.push('read')
   return actions
 }

@@ -1,22 +1,22 @@
+// A relation to a hidden row loads as null, and writing the entity back would clear the reference.
+// So that null counts as a mask. Plain SQL reads the key itself, and there a NULL is meant.
+
 import { and, FALSE, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import type { Rewrite } from '../rewrite'
 import { assignedColumns, assignmentsTo, type Target, type WrittenTable } from './targets'
 
-// A relation to a hidden row loads as null, and writing the entity back would clear the reference.
-// So that null counts as a mask. Plain SQL reads the key itself, and there a NULL is meant.
-
 const PARENT = 'data_rbac_parent'
 
 /** The rules of the table that the column refers to, if some of its rows can load as null. */
 function hidingParentOf(
-  { inputs: { catalog, purpose }, sources }: Rewrite,
+  { inputs: { catalog, purpose }, resolver }: Rewrite,
   { references }: Column,
 ): TableRules | undefined {
   if (!references || (purpose !== 'persist' && purpose !== 'entity')) return undefined
   const parent = catalog.find(references.schema, references.table)
-  const rules = parent && sources.rulesOn(parent)
+  const rules = parent && resolver.rulesOn(parent)
   const masksKey = rules?.maskedColumns.some(({ name }) =>
     references.columns.some(([, referenced]) => referenced === name),
   )

@@ -1,3 +1,6 @@
+// A new row has no stored value for a mask to stand for. So a row that would be created with a mask
+// in the masked column, as the copy of a loaded entity is, is denied.
+
 import { FALSE, notTrue } from '../../sql/fragment'
 import { nameOf } from '../../sql/lexer'
 import type { Assignment } from '../../sql/outline'
@@ -10,9 +13,6 @@ import { starsOf } from '../stars'
 import { isTextMask, sentValuesOf, type SentValue } from './sent-values'
 import { assignedColumns, assignmentsTo, insertedColumns, type WrittenTable } from './targets'
 import { TextMasks } from './text-masks'
-
-// A new row has no stored value for a mask to stand for. So a row that would be created with a mask
-// in the masked column, as the copy of a loaded entity is, is denied.
 
 const known = new WeakMap<WrittenTable['write'], Map<Column, SentValue[]>>()
 
@@ -64,7 +64,7 @@ export function copiesMask(
 ): boolean {
   if (!rules.maskedColumns.includes(column)) return false
   return rewrite.outline.tables.some((table) => {
-    if (table === written || rewrite.sources.relationOf(table) !== rules.relation) return false
+    if (table === written || rewrite.resolver.relationOf(table) !== rules.relation) return false
     if (table.form === 'table' || table.columnAliases || starsOf(rewrite, table).length > 0)
       return table.scope !== written.scope && !isInCondition(written, table.span.from)
     return usesOf(rewrite, table).some(

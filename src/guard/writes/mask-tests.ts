@@ -1,3 +1,6 @@
+// Conditions that compare a value sent for a cell with what the user reads there. None reads more
+// of the cell than the user may, since its outcome can show as a denial.
+
 import type { Dialect } from '../../sql/dialect'
 import { and, FALSE, notTrue, or, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { RowName } from '../../strategies/conditions/bound-condition'
@@ -5,12 +8,8 @@ import type { MaskedWhere } from '../../strategies/masks'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import { isTextMask, type SentValue } from './sent-values'
-import { isNullInSql, SHORTEST_TELLING_MASK, TextMasks } from './text-masks'
+import { isNullInSql, MIN_DISTINCTIVE_LENGTH, TextMasks } from './text-masks'
 
-/**
- * Conditions that compare a value sent for a cell with what the user reads there. None reads more
- * of the cell than the user may, since its outcome can show as a denial.
- */
 export class MaskTests {
   private readonly texts: TextMasks | undefined
   /** Each holds only where no earlier one does, so it is the mask that the user gets. */
@@ -89,8 +88,8 @@ export class MaskTests {
   private hasInside(mask: Sql, sent: SentValue): Sql {
     if (this.column.kind !== 'text') return FALSE
     const [part, whole] = [this.dialect.asText(mask), this.dialect.asText(sent.sql)]
-    const isTelling = sql`(LENGTH(${part}) >= ${String(SHORTEST_TELLING_MASK)})`
-    return and([isTelling, sql`(REPLACE(${whole}, ${part}, '') <> ${whole})`])
+    const isDistinctive = sql`(LENGTH(${part}) >= ${String(MIN_DISTINCTIVE_LENGTH)})`
+    return and([isDistinctive, sql`(REPLACE(${whole}, ${part}, '') <> ${whole})`])
   }
 
   /** `*******9999` for a cell that ends in 5678. A user who reads none of the cell gets no answer. */

@@ -1,9 +1,15 @@
+// A write's target can't be replaced by a derived table, so each use of a masked column is
+// replaced. A name that may or may not mean such a column is refused.
+//
+//   before: UPDATE orders SET note = client RETURNING client
+//   after:  UPDATE orders SET note = 'no access' RETURNING 'no access' AS client
+
 import { unsupportedSql } from '../../errors'
 import { join, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { Assignment, ColumnUse, QueryScope } from '../../sql/outline'
 import type { RowName } from '../../strategies/conditions/bound-condition'
 import type { Column } from '../../catalog/schema'
-import { refuseSearchWithoutIndex } from '../reads/full-text'
+import { refuseSearchWithoutIndex } from '../reads/mysql-full-text'
 import {
   columnAt,
   columnNamed,
@@ -16,7 +22,6 @@ import {
 import { expandStars, starsOf } from '../stars'
 import { assignedColumns, assignmentsTo, type Target } from './targets'
 
-/** A write's target can't be replaced by a derived table, so each use of a masked column is. */
 export function maskReferences(rewrite: Rewrite, target: Target, returnsReadable: boolean): void {
   const { outline, splice, dialect } = rewrite
   const { write, table, rules } = target
@@ -99,7 +104,7 @@ function isWholeRow(
   target: Target,
 ): boolean {
   if (name === undefined) return true
-  return dialect.name === 'postgres' && qualifiers.length === 0 && name === target.table.alias
+  return !!dialect.grammar.hasRowValues && qualifiers.length === 0 && name === target.table.alias
 }
 
 function namesTarget(
@@ -109,8 +114,9 @@ function namesTarget(
 ): boolean {
   const qualifier = qualifiers.at(-1)
   if (qualifier === undefined || sameName(rewrite, qualifier, table.alias)) return true
-  const isReturnedName = rewrite.dialect.name === 'sqlite' && write.returning !== undefined
-  return isReturnedName && sameName(rewrite, qualifier, table.name)
+  const isReturnedName =
+    rewrite.dialect.writes.returningIgnoresAlias && write.returning !== undefined
+  return !!isReturnedName && sameName(rewrite, qualifier, table.name)
 }
 
 /** Only where every database looks in the subquery's own tables first, and finds the name there. */
@@ -122,7 +128,7 @@ function belongsToSubquery(
   if (scope === write.scope || clause === 'condition' || clause === 'other') return false
   const qualifier = qualifiers.at(-1)
   return scope.tables.some((table) => {
-    const relation = rewrite.sources.relationOf(table)
+    const relation = rewrite.resolver.relationOf(table)
     if (qualifier !== undefined && !sameName(rewrite, qualifier, table.alias)) return false
     if (qualifiers.length > 1 || table.columnAliases) return false
     if (name === undefined || (name === written.alias && name === table.alias)) return true
@@ -145,7 +151,7 @@ function refuseAmbiguous(
     const mayHaveName =
       scope.otherSources.length > 0 ||
       scope.tables.some((each) => {
-        const relation = rewrite.sources.relationOf(each)
+        const relation = rewrite.resolver.relationOf(each)
         return (
           !relation || each.columnAliases || rewrite.inputs.catalog.column(relation, use.name ?? '')
         )
@@ -164,13 +170,13 @@ function refuseAmbiguous(
 
 /** Ways to read a column that don't spell out its name and its table's. */
 function refuseOtherNames({ outline, dialect }: Rewrite, { write, table }: Target): void {
-  if (dialect.name === 'mysql' && joinsByName(write.scope)) {
+  if (dialect.grammar.writesToJoins && joinsByName(write.scope)) {
     throw unsupportedSql(
       `USING or NATURAL in a write to "${table.name}", which has masks`,
       'Join with ON.',
     )
   }
-  if (dialect.name !== 'postgres' || !write.returning) return
+  if (!dialect.writes.returnsOtherRows || !write.returning) return
   const usesVersions = outline.columns.some(({ qualifiers, name, span }) => {
     const first = qualifiers[0] ?? name
     return (

@@ -1,17 +1,23 @@
+// In MySQL an assignment sees those before it, so one could lift a mask for the next. Those that
+// read masks move to the front, or the update is refused if that would change its meaning.
+//
+//   before: SET owner = 1, note = <client's cell>
+//   after:  SET note = <client's cell>, owner = 1
+
 import { unsupportedSql } from '../../errors'
 import { join, TRUE } from '../../sql/fragment'
 import type { Assignment } from '../../sql/outline'
 import { columnNamed, type Rewrite } from '../rewrite'
-import { canChangeRights } from './demands'
+import { canChangeRights } from './requirements'
 import { assignedColumns, type Target } from './targets'
 
-/** In MySQL an assignment sees those before it: `owner = me, note = client` would lift a mask. */
 export function readMasksFirst(
   rewrite: Rewrite,
   target: Target,
   assignments: readonly Assignment[],
 ): void {
-  const { splice, outline } = rewrite
+  const { splice, outline, dialect } = rewrite
+  if (dialect.name !== 'mysql') return
   const { rules } = target
   const movesMasks = (assignment: Assignment): boolean =>
     canChangeRights(rules, 'read', assignedColumns(rewrite, target, [assignment]))

@@ -1,35 +1,36 @@
+// Checks an insert's rows on MariaDB and MySQL: in RETURNING where that works, or else afterwards,
+// by their keys or by a count. An insert that allows none of these is refused.
+
 import { unsupportedSql } from '../../errors'
 import { sql } from '../../sql/fragment'
 import type { Upsert } from '../../sql/outline'
 import type { Column } from '../../catalog/schema'
-import { INSERT_ID, VERDICT } from '../plan'
+import { INSERT_ID, VERDICT, type Checks } from '../plan'
 import type { Rewrite } from '../rewrite'
 import {
   areSame,
   canChangeRights,
-  createDemands,
-  readableDemand,
-  updateDemands,
+  requiredOfNewRow,
+  requiredToBeReadable,
+  requiredAfterUpdate,
   updatedColumns,
-  updatedRowDemands,
-} from './demands'
+  requiredOfUpdatedRow,
+} from './requirements'
 import { canCheckInline, checkingAssignment, refuseNonTransactional } from './mysql-update'
 import { mayClashWithTrigger } from './mysql-triggers'
 import { offeredKey } from './offered-key'
-import type { Checks } from './plan-write'
 import { addToReturning, readsOwnTable, tableOf } from './returning-checks'
 import { insertedColumns, isDefault, type Target } from './targets'
-import { PASSED, type Verdicts } from './verdicts'
-import { conflictDemands } from './where'
+import { PASSED, type Denials } from './verdicts'
+import { requiredOnConflict } from './where'
 
-/** MariaDB checks a plain insert in its RETURNING. Any other's rows are looked up afterwards. */
-export function checkMysqlInsert(rewrite: Rewrite, target: Target, verdicts: Verdicts): Checks {
+export function checkMysqlInsert(rewrite: Rewrite, target: Target, denials: Denials): Checks {
   const { write, rules, row } = target
   const [upsert] = write.upserts
-  if (upsert) guardDuplicates(rewrite, target, upsert, verdicts)
-  const demands = createDemands(rewrite, target, row)
-  if (demands.length > 0 || verdicts.list.length > 0) refuseNonTransactional(rules)
-  if (demands.length === 0) return {}
+  if (upsert) guardDuplicates(rewrite, target, upsert, denials)
+  const requirements = requiredOfNewRow(rewrite, target, row)
+  if (requirements.length > 0 || denials.list.length > 0) refuseNonTransactional(rules)
+  if (requirements.length === 0) return {}
 
   const onDuplicate = upsert ? 'updated' : write.modifiers.has('IGNORE') ? 'ignored' : 'fails'
   const readsItself = readsOwnTable(rules, ['create'])
@@ -48,17 +49,21 @@ export function checkMysqlInsert(rewrite: Rewrite, target: Target, verdicts: Ver
         ? sql`, CAST(${rules.stored(generated.name, row)} AS CHAR) AS ${INSERT_ID}`
         : ''
     return {
-      added: addToReturning(rewrite, target, sql`${verdicts.raising(demands)} AS ${VERDICT}${id}`),
+      added: addToReturning(
+        rewrite,
+        target,
+        sql`${denials.raising(requirements)} AS ${VERDICT}${id}`,
+      ),
     }
   }
 
   const changed = updatedColumns(rewrite, target)
-  const onUpdate = updatedRowDemands(rewrite, target, row)
-  const isUniform = areSame(demands, onUpdate)
-  // A count tells nothing if the statement can also bring another row within the rights.
+  const onUpdate = requiredOfUpdatedRow(rewrite, target, row)
+  const isUniform = areSame(requirements, onUpdate)
+  // Counting the rows that break the rights would miss a new one if the statement mends another.
   const hasCensus =
     !readsItself && (!upsert || isUniform || !canChangeRights(rules, 'create', changed))
-  const [table, verdict] = [tableOf(rules, row), verdicts.numbered(demands)]
+  const [table, verdict] = [tableOf(rules, row), denials.numbered(requirements)]
   const offer = offeredKey(rewrite, target)
   const isGenerated =
     generated && onDuplicate === 'fails' && leavesToDatabase(rewrite, target, generated)
@@ -70,7 +75,7 @@ export function checkMysqlInsert(rewrite: Rewrite, target: Target, verdicts: Ver
     onDuplicate === 'ignored'
       ? PASSED
       : upsert && !isUniform
-        ? verdicts.numbered(onUpdate)
+        ? denials.numbered(onUpdate)
         : undefined
   const generatedColumn = isGenerated
     ? `${rewrite.dialect.quote(row.alias)}.${rewrite.dialect.quote(generated.name)}`
@@ -98,16 +103,11 @@ export function keylessInsert(table: string): Error {
 }
 
 /** ON DUPLICATE KEY UPDATE has no WHERE, so its first and last assignments check the row. */
-function guardDuplicates(
-  rewrite: Rewrite,
-  target: Target,
-  upsert: Upsert,
-  verdicts: Verdicts,
-): void {
+function guardDuplicates(rewrite: Rewrite, target: Target, upsert: Upsert, denials: Denials): void {
   const { splice } = rewrite
   const { rules, row } = target
-  const before = [...readableDemand(target), ...conflictDemands(rewrite, target, upsert)]
-  const after = updateDemands(rewrite, target, row)
+  const before = [...requiredToBeReadable(target), ...requiredOnConflict(rewrite, target, upsert)]
+  const after = requiredAfterUpdate(rewrite, target, row)
   if (before.length + after.length > 0 && !canCheckInline(rewrite, rules)) {
     throw unsupportedSql(
       `an upsert on "${rules.relation.name}", whose right reads that table or a generated column`,
@@ -117,12 +117,12 @@ function guardDuplicates(
   if (before.length > 0)
     splice.addAfter(
       upsert.span.from - 1,
-      sql`${checkingAssignment(rewrite, target, verdicts.raising(before))},`,
+      sql`${checkingAssignment(rewrite, target, denials.raising(before))},`,
     )
   if (after.length > 0)
     splice.addAfter(
       upsert.span.to - 1,
-      sql`, ${checkingAssignment(rewrite, target, verdicts.raising(after))}`,
+      sql`, ${checkingAssignment(rewrite, target, denials.raising(after))}`,
     )
 }
 

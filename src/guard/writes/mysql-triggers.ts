@@ -1,22 +1,20 @@
-import { sql, type Sql } from '../../sql/fragment'
-import type { Action } from '../../policy/policy'
-import type { TableRules } from '../../strategies/table-rules'
-import { hasOneTable, type Rewrite } from '../rewrite'
-import { updateDemands } from './demands'
-import { actionsOf } from './guarded-targets'
-import { refuseNonTransactional, stableKey } from './mysql-update'
-import type { Checks } from './plan-write'
-import { tableOf } from './returning-checks'
-import { keyList, keysOf } from './row-keys'
-import type { Target } from './targets'
-import type { Verdicts } from './verdicts'
-
 // On MariaDB and MySQL a trigger may not change a table that its statement reads. A right's subquery
 // would so break a trigger that keeps a total in the parent. There the right goes into a statement
 // of its own, in the same transaction:
 //
 //   SELECT id FROM cart_lines WHERE <the condition> AND <the right> FOR UPDATE
 //   UPDATE cart_lines SET price = 5 WHERE id IN (<those>)
+
+import { sql, type Sql } from '../../sql/fragment'
+import type { Action } from '../../policy/policy'
+import type { TableRules } from '../../strategies/table-rules'
+import type { Checks } from '../plan'
+import { hasOneTable, type Rewrite } from '../rewrite'
+import { requiredAfterUpdate } from './requirements'
+import { actionsOf } from './guarded-targets'
+import { checkByLockedKeys, refuseNonTransactional, stableKey } from './mysql-update'
+import type { Target } from './targets'
+import type { Denials } from './verdicts'
 
 export function mayClashWithTrigger(rules: TableRules, actions: readonly Action[]): boolean {
   return (
@@ -30,9 +28,8 @@ export function avoidTriggerClash(
   rewrite: Rewrite,
   [target, second]: readonly Target[],
   where: Sql,
-  verdicts: Verdicts,
+  denials: Denials,
 ): Checks | undefined {
-  const { splice, outline, dialect } = rewrite
   if (!target || second || !mayClashWithTrigger(target.rules, actionsOf(rewrite, target)))
     return undefined
   const { write, rules, row } = target
@@ -41,24 +38,14 @@ export function avoidTriggerClash(
     return undefined
   refuseNonTransactional(rules)
 
-  const keys = keysOf(rules.relation, row.alias, dialect, key)
-  const order = write.order ? splice.copy(write.order) : ''
-  const ctes = splice.copy({ from: 0, to: write.verbAt })
-  const demands = write.verb === 'update' ? updateDemands(rewrite, target, row) : []
-  // With no WHERE of its own, the guard's condition hangs on the last token before that place.
-  const head = splice.copy({ from: 0, to: write.whereAt }, { withLastSuffix: false })
-  return {
-    check: {
-      kind: 'locked',
-      table: tableOf(rules, row),
-      verdict: demands.length > 0 ? verdicts.numbered(demands) : undefined,
-      keys,
-      select: sql`${ctes} SELECT ${keyList(keys)} FROM ${splice.copy(write.tableList, { withLastSuffix: false })} WHERE ${where} ${order}`,
-      head: sql`${head} WHERE 1 = 1`,
-      tail: splice.copy({
-        from: write.scope.where?.to ?? write.whereAt,
-        to: outline.tokens.length,
-      }),
-    },
-  }
+  const requirements = write.verb === 'update' ? requiredAfterUpdate(rewrite, target, row) : []
+  const verdict = requirements.length > 0 ? denials.numbered(requirements) : undefined
+  // Where the write had no WHERE, the last suffix is the guard's condition, which must stay out.
+  const start = rewrite.splice.copy({ from: 0, to: write.whereAt }, { withLastSuffix: false })
+  return checkByLockedKeys(rewrite, target, {
+    key,
+    where,
+    head: sql`${start} WHERE 1 = 1`,
+    verdict,
+  })
 }

@@ -1,15 +1,22 @@
+// Checks updated rows on MariaDB and MySQL, which have no RETURNING there. A last assignment does
+// it where it certainly sees the finished row. Otherwise the rows are looked up or counted
+// afterwards.
+//
+//   before: SET owner = ?
+//   after:  SET owner = ?, owner = CASE WHEN <0, or an error if the rights fail> = 0 THEN owner END
+
 import { unsupportedSql } from '../../errors'
 import { sql, type Sql } from '../../sql/fragment'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
+import type { Checks } from '../plan'
 import { hasOneTable, type Rewrite } from '../rewrite'
-import { updateDemands, updatedColumns } from './demands'
+import { requiredAfterUpdate, updatedColumns } from './requirements'
 import { uniqueKeys } from './offered-key'
-import type { Checks } from './plan-write'
 import { readsOwnTable, tableOf } from './returning-checks'
 import { keyList, keysOf } from './row-keys'
 import { assignmentsTo, type Target } from './targets'
-import type { Verdicts } from './verdicts'
+import type { Denials } from './verdicts'
 
 export function refuseNonTransactional({ relation }: TableRules): void {
   if (!relation.nonTransactional) return
@@ -35,28 +42,27 @@ export function canCheckInline({ settings }: Rewrite, rules: TableRules): boolea
 /** An assignment that changes nothing, and evaluates the verdict on the row as it is by then. */
 export function checkingAssignment(rewrite: Rewrite, target: Target, verdict: Sql): Sql {
   const { rules, row } = target
-  const survives = (column: Column | undefined): boolean =>
+  const keepsValueInCase = (column: Column | undefined): boolean =>
     !column?.computed && (column?.kind === 'number' || column?.kind === 'text')
   const candidates = [...updatedColumns(rewrite, target), ...rules.relation.columns]
-  const carrier =
-    candidates.find(survives) ?? candidates.find((column) => column && !column.computed)
-  const stored = rules.stored(carrier?.name ?? '', row)
+  const assigned =
+    candidates.find(keepsValueInCase) ?? candidates.find((column) => column && !column.computed)
+  const stored = rules.stored(assigned?.name ?? '', row)
   return sql`${stored} = CASE WHEN ${verdict} = 0 THEN ${stored} END`
 }
 
-/** The MySQL family has no RETURNING on an update. */
 export function checkMysqlUpdate(
   rewrite: Rewrite,
   targets: readonly Target[],
   where: Sql,
-  verdicts: Verdicts,
+  denials: Denials,
 ): Checks {
-  const { outline, splice, dialect, inputs } = rewrite
-  refuseEntangled(rewrite, targets)
+  const { splice, inputs } = rewrite
+  refuseRightOnChangedTable(rewrite, targets)
   const [target, second] = targets.filter(
-    (each) => updateDemands(rewrite, each, each.row).length > 0,
+    (each) => requiredAfterUpdate(rewrite, each, each.row).length > 0,
   )
-  if (target ?? verdicts.list.length > 0)
+  if (target ?? denials.list.length > 0)
     for (const { rules } of targets) refuseNonTransactional(rules)
   if (!target) return {}
   if (second)
@@ -65,23 +71,23 @@ export function checkMysqlUpdate(
       'Use one statement for each.',
     )
   const { write, rules, row } = target
-  const demands = updateDemands(rewrite, target, row)
+  const requirements = requiredAfterUpdate(rewrite, target, row)
 
   // A subquery may turn the statement into a join, whose assignments come in no fixed order. The
   // guard adds subqueries of its own, so this looks at the statement as it will be sent.
-  const hasSubquery = [splice.result(), ...demands.map(({ holds }) => holds)].some((piece) =>
+  const hasSubquery = [splice.result(), ...requirements.map(({ holds }) => holds)].some((piece) =>
     piece.some((part) => typeof part === 'string' && /\b(select|table)\b/i.test(part)),
   )
   const isSimple = hasOneTable(write.scope) && !hasSubquery && !write.modifiers.has('IGNORE')
   if (isSimple && inputs.purpose !== 'observe' && canCheckInline(rewrite, rules)) {
     splice.addRightAfter(
       write.whereAt - 1,
-      sql`, ${checkingAssignment(rewrite, target, verdicts.raising(demands))}`,
+      sql`, ${checkingAssignment(rewrite, target, denials.raising(requirements))}`,
     )
     return {}
   }
 
-  const [table, verdict] = [tableOf(rules, row), verdicts.numbered(demands)]
+  const [table, verdict] = [tableOf(rules, row), denials.numbered(requirements)]
   const key = stableKey(rewrite, target)
   if (!key) {
     if (!readsOwnTable(rules, ['update'])) return { check: { kind: 'census', table, verdict } }
@@ -90,21 +96,28 @@ export function checkMysqlUpdate(
       'Leave the primary key as it is.',
     )
   }
+  const head = splice.copy({ from: 0, to: write.scope.where?.to ?? write.whereAt })
+  return checkByLockedKeys(rewrite, target, { key, where, head, verdict })
+}
+
+/** `head` is the write up to the end of its WHERE, which the keys of the locked rows will extend. */
+export function checkByLockedKeys(
+  { splice, outline, dialect }: Rewrite,
+  { write, rules, row }: Target,
+  { key, where, head, verdict }: { key: Column[]; where: Sql; head: Sql; verdict?: Sql },
+): Checks {
   const keys = keysOf(rules.relation, row.alias, dialect, key)
-  const copy = (from: number, to: number): Sql => splice.copy({ from, to })
-  const end = write.scope.where?.to ?? write.whereAt
+  const ctes = splice.copy({ from: 0, to: write.verbAt })
+  // A delete that had no WHERE has the guard's condition as a suffix of its table.
+  const tables = splice.copy(write.tableList, { withLastSuffix: false })
   const order = write.order ? splice.copy(write.order) : ''
-  const select = sql`${copy(0, write.verbAt)} SELECT ${keyList(keys)} FROM ${splice.copy(write.tableList)} WHERE ${where} ${order}`
+  const select = sql`${ctes} SELECT ${keyList(keys)} FROM ${tables} WHERE ${where} ${order}`
+  const tail = splice.copy({
+    from: write.scope.where?.to ?? write.whereAt,
+    to: outline.tokens.length,
+  })
   return {
-    check: {
-      kind: 'locked',
-      table,
-      verdict,
-      keys,
-      select,
-      head: copy(0, end),
-      tail: copy(end, outline.tokens.length),
-    },
+    check: { kind: 'locked', table: tableOf(rules, row), verdict, keys, select, head, tail },
   }
 }
 
@@ -125,7 +138,7 @@ export function stableKey(rewrite: Rewrite, target: Target): Column[] | undefine
 }
 
 /** A right's subquery may read another table that the same update changes. */
-function refuseEntangled(rewrite: Rewrite, targets: readonly Target[]): void {
+function refuseRightOnChangedTable(rewrite: Rewrite, targets: readonly Target[]): void {
   for (const target of targets) {
     const changesOthers = assignmentsTo(rewrite, target).length < target.write.assignments.length
     if (

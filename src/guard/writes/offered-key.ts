@@ -1,8 +1,11 @@
+// Finds a unique key among the values that a MySQL insert offers, to look its rows up for their
+// check. A value counts only if it is stored just as given, or the look-up would miss the new row.
+
 import { join, sql, type Sql } from '../../sql/fragment'
 import type { Span } from '../../sql/token'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
-import type { Offer } from '../plan'
+import type { OfferedKeyFilter } from '../plan'
 import { textOf, type Rewrite } from '../rewrite'
 import { keysOf } from './row-keys'
 import { insertedColumns, type Target } from './targets'
@@ -17,13 +20,13 @@ export function uniqueKeys({ relation, governance: { catalog } }: TableRules): C
 }
 
 /** A unique key for which every row of a MySQL insert has a constant. */
-export function offeredKey(rewrite: Rewrite, target: Target): Offer | undefined {
+export function offeredKey(rewrite: Rewrite, target: Target): OfferedKeyFilter | undefined {
   const { write, rules, row } = target
   if (!write.rows || (write.upserts.length > 0 && !rewrite.settings.strict)) return undefined
   const columns = insertedColumns(rewrite, target)
 
   for (const key of uniqueKeys(rules)) {
-    const parameters: Offer['parameters'][number][] = []
+    const parameters: OfferedKeyFilter['parameters'][number][] = []
     const tuples: Sql[] = []
     const isOffered = write.rows.every((values) => {
       const spans = key.flatMap((column) => {
@@ -54,7 +57,7 @@ function takeConstant(
   { outline }: Rewrite,
   value: Span,
   column: Column,
-  parameters: Offer['parameters'][number][],
+  parameters: OfferedKeyFilter['parameters'][number][],
 ): boolean {
   const token = value.to === value.from + 1 ? outline.tokens[value.from] : undefined
   if (token?.kind === 'parameter') return parameters.push([token.link, column]) > 0

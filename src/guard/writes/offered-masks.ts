@@ -1,3 +1,11 @@
+// The database checks the row that an upsert offers before it looks for the existing one. A mask
+// may not pass: NULL in a NOT NULL column, or a text in a number. So the stored value stands in:
+//
+//   before: INSERT INTO staff (id, salary) VALUES (1, NULL) ON CONFLICT ...
+//   after:  INSERT INTO staff (id, salary) VALUES (1, (SELECT salary FROM staff WHERE id = 1)) ...
+//
+// The offered row then holds a hidden value, so nothing in the statement may go on reading it.
+
 import { and, or, sql, type Sql } from '../../sql/fragment'
 import { isName, nameOf } from '../../sql/lexer'
 import type { Assignment } from '../../sql/outline'
@@ -10,15 +18,7 @@ import { uniqueKeys } from './offered-key'
 import { isTextMask, sentValuesOf, type SentValue } from './sent-values'
 import { insertedColumns, isDefault, type Target } from './targets'
 import { TextMasks } from './text-masks'
-import { denialOf, verdictOf } from './verdicts'
-
-// The database checks the row that an upsert offers before it looks for the existing one. A mask
-// may not pass: NULL in a NOT NULL column, or a text in a number. So the stored value stands in:
-//
-//   INSERT INTO staff (id, salary) VALUES (1, NULL) ON CONFLICT ...
-//   INSERT INTO staff (id, salary) VALUES (1, (SELECT salary FROM staff WHERE id = 1)) ON CONFLICT ...
-//
-// The offered row then holds a hidden value, so nothing in the statement may go on reading it.
+import { denialOf, describeDenial } from './verdicts'
 
 const EXISTING = { alias: 'data_rbac_existing' }
 
@@ -121,5 +121,5 @@ function hideOfferedValue(
 function denial({ rules }: Target, column: Column, wayOut: string): Error {
   const failure = `the column "${column.name}" can't hold its mask. ${wayOut}`
   const attempt = `upsert "${rules.relation.name}"`
-  return denialOf(verdictOf({ attempt, failure, strategies: [] }))
+  return denialOf(describeDenial({ attempt, failure, strategies: [] }))
 }

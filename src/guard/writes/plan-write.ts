@@ -1,20 +1,21 @@
+// Plans a write: keeps the values behind masks, holds it to the rows that it may change, and checks
+// those rows as they will be stored. One row that fails undoes the whole statement.
+
 import { FALSE, type Sql } from '../../sql/fragment'
 import { toTemplate } from '../../sql/template'
-import type { WritePlan } from '../plan'
+import type { Checks, WritePlan } from '../plan'
 import type { Rewrite } from '../rewrite'
 import { keepMaskedValues } from './assignments'
-import { createDemands } from './demands'
+import { requiredOfNewRow } from './requirements'
 import { checkMysqlInsert } from './mysql-insert'
-import { chooseRowsFirst } from './mysql-order'
+import { chooseRowsFirst } from './mysql-row-order'
 import { checkMysqlUpdate } from './mysql-update'
 import { avoidTriggerClash } from './mysql-triggers'
 import { replaceOfferedMasks } from './offered-masks'
 import { checkByReturning, marksUpdates } from './returning-checks'
 import type { Target } from './targets'
-import { denialOf, verdictOf, Verdicts } from './verdicts'
+import { denialOf, describeDenial, Denials } from './verdicts'
 import { guardConflict, guardWhere } from './where'
-
-export type Checks = Pick<WritePlan, 'added' | 'check'>
 
 /** Guards a write before and after. Gives nothing if no row can turn out to be denied. */
 export function planWrite(rewrite: Rewrite, targets: readonly Target[]): WritePlan | undefined {
@@ -22,7 +23,8 @@ export function planWrite(rewrite: Rewrite, targets: readonly Target[]): WritePl
   const [target] = targets
   if (!target) return undefined
   const { write, rules } = target
-  const verdicts = new Verdicts(dialect)
+  const denials = new Denials(dialect)
+  const usesReturning = dialect.writes.checkedIn === 'returning'
 
   // The table's own ON CONFLICT REPLACE would delete a hidden row.
   if (rules.relation.replacesOnConflict && write.verb !== 'delete' && write.modifiers.size === 0) {
@@ -30,28 +32,31 @@ export function planWrite(rewrite: Rewrite, targets: readonly Target[]): WritePl
   }
   let where: Sql = FALSE
   if (write.verb === 'insert') {
-    const hopeless = createDemands(rewrite, target, target.row).find(({ holds }) => holds === FALSE)
-    if (hopeless && write.rows && write.upserts.length === 0) throw denialOf(verdictOf(hopeless))
+    const neverMet = requiredOfNewRow(rewrite, target, target.row).find(
+      ({ holds }) => holds === FALSE,
+    )
+    if (neverMet && write.rows && write.upserts.length === 0)
+      throw denialOf(describeDenial(neverMet))
     replaceOfferedMasks(rewrite, target)
     keepMaskedValues(rewrite, target)
-    for (const upsert of dialect.name === 'mysql' ? [] : write.upserts)
-      guardConflict(rewrite, target, upsert, verdicts, marksUpdates(rewrite))
+    for (const upsert of usesReturning ? write.upserts : [])
+      guardConflict(rewrite, target, upsert, denials, marksUpdates(rewrite))
   } else {
     for (const each of targets) keepMaskedValues(rewrite, each)
-    where = guardWhere(rewrite, targets, write, verdicts)
+    where = guardWhere(rewrite, targets, write, denials)
   }
 
   const checkAfterwards = (): Checks => {
     if (write.verb === 'delete') return {}
-    if (dialect.name !== 'mysql') return checkByReturning(rewrite, target, verdicts)
-    if (write.verb === 'insert') return checkMysqlInsert(rewrite, target, verdicts)
-    return checkMysqlUpdate(rewrite, targets, where, verdicts)
+    if (usesReturning) return checkByReturning(rewrite, target, denials)
+    if (write.verb === 'insert') return checkMysqlInsert(rewrite, target, denials)
+    return checkMysqlUpdate(rewrite, targets, where, denials)
   }
   const checks =
-    avoidTriggerClash(rewrite, targets, where, verdicts) ??
+    avoidTriggerClash(rewrite, targets, where, denials) ??
     chooseRowsFirst(rewrite, targets, checkAfterwards())
-  if (verdicts.list.length === 0 && !checks.added && !checks.check) return undefined
-  return { ...checks, template: toTemplate(splice.result(), dialect), verdicts: verdicts.list }
+  if (denials.list.length === 0 && !checks.added && !checks.check) return undefined
+  return { ...checks, template: toTemplate(splice.result(), dialect), verdicts: denials.list }
 }
 
 /** For report-only mode: the write as it was sent, and a look at its rows afterwards if they can be found. */
@@ -63,10 +68,10 @@ export function observeWrite(
   const { splice, dialect } = rewrite
   const [target] = targets
   if (!target || target.write.verb === 'delete') return undefined
-  const verdicts = new Verdicts(dialect)
-  const { added, check } =
-    dialect.name === 'mysql' ? enforced : checkByReturning(rewrite, target, verdicts)
+  const denials = new Denials(dialect)
+  const usesReturning = dialect.writes.checkedIn === 'returning'
+  const { added, check } = usesReturning ? checkByReturning(rewrite, target, denials) : enforced
   if (!check || check.kind === 'census') return undefined
-  const list = dialect.name === 'mysql' ? enforced.verdicts : verdicts.list
+  const list = usesReturning ? denials.list : enforced.verdicts
   return { template: toTemplate(splice.result(), dialect), verdicts: list, added, check }
 }

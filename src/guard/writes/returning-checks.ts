@@ -1,23 +1,33 @@
+// Checks written rows in RETURNING, which sees them as they are stored. A row that fails raises an
+// error. Under a right that reads the written table, keys are returned for a later check instead.
+//
+//   before: UPDATE orders SET owner = ?
+//   after:  UPDATE orders SET owner = ? RETURNING CASE WHEN <rights fail> THEN <error> ELSE 0 END
+
 import { unsupportedSql } from '../../errors'
-import { SQLITE_UPDATED } from '../../sql/dialects/sqlite'
 import { sql, type Sql } from '../../sql/fragment'
 import type { RowName } from '../../strategies/conditions/bound-condition'
 import type { Action } from '../../policy/policy'
 import type { TableRules } from '../../strategies/table-rules'
-import { UPDATED, VERDICT, type WritePlan } from '../plan'
+import { UPDATED, VERDICT, type Checks, type WritePlan } from '../plan'
 import type { Rewrite } from '../rewrite'
-import { areSame, createDemands, updateDemands, updatedRowDemands } from './demands'
-import type { Checks } from './plan-write'
+import {
+  areSame,
+  requiredOfNewRow,
+  requiredAfterUpdate,
+  requiredOfUpdatedRow,
+} from './requirements'
 import { keyList, keysOf } from './row-keys'
 import type { Target } from './targets'
-import type { Demand, Verdicts } from './verdicts'
+import type { WriteRequirement, Denials } from './verdicts'
 
-/** What an upsert's WHERE comes to for a row that it updates: 1. */
+/** An expression that gives 1, and sets the flag that tells RETURNING that the upsert updated. */
 export function marksUpdates({ dialect }: Rewrite): string {
-  return dialect.name === 'sqlite' ? `max(${SQLITE_UPDATED}(1), 1)` : '1'
+  const { updatedFlag } = dialect.writes
+  return updatedFlag ? `max(${updatedFlag}(1), 1)` : '1'
 }
 
-/** Such a right must be checked after the statement, since RETURNING sees the table as it was. */
+/** A right that reads its own table is checked afterwards: RETURNING sees the table as it was. */
 export function readsOwnTable(rules: TableRules, actions: readonly Action[]): boolean {
   return actions.some((action) =>
     rules.conditionsOf(action).some((condition) => condition.readsOwnTable),
@@ -42,28 +52,26 @@ export function tableOf(
   return `${catalog.qualified(relation)} AS ${catalog.dialect.quote(alias)}`
 }
 
-/** PostgreSQL and SQLite: `RETURNING CASE WHEN <rights don't hold> THEN <an error> END`. */
-export function checkByReturning(rewrite: Rewrite, target: Target, verdicts: Verdicts): Checks {
+export function checkByReturning(rewrite: Rewrite, target: Target, denials: Denials): Checks {
   const { write, rules, returnedRow: row } = target
   const { relation } = rules
   const isUpsert = write.upserts.length > 0
-  const onUpdate = write.verb === 'update' || isUpsert ? updateDemands(rewrite, target, row) : []
-  const onCreate = write.verb === 'insert' ? createDemands(rewrite, target, row) : []
-  const differ = isUpsert && !areSame(onCreate, updatedRowDemands(rewrite, target, row))
+  const onUpdate =
+    write.verb === 'update' || isUpsert ? requiredAfterUpdate(rewrite, target, row) : []
+  const onCreate = write.verb === 'insert' ? requiredOfNewRow(rewrite, target, row) : []
+  const differ = isUpsert && !areSame(onCreate, requiredOfUpdatedRow(rewrite, target, row))
   const wasUpdated = differ ? wasUpdatedTest(rewrite, target) : undefined
   // Where the two can't be told apart, a row must meet both.
-  const demands: Demand[] =
+  const requirements: WriteRequirement[] =
     write.verb === 'update'
       ? onUpdate
       : differ && !wasUpdated
         ? [...onCreate, ...onUpdate]
         : onCreate
-  // SQLite's mark must be cleared even where nothing is checked.
-  const clear =
-    isUpsert && !wasUpdated && rewrite.dialect.name === 'sqlite'
-      ? `, ${SQLITE_UPDATED}(0) AS ${UPDATED}`
-      : ''
-  if (demands.length === 0 && !wasUpdated && !clear) return {}
+  // A flag that stayed set would make the next inserted row pass for an updated one.
+  const { updatedFlag } = rewrite.dialect.writes
+  const clear = isUpsert && !wasUpdated && updatedFlag ? `, ${updatedFlag}(0) AS ${UPDATED}` : ''
+  if (requirements.length === 0 && !wasUpdated && !clear) return {}
 
   const actions =
     write.verb === 'update'
@@ -74,8 +82,8 @@ export function checkByReturning(rewrite: Rewrite, target: Target, verdicts: Ver
   const observes = rewrite.inputs.purpose === 'observe'
   if (!observes && !readsOwnTable(rules, actions)) {
     const verdict = wasUpdated
-      ? sql`CASE WHEN ${wasUpdated} THEN ${verdicts.raising(onUpdate)} ELSE ${verdicts.raising(demands)} END`
-      : verdicts.raising(demands)
+      ? sql`CASE WHEN ${wasUpdated} THEN ${denials.raising(onUpdate)} ELSE ${denials.raising(requirements)} END`
+      : denials.raising(requirements)
     return { added: addToReturning(rewrite, target, sql`${verdict} AS ${VERDICT}${clear}`) }
   }
 
@@ -88,14 +96,14 @@ export function checkByReturning(rewrite: Rewrite, target: Target, verdicts: Ver
   }
   const keys = keysOf(relation, row.alias, rewrite.dialect, [])
   const flag = wasUpdated ? `, CASE WHEN ${wasUpdated} THEN 1 ELSE 0 END AS ${UPDATED}` : clear
-  const updateVerdict = wasUpdated ? verdicts.numbered(onUpdate) : undefined
+  const updateVerdict = wasUpdated ? denials.numbered(onUpdate) : undefined
   return {
     added: addToReturning(rewrite, target, keyList(keys) + flag),
     check: {
       kind: 'returned',
       table: tableOf(rules, row),
       keys,
-      verdict: verdicts.numbered(demands),
+      verdict: denials.numbered(requirements),
       updateVerdict,
     },
   }
@@ -105,7 +113,8 @@ function wasUpdatedTest(
   { dialect }: Rewrite,
   { rules: { relation }, returnedRow }: Target,
 ): string | undefined {
-  if (dialect.name === 'sqlite') return `${SQLITE_UPDATED}(0) = 1`
+  const { updatedFlag } = dialect.writes
+  if (updatedFlag) return `${updatedFlag}(0) = 1`
   // An updated row carries the lock that the upsert took. Views and partitioned tables don't show it.
   if (relation.kind === 'view' || relation.partitioned) return undefined
   return `NOT (${dialect.quote(returnedRow.alias)}.xmax = 0)`

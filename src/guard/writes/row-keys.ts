@@ -1,17 +1,9 @@
-import type { Dialect } from '../../sql/dialect'
-import type { Row } from '../../database'
-import type { Column, Relation } from '../../catalog/schema'
-import { ADDED_PREFIX } from '../plan'
+// Finds written rows again within their transaction. The database spells each key as a literal
+// itself, since a key that the driver had rounded or converted would miss its row.
 
-/**
- * What finds a row again within one transaction. The database spells each key as a literal itself,
- * so that no value passes through the driver's conversions.
- */
-export interface RowKeys {
-  readonly parts: readonly { readonly stored: string; readonly literal: string }[]
-  /** Each part is compared with a list of its own, since the last alone tells the row. */
-  readonly separately?: boolean
-}
+import type { Dialect } from '../../sql/dialect'
+import type { Column, Relation } from '../../catalog/schema'
+import { ADDED_PREFIX, type ResultRow, type RowKeys } from '../plan'
 
 export function keysOf(
   relation: Relation,
@@ -20,14 +12,14 @@ export function keysOf(
   columns: readonly Column[],
 ): RowKeys {
   const of = (name: string): string => `${dialect.quote(alias)}.${dialect.quote(name)}`
-  if (dialect.name === 'mysql')
+  if (dialect.writes.rowIdentity === 'unique key')
     return {
       parts: columns.map((column) => ({
         stored: of(column.name),
         literal: mysqlLiteral(of(column.name), column),
       })),
     }
-  if (dialect.name === 'sqlite') {
+  if (dialect.writes.rowIdentity === 'rowid') {
     const rowId = [...dialect.systemColumns].find(
       (name) => !relation.columns.some((column) => dialect.columnKey(column.name) === name),
     )
@@ -60,9 +52,9 @@ export function keyList({ parts }: RowKeys): string {
 
 export function keyFilter(
   { parts, separately }: RowKeys,
-  rows: readonly Row[],
+  rows: readonly ResultRow[],
 ): { text: string; count: number } {
-  const literals = (row: Row): string[] => parts.map((_, index) => String(row[label(index)]))
+  const literals = (row: ResultRow): string[] => parts.map((_, index) => String(row[label(index)]))
   const tuple = (items: readonly string[]): string =>
     items.length === 1 ? (items[0] ?? '') : `(${items.join(', ')})`
   const keys = new Set(rows.map((row) => tuple(literals(row))))

@@ -1,12 +1,12 @@
+// Tells what a write sends for one cell: a mask, something made of one, or a value of its own.
+// A parameter is classed while the statement is planned, so the plan has no test for the usual case.
+
 import { sql, type Sql } from '../../sql/fragment'
 import { END, isConstant, words, type Span } from '../../sql/token'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import { textOf, type Rewrite } from '../rewrite'
 import { isNull, TextMasks } from './text-masks'
-
-// Tells what a write sends for one cell: a mask, something made of one, or a value of its own.
-// A parameter is classed while the statement is planned, so the plan has no test for the usual case.
 
 export type SentKind =
   /** `maskLiteral`. */
@@ -101,7 +101,7 @@ function literalAt({ outline, dialect }: Rewrite, at: number): unknown {
   if (kind === 'number') return Number(written)
   if (kind !== 'string') return key === 'NULL' ? null : key === 'TRUE'
   const [, prefix, quote = '', inner] = /^(e?)(['"])([^]*)\2$/i.exec(written) ?? []
-  const escape = prefix || dialect.name === 'mysql' ? /''|""|\\[^]/g : /''/g
+  const escape = prefix || dialect.grammar.hasBackslashEscapes ? /''|""|\\[^]/g : /''/g
   const isOtherQuote = (pair: string): boolean => !pair.startsWith('\\') && !pair.startsWith(quote)
   if (inner === undefined) return written.replace(/^(\$\w*\$)([^]*)\1$/, '$2')
   return inner.replace(escape, (pair) => (isOtherQuote(pair) ? pair : pair.charAt(1)))

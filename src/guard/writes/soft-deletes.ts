@@ -1,3 +1,6 @@
+// An update that gives a row its entity's delete date makes the row vanish from the application,
+// so it needs the action `delete`.
+
 import { or, sql, TRUE } from '../../sql/fragment'
 import type { Assignment } from '../../sql/outline'
 import type { Column } from '../../catalog/schema'
@@ -5,9 +8,6 @@ import type { Requirement } from '../../strategies/table-rules'
 import { onlyColumnIn, textOf, type Rewrite } from '../rewrite'
 import { sentValuesOf, type SentValue } from './sent-values'
 import { assignedColumns, assignmentsTo, type Target, type WrittenTable } from './targets'
-
-// An update that gives a row its entity's delete date makes the row vanish from the application,
-// so it needs the action `delete`.
 
 const NOW = /^(current_timestamp|now)(\(\d?\))?$/i
 

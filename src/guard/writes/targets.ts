@@ -1,3 +1,6 @@
+// Tells which tables and columns a write sets. A column that the catalog lacks stays in the lists,
+// as undefined, so that no caller can take it for harmless by not seeing it.
+
 import type { Assignment, TableUse, Write } from '../../sql/outline'
 import type { Span } from '../../sql/token'
 import type { RowName } from '../../strategies/conditions/bound-condition'
@@ -27,7 +30,7 @@ export function writtenTables(rewrite: Rewrite): Map<TableUse, Write> {
   for (const write of rewrite.outline.writes) {
     const { tables } = write.scope
     const isChanged = (table: TableUse): boolean => {
-      if (table.form === 'target' || rewrite.dialect.name !== 'mysql')
+      if (table.form === 'target' || !rewrite.dialect.grammar.writesToJoins)
         return table.form === 'target'
       // The server may match this alias in any case.
       if (write.deleteFrom)
@@ -43,7 +46,7 @@ export function writtenTables(rewrite: Rewrite): Map<TableUse, Write> {
 }
 
 export function assigns(rewrite: Rewrite, { columns }: Assignment, table: TableUse): boolean {
-  const relation = rewrite.sources.relationOf(table)
+  const relation = rewrite.resolver.relationOf(table)
   if (table.form === 'target' || table.scope.tables.length === 1) return true
   return columns.some(({ qualifier, name }) =>
     qualifier === undefined
@@ -80,7 +83,7 @@ export function insertedColumns(
   { write, rules: { relation } }: WrittenTable,
 ): (Column | undefined)[] {
   if (write.columns) return write.columns.map((name) => columnNamed(rewrite, relation, name))
-  const skipsComputed = rewrite.dialect.name === 'sqlite'
+  const skipsComputed = rewrite.dialect.writes.skipsGeneratedColumns
   return relation.columns.filter(
     ({ invisible, computed }) => !invisible && !(computed && skipsComputed),
   )
@@ -94,6 +97,5 @@ export function isDefault(
   if (!value) return true
   const written = textOf(outline, value)
   if (/^default$/i.test(written) || (column.autoIncrement && /^null$/i.test(written))) return true
-  // SQLite has no DEFAULT among values, so TypeORM spells the default out.
-  return dialect.name === 'sqlite' && written === column.defaultSql
+  return !!dialect.writes.lacksDefaultKeyword && written === column.defaultSql
 }

@@ -1,25 +1,24 @@
+// Recognizes masks that are text, and what parsing leaves of them. It goes by every mask that the
+// policy has for the column, since a user may send back one that they read in another function.
+
 import { isDate } from 'node:util/types'
 import type { Dialect } from '../../sql/dialect'
-import { or, sql, type Sql } from '../../sql/fragment'
+import { FALSE, or, sql, type Sql } from '../../sql/fragment'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 
 // TypeORM cuts or pads each part of a date to its width.
 const INVALID_DATE = /^0?NaN-N?aN-N?aN/
 /** A shorter mask, such as `-`, is part of too many honest values. */
-export const SHORTEST_TELLING_MASK = 4
+export const MIN_DISTINCTIVE_LENGTH = 4
 
 export function isNull(given: unknown): boolean {
   return given === null || given === undefined || isUnparsed(given)
 }
 
-/** `isNull` in SQL. Only PostgreSQL takes NaN as a value, and only SQLite an invalid date. */
+/** `isNull` in SQL. */
 export function isNullInSql(value: Sql, column: Column, dialect: Dialect): Sql {
-  const isMissing = sql`((${value}) IS NULL)`
-  if (dialect.name === 'postgres' && column.kind === 'number')
-    return or([isMissing, sql`(${dialect.asText(value)} = 'NaN')`])
-  if (dialect.name !== 'sqlite' || column.kind === 'text') return isMissing
-  return or([isMissing, sql`((${value}) GLOB '*NaN-*aN-*aN*')`])
+  return or([sql`((${value}) IS NULL)`, dialect.typing.isNotANumber?.(value, column.kind) ?? FALSE])
 }
 
 /** What is left of a text that was parsed as a number or a date. */
@@ -75,7 +74,7 @@ export class TextMasks {
     if (typeof given !== 'string') return false
     const lower = given.toLowerCase()
     const isPart = (literal: string): boolean =>
-      literal.length >= SHORTEST_TELLING_MASK && lower.includes(literal.toLowerCase())
+      literal.length >= MIN_DISTINCTIVE_LENGTH && lower.includes(literal.toLowerCase())
     return this.literals.some(isPart) || (this.counts.length > 0 && given.includes('***'))
   }
 

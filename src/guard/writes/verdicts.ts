@@ -1,10 +1,14 @@
+// Numbers the reasons for which one write can be denied, and builds its verdicts: SQL that gives 0
+// for a permitted row, and otherwise a denial's number. A requirement that comes out NULL has
+// failed.
+
 import { DataRbacError } from '../../errors'
 import type { Dialect } from '../../sql/dialect'
 import { join, notTrue, sql, type Sql } from '../../sql/fragment'
 import type { Requirement } from '../../strategies/table-rules'
 
 /** Why a write is denied. */
-export interface Verdict {
+export interface Denial {
   readonly reason: string
   readonly strategies: readonly string[]
   /** For the user to read. */
@@ -12,7 +16,7 @@ export interface Verdict {
 }
 
 /** A requirement on the rows of one write. */
-export interface Demand extends Requirement {
+export interface WriteRequirement extends Requirement {
   /** Such as `update "orders"`. */
   readonly attempt: string
 }
@@ -20,44 +24,52 @@ export interface Demand extends Requirement {
 export const PASSED: Sql = ['0']
 const MARKER = /data_rbac_denied_(\d+)_/
 
-export function verdictOf({ attempt, failure, strategies }: Omit<Demand, 'holds'>): Verdict {
+export function describeDenial({
+  attempt,
+  failure,
+  strategies,
+}: Omit<WriteRequirement, 'holds'>): Denial {
   const names = strategies.map(({ name }) => name)
   const by = names.length > 0 ? ` (${names.map((name) => `"${name}"`).join(', ')})` : ''
   const message = strategies.find((strategy) => strategy.message !== undefined)?.message
   return { reason: `The user may not ${attempt}: ${failure}${by}.`, strategies: names, message }
 }
 
-export function denialOf({ reason, strategies, message }: Verdict): DataRbacError {
+export function denialOf({ reason, strategies, message }: Denial): DataRbacError {
   return new DataRbacError('DATA_RBAC_WRITE_DENIED', reason, { strategies, publicMessage: message })
 }
 
-/** The number of the verdict that a database's error was raised for. */
+/** The number of the denial that a database's error was raised for. */
 export function raisedBy(error: unknown): number | undefined {
   const [, number] = MARKER.exec(String((error as Error | undefined)?.message)) ?? []
   return number === undefined ? undefined : Number(number)
 }
 
-/** Numbers the ways in which one write can be denied. */
-export class Verdicts {
-  readonly list: Verdict[] = []
+export class Denials {
+  readonly list: Denial[] = []
 
   constructor(private readonly dialect: Dialect) {}
 
-  /** 0 for a row that meets the demands, and otherwise the number of the first that it fails. */
-  numbered(demands: readonly Demand[]): Sql {
-    return this.firstFailure(demands, String)
+  /** 0 for a row that meets the requirements, and otherwise the number of the first that it fails. */
+  numbered(requirements: readonly WriteRequirement[]): Sql {
+    return this.firstFailure(requirements, String)
   }
 
-  /** 0 for a row that meets the demands. Any other row fails the statement. */
-  raising(demands: readonly Demand[]): Sql {
-    return this.firstFailure(demands, (number) => this.dialect.raise(`data_rbac_denied_${number}_`))
+  /** 0 for a row that meets the requirements. Any other row fails the statement. */
+  raising(requirements: readonly WriteRequirement[]): Sql {
+    return this.firstFailure(requirements, (number) =>
+      this.dialect.raise(`data_rbac_denied_${number}_`),
+    )
   }
 
-  private firstFailure(demands: readonly Demand[], outcome: (number: number) => string): Sql {
-    if (demands.length === 0) return PASSED
-    const branches = demands.map(
+  private firstFailure(
+    requirements: readonly WriteRequirement[],
+    outcome: (number: number) => string,
+  ): Sql {
+    if (requirements.length === 0) return PASSED
+    const branches = requirements.map(
       (demand) =>
-        sql`WHEN ${notTrue(demand.holds)} THEN ${outcome(this.list.push(verdictOf(demand)))}`,
+        sql`WHEN ${notTrue(demand.holds)} THEN ${outcome(this.list.push(describeDenial(demand)))}`,
     )
     return sql`(CASE ${join(branches, ' ')} ELSE 0 END)`
   }

@@ -1,29 +1,36 @@
+// Holds an update, a delete or an upsert to the rows that it may change. A condition of the
+// application's that can fail runs on readable rows only, since its error would reveal a hidden
+// one.
+//
+//   before: DELETE FROM orders WHERE 1 / money > 0
+//   after:  DELETE FROM orders WHERE <rights> AND CASE WHEN <readable> THEN 1 / money > 0 END
+
 import { unsupportedSql } from '../../errors'
 import { conjunctsOf } from '../../sql/conjuncts'
 import { and, FALSE, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { Upsert, Write } from '../../sql/outline'
 import { contains, type Span } from '../../sql/token'
-import { hasFragileLike } from '../reads/fence'
+import { likeCanFail } from '../reads/fence'
 import type { Rewrite } from '../rewrite'
-import { cellDemands, readableDemand, rowDemands } from './demands'
+import { requiredOfCells, requiredToBeReadable, requiredOfRow } from './requirements'
 import { readsOwnTable } from './returning-checks'
 import { assignedColumns, type Target } from './targets'
-import { denialOf, verdictOf, type Demand, type Verdicts } from './verdicts'
+import { denialOf, describeDenial, type WriteRequirement, type Denials } from './verdicts'
 
 /** Holds an update or a delete to the rows that it may change, and gives its new condition. */
 export function guardWhere(
   rewrite: Rewrite,
   targets: readonly Target[],
   write: Write,
-  verdicts: Verdicts,
+  denials: Denials,
 ): Sql {
   const { splice, inputs } = rewrite
   refuseUnsafeJoins(rewrite, targets, write)
   const readable = and(targets.map(({ rules, row }) => rules.rows('read', row)))
-  const onRows = targets.flatMap((target) => rowDemands(target, target.action, target.row))
-  const onCells = targets.flatMap((target) => cellDemands(rewrite, target, write.assignments))
-  const hopeless = onCells.find(({ holds }) => holds === FALSE)
-  if (hopeless) throw denialOf(verdictOf(hopeless))
+  const onRows = targets.flatMap((target) => requiredOfRow(target, target.action, target.row))
+  const onCells = targets.flatMap((target) => requiredOfCells(rewrite, target, write.assignments))
+  const neverMet = onCells.find(({ holds }) => holds === FALSE)
+  if (neverMet) throw denialOf(describeDenial(neverMet))
 
   // A row that save() can read but not change is an error, where a bulk update skips it.
   const persists = inputs.purpose === 'persist'
@@ -32,15 +39,16 @@ export function guardWhere(
     ...(persists ? [] : notImplied(onRows, targets).map(({ holds }) => holds)),
     ownCondition(rewrite, write.scope.where, readable),
   ])
-  const demands = [...(persists ? notImplied(onRows, targets) : []), ...onCells]
-  // The database may test this on any row, so it repeats which rows count. A cell's demand may
-  // hold the application's own expression, which must not be tried on any other row.
-  const allMet = and(demands.map(({ holds }) => holds))
+  const requirements = [...(persists ? notImplied(onRows, targets) : []), ...onCells]
+  // The database may evaluate the check before the filter, and a denial would then reveal a hidden
+  // row. So the check repeats the filter. It can skip that for a row that passes, unless a cell's
+  // requirement holds an expression of the application's, which could fail on a hidden row.
+  const allMet = and(requirements.map(({ holds }) => holds))
   const shortcut = onCells.length > 0 ? '' : sql`WHEN ${allMet} THEN 0 `
   const checked =
-    demands.length === 0
+    requirements.length === 0
       ? TRUE
-      : sql`(CASE ${shortcut}WHEN ${reached} THEN ${verdicts.raising(demands)} ELSE 1 END = 0)`
+      : sql`(CASE ${shortcut}WHEN ${reached} THEN ${denials.raising(requirements)} ELSE 1 END = 0)`
   const condition = and([reached, checked])
   if (write.scope.where) splice.replace(write.scope.where, condition)
   else splice.addAfter(write.whereAt - 1, sql`WHERE ${condition}`)
@@ -48,25 +56,27 @@ export function guardWhere(
 }
 
 /** Leaves out what being readable already says, as when one strategy is for all actions. */
-function notImplied(demands: readonly Demand[], targets: readonly Target[]): Demand[] {
+function notImplied(
+  requirements: readonly WriteRequirement[],
+  targets: readonly Target[],
+): WriteRequirement[] {
   const known = new Set(
     targets
       .flatMap(({ rules, row }) => rules.rowRequirements('read', row))
       .map(({ holds }) => JSON.stringify(holds)),
   )
-  return demands.filter(({ holds }) => !known.has(JSON.stringify(holds)))
+  return requirements.filter(({ holds }) => !known.has(JSON.stringify(holds)))
 }
 
 /** The application's condition. A part that can fail is tried on readable rows only. */
 function ownCondition(rewrite: Rewrite, where: Span | undefined, readable: Sql): Sql {
   const { outline, splice } = rewrite
   if (!where) return TRUE
-  const isFragile = hasFragileLike(rewrite)
+  const mayFail = likeCanFail(rewrite)
   const risks = new Set(outline.risks)
   const canFail = ({ from, to }: Span): boolean => {
     for (let at = from; at < to; at++)
-      if (risks.has(at) || (isFragile && /^I?LIKE$/.test(outline.tokens[at]?.key ?? '')))
-        return true
+      if (risks.has(at) || (mayFail && /^I?LIKE$/.test(outline.tokens[at]?.key ?? ''))) return true
     return false
   }
   if (readable === TRUE || !canFail(where)) return sql`(${splice.copy(where)})`
@@ -95,11 +105,11 @@ function refuseUnsafeJoins(rewrite: Rewrite, targets: readonly Target[], write: 
     )
   }
   const wayOut = 'Move the condition into WHERE, or use a subquery there.'
-  // Only in MySQL can a join's condition see the target.
+  // A join's condition may run on the target's hidden rows, and an error would reveal them.
   const isRisky =
     outline.risks.some((at) => contains(write.tableList, at)) ||
-    (tables.length > 1 && hasFragileLike(rewrite))
-  if (isRisky && dialect.name === 'mysql') {
+    (tables.length > 1 && likeCanFail(rewrite))
+  if (isRisky && dialect.grammar.writesToJoins) {
     throw unsupportedSql(
       `a join condition that can fail, in a write to "${filtered.table.name}"`,
       wayOut,
@@ -117,14 +127,14 @@ function refuseUnsafeJoins(rewrite: Rewrite, targets: readonly Target[], write: 
 }
 
 /** What the row that an upsert runs into must meet, before it is updated. */
-export function conflictDemands(
+export function requiredOnConflict(
   rewrite: Rewrite,
   target: Target,
   { assignments }: Upsert,
-): Demand[] {
+): WriteRequirement[] {
   return [
-    ...notImplied(rowDemands(target, 'update', target.row), [target]),
-    ...cellDemands(rewrite, target, assignments),
+    ...notImplied(requiredOfRow(target, 'update', target.row), [target]),
+    ...requiredOfCells(rewrite, target, assignments),
   ]
 }
 
@@ -133,13 +143,13 @@ export function guardConflict(
   rewrite: Rewrite,
   target: Target,
   upsert: Upsert,
-  verdicts: Verdicts,
+  denials: Denials,
   onUpdate: string,
 ): void {
   const { splice } = rewrite
-  const isHidden = sql`${verdicts.raising(readableDemand(target))} <> 0`
+  const isHidden = sql`${denials.raising(requiredToBeReadable(target))} <> 0`
   const isSkipped = upsert.where ? sql`(${splice.copy(upsert.where)}) IS NOT TRUE` : FALSE
-  const isDenied = sql`${verdicts.raising(conflictDemands(rewrite, target, upsert))} <> 0`
+  const isDenied = sql`${denials.raising(requiredOnConflict(rewrite, target, upsert))} <> 0`
   const condition = sql`CASE WHEN ${isHidden} THEN 0 WHEN ${isSkipped} THEN 0 WHEN ${isDenied} THEN 0 ELSE ${onUpdate} END = 1`
   if (upsert.where) splice.replace(upsert.where, condition)
   else splice.addAfter(upsert.span.to - 1, sql`WHERE ${condition}`)

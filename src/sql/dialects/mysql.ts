@@ -1,8 +1,8 @@
 import { mysqlAnalysis } from './analysis-facts'
 import { mysqlStore } from './store-facts'
 import { unsupportedSql } from '../../errors'
-import type { Dialect, Scanned } from '../dialect'
-import { sql } from '../fragment'
+import type { Dialect, Grammar, Scanned } from '../dialect'
+import { join, sql, value } from '../fragment'
 import { words } from '../token'
 import {
   blockComment,
@@ -63,11 +63,44 @@ function foldColumn(name: string): string {
   return plain.replaceAll('ß', 's').toUpperCase().toLowerCase()
 }
 
+const SYSTEM_SCHEMAS = /^(information_schema|mysql|performance_schema|sys)$/i
+
+const grammar: Grammar = {
+  keywords: words('DUAL PARTITION STRAIGHT_JOIN USE FETCH FOR LOCK SET'),
+  neverAliases: words('USING USE FORCE IGNORE PARTITION FOR WITH SELECT TABLE PROCEDURE'),
+  selectOptions: words(`ALL DISTINCT DISTINCTROW HIGH_PRIORITY STRAIGHT_JOIN SQL_SMALL_RESULT
+    SQL_BIG_RESULT SQL_BUFFER_RESULT SQL_CACHE SQL_NO_CACHE SQL_CALC_FOUND_ROWS`),
+  writeModifiers: words('LOW_PRIORITY HIGH_PRIORITY DELAYED QUICK IGNORE'),
+  maxTableNameParts: 2,
+  hasLooseNames: true,
+  hasBackslashEscapes: true,
+  pipesMeanOr: true,
+  lacksDistinctFrom: true,
+  setTakesExpressions: true,
+  hasShortInserts: true,
+  hasOnDuplicateKey: true,
+  writesToJoins: true,
+}
+
 export function mysql(server: MysqlServer): Dialect {
+  const literal = (text: string): string =>
+    quoteWith("'", text.replaceAll('\\', '\\\\').replaceAll('\0', '\\0'))
   return {
     name: 'mysql',
     server: server.mariadb ? 'mariadb' : 'mysql',
     hasReturning: server.mariadb,
+    grammar,
+    writes: {
+      checkedIn: 'assignments',
+      rowIdentity: 'unique key',
+      readsTargetThroughCopy: !server.mariadb,
+    },
+    planning: {
+      sortsBeforeJoins: true,
+      filtersByLabels: true,
+      indexesCopiesInOrder: !server.mariadb,
+      runsSingleRowQueries: !server.mariadb,
+    },
     scan: (text, at) => scan(text, at, server),
     identifier: (text) => text,
     tableKey: (name) => (server.foldsTableNames ? name.toLowerCase() : name),
@@ -75,7 +108,8 @@ export function mysql(server: MysqlServer): Dialect {
     analysis: mysqlAnalysis,
     store: mysqlStore,
     quote: (identifier) => quoteWith('`', identifier),
-    literal: (text) => quoteWith("'", text.replaceAll('\\', '\\\\').replaceAll('\0', '\\0')),
+    literal,
+    jsonLiteral: (text) => `JSON_QUOTE(${literal(text)})`,
     concatenation: (operands) => `concat(${operands.join(', ')})`,
     asText: (expression) => sql`CONVERT(${expression} USING utf8mb4)`,
     keepLast: (text, count) =>
@@ -87,15 +121,28 @@ export function mysql(server: MysqlServer): Dialect {
         : sql`(CAST(${left} AS JSON) <=> CAST(${right} AS JSON))`,
     // The overflow error quotes the expression. RAND() keeps it from being evaluated early.
     raise: (marker) => `EXP(LENGTH('${marker}') + 1000 + RAND())`,
-    typing: { strict: false, hasArrays: false, booleanText: /^[01]$/, turnsTextIntoNumbers: true },
+    typing: {
+      strict: false,
+      hasArrays: false,
+      booleanText: /^[01]$/,
+      turnsTextIntoNumbers: true,
+      hasCharsetPerColumn: true,
+      caseWidensUnsigned: true,
+    },
     lists: {
       test: (list, { negated, empty }) =>
         sql`${negated ? 'NOT IN' : 'IN'} (${empty ? 'SELECT NULL FROM DUAL WHERE 1 = 0' : list})`,
+      hasKey: (cell, keys) => sql`(${cell} IN (${join(keys.map(value), ', ')}))`,
       pack: (items) => items,
       arePasted: true,
     },
+    placeholders: 'pasted',
     fence: 'LIMIT 18446744073709551615',
     systemColumns: words('_rowid'),
+    keyBehindSystemColumns: 'any',
+    textLabelLength: 255,
+    hasStoredFunctions: true,
+    isBuiltInRelation: (schema) => SYSTEM_SCHEMAS.test(schema),
     leakproof: words(`${LEAKPROOF_EVERYWHERE} && MATCH AGAINST IFNULL CURDATE UTC_TIMESTAMP`),
     typeHazards: [],
     conversionsFailInWrites: true,

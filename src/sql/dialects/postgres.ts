@@ -2,7 +2,7 @@ import { postgresAnalysis } from './analysis-facts'
 import { postgresStore } from './store-facts'
 import { unsupportedSql } from '../../errors'
 import type { Dialect, Scanned, TypeHazard } from '../dialect'
-import { sql } from '../fragment'
+import { FALSE, sql, value } from '../fragment'
 import { words } from '../token'
 import {
   endOfMatch,
@@ -122,6 +122,17 @@ const TYPE_HAZARDS: readonly TypeHazard[] = [
 export const postgres: Dialect = {
   name: 'postgres',
   hasReturning: true,
+  grammar: {
+    keywords: words('ONLY LATERAL ROWS TABLESAMPLE OFFSET FETCH FOR'),
+    neverAliases: words('USING TABLESAMPLE WITH SELECT TABLE'),
+    sessionVerbs: words('SET LISTEN UNLISTEN NOTIFY LOCK RESET SHOW'),
+    maxTableNameParts: 3,
+    hasColumnAliases: true,
+    hasRowValues: true,
+    hasDeleteUsing: true,
+  },
+  writes: { checkedIn: 'returning', rowIdentity: 'ctid', returnsOtherRows: true },
+  planning: { sortsBeforeJoins: true, allowsUnnamedCteColumns: true },
   scan,
   identifier: (text, quoted) => truncated(quoted ? text : lowerAscii(text)),
   tableKey: (name) => name,
@@ -130,6 +141,7 @@ export const postgres: Dialect = {
   store: postgresStore,
   quote: (identifier) => quoteWith('"', identifier),
   literal: (text) => quoteWith("'", text),
+  jsonLiteral: (text) => quoteWith("'", JSON.stringify(text)),
   concatenation: (operands) => `(${operands.join(' || ')})`,
   asText: (expression) => sql`CAST(${expression} AS text)`,
   keepLast: (text, count) =>
@@ -139,14 +151,24 @@ export const postgres: Dialect = {
     sql`(CAST(${left} AS jsonb) IS NOT DISTINCT FROM CAST(${right} AS jsonb))`,
   // random() keeps the planner from evaluating the cast ahead of its CASE.
   raise: (marker) => `CAST('${marker}' || left(CAST(random() AS text), 0) AS integer)`,
-  typing: { strict: true, hasArrays: true, booleanText: /^([01tfyn]|true|false|yes|no|on|off)$/i },
+  typing: {
+    strict: true,
+    hasArrays: true,
+    booleanText: /^([01tfyn]|true|false|yes|no|on|off)$/i,
+    hasBooleans: true,
+    isNotANumber: (given, kind) =>
+      kind === 'number' ? sql`(CAST(${given} AS text) = 'NaN')` : FALSE,
+  },
   lists: {
     test: (list, { negated }) => sql`${negated ? '<> ALL' : '= ANY'} (${list})`,
+    hasKey: (cell, keys) => sql`(${cell} = ANY (${value(keys)}))`,
     pack: (items) => items,
   },
+  placeholders: 'numbered',
   parameterLimit: { most: 65_535, constant: postgresConstant },
   fence: 'OFFSET 0',
   systemColumns: words('ctid xmin xmax cmin cmax tableoid'),
+  hasStoredFunctions: true,
   leakproof: words(`${LEAKPROOF_EVERYWHERE} && @> <@ <-> <#> -> ->> #> #>> ? ?| ?& GREATEST LEAST`),
   typeHazards: TYPE_HAZARDS,
   readingFunctions:

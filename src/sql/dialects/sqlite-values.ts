@@ -1,5 +1,5 @@
 import { isUint8Array } from 'node:util/types'
-import { sql, type Sql } from '../fragment'
+import { sql, value, type Sql } from '../fragment'
 import { quoteWith } from './common'
 
 /** A value as a literal with the type that better-sqlite3 would bind it as, and no affinity. */
@@ -23,6 +23,14 @@ export function sqliteList(items: readonly unknown[]): string {
     return isReal ? item.toExponential() : JSON.stringify(item)
   })
   return `[${written.join()}]`
+}
+
+/** The keys go as one JSON text, since there may be more of them than a statement has parameters. */
+export function sqliteHasKey(cell: Sql, keys: readonly unknown[], isBinary: boolean): Sql {
+  const textOf = (key: unknown): string =>
+    Buffer.isBuffer(key) ? key.toString('hex') : String(key)
+  const list = JSON.stringify(keys.map((key) => (typeof key === 'number' ? key : textOf(key))))
+  return sql`(${cell} IN (SELECT ${isBinary ? 'unhex(value)' : '+value'} FROM json_each(${value(list)})))`
 }
 
 /** Like the items of a list that is written out, a CASE has no affinity and no collation. */

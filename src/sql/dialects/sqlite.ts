@@ -2,7 +2,7 @@ import { sqliteAnalysis } from './analysis-facts'
 import { sqliteStore } from './store-facts'
 import { unsupportedSql } from '../../errors'
 import type { Dialect, Scanned } from '../dialect'
-import { sql, type Sql } from '../fragment'
+import { FALSE, sql, type Sql } from '../fragment'
 import { words } from '../token'
 import {
   blockComment,
@@ -14,7 +14,7 @@ import {
   quoteWith,
   unclosed,
 } from './common'
-import { sqliteConstant, sqliteItems, sqliteList } from './sqlite-values'
+import { sqliteConstant, sqliteHasKey, sqliteItems, sqliteList } from './sqlite-values'
 
 /** A function that the hook defines on the connection. It throws its argument. */
 export const SQLITE_RAISE = 'data_rbac_raise'
@@ -65,6 +65,24 @@ const minified = (json: Sql): Sql =>
 export const sqlite: Dialect = {
   name: 'sqlite',
   hasReturning: true,
+  grammar: {
+    keywords: words('INDEXED'),
+    neverAliases: words('USING INDEXED NOT SET SELECT TABLE'),
+    maxTableNameParts: 2,
+    takesStringsAsNames: true,
+    hasTableShorthands: true,
+    ctesAreRecursive: true,
+    ordersAfterReturning: true,
+  },
+  writes: {
+    checkedIn: 'returning',
+    rowIdentity: 'rowid',
+    updatedFlag: SQLITE_UPDATED,
+    returningIgnoresAlias: true,
+    skipsGeneratedColumns: true,
+    lacksDefaultKeyword: true,
+  },
+  planning: { filtersByLabels: true },
   scan,
   identifier: (text) => text,
   tableKey: lowerAscii,
@@ -73,6 +91,7 @@ export const sqlite: Dialect = {
   store: sqliteStore,
   quote: (identifier) => quoteWith('"', identifier),
   literal: (text) => quoteWith("'", text),
+  jsonLiteral: (text) => quoteWith("'", JSON.stringify(text)),
   concatenation: (operands) => `(${operands.join(' || ')})`,
   asText: (expression) => sql`CAST(${expression} AS TEXT)`,
   keepLast(text, count) {
@@ -88,14 +107,23 @@ export const sqlite: Dialect = {
     booleanText: /^[01]$/,
     integerBits: 64,
     hasAffinity: true,
+    storesTimeAsText: true,
+    isNotANumber: (given, kind) =>
+      kind === 'text' ? FALSE : sql`((${given}) GLOB '*NaN-*aN-*aN*')`,
   },
   lists: {
     test: (list, { negated }) => sql`${negated ? 'NOT IN' : 'IN'} (${sqliteItems(list)})`,
+    hasKey: sqliteHasKey,
     pack: sqliteList,
   },
+  placeholders: 'positional',
+  getsNumbersInline: true,
   parameterLimit: { most: 32_766, constant: sqliteConstant },
   fence: 'LIMIT -1 OFFSET 0',
   systemColumns: words('rowid oid _rowid_'),
+  keyBehindSystemColumns: 'auto-increment',
+  textLabelLength: Infinity,
+  isBuiltInRelation: (_schema, name) => /^pragma_/i.test(name),
   leakproof: words(`${LEAKPROOF_EVERYWHERE} + - * / % IFNULL IIF SUBSTR DATE DATETIME STRFTIME`),
   typeHazards: [],
   readingFunctions: /^(load_extension|readfile|writefile|eval|sqlite_dbpage|dbstat)$/,

@@ -23,23 +23,21 @@ export function atClause(cursor: Cursor): boolean {
     case 'WINDOW':
       return cursor.isName(1) && cursor.key(2) === 'AS' && cursor.key(3) === '('
     case 'OFFSET':
-      return cursor.is('postgres') || ['number', 'parameter'].includes(cursor.token(1).kind)
-    case 'FETCH':
-      return !cursor.is('sqlite')
+      return cursor.hasKeyword(key) || ['number', 'parameter'].includes(cursor.token(1).kind)
     case 'FOR':
-      return !cursor.is('sqlite') && LOCK_KINDS.has(cursor.key(1))
+      return cursor.hasKeyword(key) && LOCK_KINDS.has(cursor.key(1))
+    case 'FETCH':
     case 'LOCK':
-      return cursor.is('mysql')
+    case 'SET':
+      return cursor.hasKeyword(key)
     case 'RETURNING':
       return cursor.dialect.hasReturning
-    case 'SET':
-      return cursor.is('mysql')
   }
   return ALWAYS_CLAUSES.has(key)
 }
 
 export function atDistinctFrom(cursor: Cursor): boolean {
-  if (cursor.is('mysql') || cursor.key(-1) !== 'DISTINCT') return false
+  if (cursor.grammar.lacksDistinctFrom || cursor.key(-1) !== 'DISTINCT') return false
   const before = cursor.key(-2) === 'NOT' ? -3 : -2
   return cursor.key(before) === 'IS' && cursor.key(before - 1) !== 'AS'
 }
@@ -50,12 +48,13 @@ export function atJoin(cursor: Cursor): boolean {
   let ahead = 0
   while (ahead < MAX_JOIN_WORDS && JOIN_WORDS.has(cursor.key(ahead))) ahead++
   const key = cursor.key(ahead)
-  return key === 'JOIN' || (key === 'STRAIGHT_JOIN' && cursor.is('mysql'))
+  return key === 'JOIN' || (key === 'STRAIGHT_JOIN' && cursor.hasKeyword(key))
 }
 
 export function atUpsert(cursor: Cursor): boolean {
   if (cursor.key() !== 'ON') return false
-  if (cursor.is('mysql')) return cursor.key(1) === 'DUPLICATE' && cursor.key(2) === 'KEY'
+  if (cursor.grammar.hasOnDuplicateKey)
+    return cursor.key(1) === 'DUPLICATE' && cursor.key(2) === 'KEY'
   return cursor.key(1) === 'CONFLICT' && ['(', 'DO', 'ON'].includes(cursor.key(2))
 }
 
@@ -68,7 +67,8 @@ export function opensQuery(cursor: Cursor, index: number): boolean {
     // In MySQL, `VALUES(column)` is also a function of upserts.
     const next = tokens[index + 2]?.key
     return (
-      next === 'ROW' || (next === '(' && !(cursor.is('mysql') && atValuesCall(cursor, index + 1)))
+      next === 'ROW' ||
+      (next === '(' && !(cursor.grammar.hasOnDuplicateKey && atValuesCall(cursor, index + 1)))
     )
   }
   if (first.key !== '(') return ['SELECT', 'WITH', 'TABLE'].includes(first.key)

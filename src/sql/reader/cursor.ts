@@ -1,8 +1,23 @@
 import { unsupportedSql } from '../../errors'
-import type { Dialect, DialectName } from '../dialect'
+import type { Dialect, Grammar } from '../dialect'
 import { isName, nameOf } from '../lexer'
-import type { Cte, Outline, QueryScope } from '../outline'
+import type { Clause, Cte, Outline, QueryScope } from '../outline'
 import { END, type Token } from '../token'
+
+/** Where an expression stands. */
+export interface Place {
+  readonly scope: QueryScope
+  readonly clause: Clause
+  /** The database may evaluate it on rows that it has not filtered yet. */
+  readonly early: boolean
+}
+
+/** Reads a query or a write, with its CTEs, and gives the SELECTs whose rows it returns. */
+type QueryReader = (
+  cursor: Cursor,
+  parent: QueryScope | undefined,
+  outermost: boolean,
+) => QueryScope[]
 
 /** A position in a statement's tokens, and the outline that is being filled in. */
 export class Cursor {
@@ -12,12 +27,16 @@ export class Cursor {
   /** What `opensQuery` found for brackets that open with a bracket. */
   readonly queryBrackets = new Map<number, boolean>()
   readonly outline: Outline
+  readonly grammar: Grammar
 
   constructor(
     readonly text: string,
     readonly tokens: readonly Token[],
     readonly dialect: Dialect,
+    /** A query can stand inside any part of another, so the readers of the parts call back. */
+    readonly readQuery: QueryReader,
   ) {
+    this.grammar = dialect.grammar
     this.outline = {
       text,
       dialect,
@@ -41,8 +60,9 @@ export class Cursor {
     return this.token(ahead).key
   }
 
-  is(dialect: DialectName): boolean {
-    return this.dialect.name === dialect
+  /** Whether the word is a keyword in this database, of those that are not one in all. */
+  hasKeyword(key: string): boolean {
+    return this.grammar.keywords.has(key)
   }
 
   /** Moves past the keys if they come next, in this order. */
@@ -91,12 +111,20 @@ export class Cursor {
     return items
   }
 
-  /** `(a, b)`, which may be empty. */
-  takeNameList(): string[] {
+  /** `(a, b)`, which may be empty. Of a dotted name it keeps one part, by default the last. */
+  takeNameList(part = -1): string[] {
     this.expect('(')
-    const names = this.key() === ')' ? [] : this.takeList(() => this.takeDottedName().pop() ?? '')
+    const names =
+      this.key() === ')' ? [] : this.takeList(() => this.takeDottedName().at(part) ?? '')
     this.expect(')')
     return names
+  }
+
+  takeBracketedQuery(parent: QueryScope | undefined, outermost: boolean): QueryScope[] {
+    this.expect('(')
+    const scopes = this.readQuery(this, parent, outermost)
+    this.expect(')')
+    return scopes
   }
 
   /** Names a keyword or a symbol, but never a value. */

@@ -1,18 +1,8 @@
-import type { Clause, QueryScope } from '../outline'
 import { isConstant, words, type Span } from '../token'
 import { atClause, atDistinctFrom, atJoin, atValuesCall, opensQuery } from './boundaries'
-import type { Cursor } from './cursor'
-import { readTableAfterIn } from './from'
+import type { Cursor, Place } from './cursor'
+import { readTableAfterIn } from './table-name'
 import { canFail, newOperand, type Operand } from './operand'
-import { readBracketedQuery } from './query'
-
-/** Where an expression stands. */
-export interface Place {
-  readonly scope: QueryScope
-  readonly clause: Clause
-  /** The database may evaluate it on rows that it has not filtered yet. */
-  readonly early: boolean
-}
 
 const ONLY_IN_QUERIES = words('SELECT TABLE JOIN UNION EXCEPT INTERSECT INTO ;')
 const FUNCTIONS_WITH_FROM = words('EXTRACT SUBSTRING SUBSTR MID TRIM OVERLAY')
@@ -54,7 +44,7 @@ export function readBracket(cursor: Cursor, place: Place): boolean {
   if (opensQuery(cursor, cursor.at)) {
     // A subquery that stands for one value fails when it finds two.
     if (!TAKE_MANY_ROWS.has(cursor.key(-1))) risksOf(cursor, place).push(cursor.at)
-    readBracketedQuery(cursor, place.scope, false)
+    cursor.takeBracketedQuery(place.scope, false)
     return true
   }
   const takesFrom = FUNCTIONS_WITH_FROM.has(cursor.key(-1))
@@ -101,7 +91,8 @@ function readElement(cursor: Cursor, place: Place, operand: Operand): void {
   if (key === '(' || key === '[') {
     if (readBracket(cursor, place)) operand.readsColumn = true
   } else if (kind === 'symbol') readSymbol(cursor, operand)
-  else if (key === 'IN' && cursor.is('sqlite') && cursor.isName(1)) readTableAfterIn(cursor, place)
+  else if (key === 'IN' && cursor.grammar.hasTableShorthands && cursor.isName(1))
+    readTableAfterIn(cursor, place)
   else if (key === 'AS') readLabel(cursor)
   else if (NEVER_NAMES.has(key)) cursor.at++
   else if (kind === 'string' ? cursor.isName() && cursor.key(1) === '.' : cursor.isName()) {
@@ -157,7 +148,7 @@ function readNamed(cursor: Cursor, place: Place, operand: Operand): void {
 }
 
 function readCall(cursor: Cursor, name: string, key: string, operand: Operand): void {
-  if (cursor.is('mysql') && (key === 'VALUES' || key === 'VALUE')) {
+  if (cursor.grammar.hasOnDuplicateKey && (key === 'VALUES' || key === 'VALUE')) {
     // It reads the value that was offered, not the stored column.
     if (atValuesCall(cursor, cursor.at - 1)) cursor.at += 3
   }

@@ -1,15 +1,10 @@
 import type { QueryScope, TableUse } from '../outline'
 import { words, type Span } from '../token'
 import { atClause, atJoin, atUpsert, JOIN_WORDS, opensQuery } from './boundaries'
-import type { Cursor } from './cursor'
-import { readBracket, readExpression, type Place } from './expression'
-import { readBracketedQuery } from './query'
+import type { Cursor, Place } from './cursor'
+import { readBracket, readExpression } from './expression'
+import { readTableName, takeTableName } from './table-name'
 
-const NEVER_ALIASES = {
-  postgres: words('USING TABLESAMPLE WITH SELECT TABLE'),
-  mysql: words('USING USE FORCE IGNORE PARTITION FOR WITH SELECT TABLE PROCEDURE'),
-  sqlite: words('USING INDEXED NOT SET SELECT TABLE'),
-}
 const HINT_VERBS = words('USE FORCE IGNORE')
 const HINT_NOUNS = words('INDEX KEY')
 const HINT_PURPOSES = words('FOR JOIN ORDER GROUP BY')
@@ -47,11 +42,12 @@ function readJoinConditions(cursor: Cursor, place: Place): void {
 
 function readItem(cursor: Cursor, place: Place): void {
   const { scope } = place
-  const isLateral = cursor.key() === 'LATERAL' && (cursor.is('postgres') || cursor.key(1) === '(')
+  const isLateral =
+    cursor.key() === 'LATERAL' && (cursor.hasKeyword('LATERAL') || cursor.key(1) === '(')
   if (isLateral) cursor.at++
 
   if (opensQuery(cursor, cursor.at)) {
-    readBracketedQuery(cursor, scope, false)
+    cursor.takeBracketedQuery(scope, false)
     return readOtherAlias(cursor, place, true)
   }
   if (cursor.take('(')) {
@@ -59,11 +55,11 @@ function readItem(cursor: Cursor, place: Place): void {
     cursor.expect(')')
     return readOtherAlias(cursor, place, false)
   }
-  if (cursor.is('mysql') && cursor.take('DUAL')) return
-  if (cursor.is('postgres') && cursor.take('ROWS', 'FROM')) return readFunction(cursor, place)
+  if (cursor.hasKeyword('DUAL') && cursor.take('DUAL')) return
+  if (cursor.hasKeyword('ROWS') && cursor.take('ROWS', 'FROM')) return readFunction(cursor, place)
 
   const start = cursor.at
-  if (!(cursor.is('postgres') && cursor.key() === 'ONLY')) {
+  if (!(cursor.hasKeyword('ONLY') && cursor.key() === 'ONLY')) {
     const name = takeTableName(cursor).pop() ?? ''
     if (cursor.key() === '(') {
       cursor.outline.calls.push({ name, bracketAt: cursor.at, inFrom: true })
@@ -73,15 +69,10 @@ function readItem(cursor: Cursor, place: Place): void {
   cursor.at = start
   const table = readTableName(cursor, scope, 'from')
   readTableAlias(cursor, table)
-  if (cursor.is('postgres') && table.aliasAt !== undefined && cursor.key() === '(') {
+  if (cursor.grammar.hasColumnAliases && table.aliasAt !== undefined && cursor.key() === '(') {
     table.columnAliases = cursor.takeNameList()
   }
   readHints(cursor, table)
-}
-
-function takeTableName(cursor: Cursor): string[] {
-  if (atClause(cursor) || cursor.key() === 'SELECT') throw cursor.unexpected()
-  return cursor.takeDottedName()
 }
 
 function readFunction(cursor: Cursor, place: Place): void {
@@ -102,39 +93,8 @@ function readOtherAlias(cursor: Cursor, place: Place, isSource: boolean): void {
 function takeAlias(cursor: Cursor): string | undefined {
   if (cursor.take('AS')) return cursor.takeName()
   const isKeyword =
-    atClause(cursor) || atJoin(cursor) || NEVER_ALIASES[cursor.dialect.name].has(cursor.key())
+    atClause(cursor) || atJoin(cursor) || cursor.grammar.neverAliases.has(cursor.key())
   return cursor.isName() && !isKeyword ? cursor.takeName() : undefined
-}
-
-/** `[ONLY] [schema.]name [*] [PARTITION (...)]` */
-export function readTableName(cursor: Cursor, scope: QueryScope, form: TableUse['form']): TableUse {
-  const from = cursor.at
-  const isBracketed = cursor.is('postgres') && cursor.take('ONLY') && cursor.take('(')
-  const parts = takeTableName(cursor)
-  const nameAt = cursor.at - 1
-  if (parts.length > (cursor.is('postgres') ? 3 : 2)) throw cursor.unexpected()
-  if (isBracketed) cursor.expect(')')
-  if (cursor.is('postgres')) cursor.take('*')
-  if (cursor.is('mysql') && cursor.take('PARTITION')) cursor.takeNameList()
-
-  const name = parts.pop() ?? ''
-  const schema = parts.pop()
-  const table: TableUse = {
-    schema,
-    name,
-    form,
-    scope,
-    span: { from, to: cursor.at },
-    nameAt,
-    alias: name,
-  }
-  if (schema === undefined && form !== 'target') {
-    const key = cursor.dialect.columnKey(name)
-    table.cte = cursor.ctes.findLast((ctes) => ctes.has(key))?.get(key)
-  }
-  if (form !== 'in') scope.tables.push(table)
-  cursor.outline.tables.push(table)
-  return table
 }
 
 export function readTableAlias(cursor: Cursor, table: TableUse): void {
@@ -147,16 +107,16 @@ export function readTableAlias(cursor: Cursor, table: TableUse): void {
 export function readHints(cursor: Cursor, table: TableUse): void {
   const from = cursor.at
   const place: Place = { scope: table.scope, clause: 'other', early: false }
-  if (cursor.is('sqlite')) {
+  if (cursor.hasKeyword('INDEXED')) {
     if (cursor.take('INDEXED', 'BY')) cursor.takeName()
     else cursor.take('NOT', 'INDEXED')
-  } else if (cursor.is('mysql')) {
+  } else if (cursor.hasKeyword('USE')) {
     while (cursor.takeOneOf(HINT_VERBS)) {
       if (!cursor.takeOneOf(HINT_NOUNS)) throw cursor.unexpected()
       while (cursor.takeOneOf(HINT_PURPOSES));
       cursor.takeNameList()
     }
-  } else if (cursor.take('TABLESAMPLE')) {
+  } else if (cursor.hasKeyword('TABLESAMPLE') && cursor.take('TABLESAMPLE')) {
     cursor.takeDottedName()
     do {
       // The clause moves into the derived table as it stands, so it may not read anything.
@@ -164,17 +124,4 @@ export function readHints(cursor: Cursor, table: TableUse): void {
     } while (cursor.take('REPEATABLE'))
   }
   if (cursor.at > from) table.hints = { from, to: cursor.at }
-}
-
-/** SQLite's `x IN table` and `x IN function(...)`. */
-export function readTableAfterIn(cursor: Cursor, place: Place): void {
-  const start = ++cursor.at
-  const name = cursor.takeDottedName().pop() ?? ''
-  if (cursor.key() === '(') {
-    cursor.outline.calls.push({ name, bracketAt: cursor.at, inFrom: true })
-    if (place.early) cursor.outline.risks.push(start)
-  } else {
-    cursor.at = start
-    readTableName(cursor, place.scope, 'in')
-  }
 }

@@ -1,16 +1,16 @@
 import type { Upsert, Write } from '../outline'
 import { words, type Span } from '../token'
+import { readAssignments, takeColumnList } from './assignments'
 import { atUpsert, opensQuery, SET_OPERATORS } from './boundaries'
-import { newScope, type Cursor } from './cursor'
-import { readBracket, readExpression, readExpressions, type Place } from './expression'
-import { readTableAlias, readTableName } from './from'
-import { readQuery } from './query'
-import { readAssignments, takeColumnList } from './write'
+import { newScope, type Cursor, type Place } from './cursor'
+import { readBracket, readExpression, readExpressions } from './expression'
+import { readTableAlias } from './from'
+import { readTableName } from './table-name'
 
 const OVERRIDDEN = words('SYSTEM USER')
 
 export function readInsert(cursor: Cursor, write: Write): void {
-  if (!cursor.take('INTO') && !cursor.is('mysql')) throw cursor.unexpected()
+  if (!cursor.take('INTO') && !cursor.grammar.hasShortInserts) throw cursor.unexpected()
   const target = readTableName(cursor, write.scope, 'target')
   if (cursor.key() === 'AS') readTableAlias(cursor, target)
   write.tableList = { from: target.span.from, to: cursor.at }
@@ -19,7 +19,7 @@ export function readInsert(cursor: Cursor, write: Write): void {
   readSource(cursor, write)
 
   // MySQL's `VALUES (...) AS new (a, b)`
-  if (cursor.is('mysql') && cursor.take('AS')) {
+  if (cursor.grammar.hasOnDuplicateKey && cursor.take('AS')) {
     write.scope.otherSources.push(cursor.takeName())
     if (cursor.key() === '(') cursor.takeNameList()
   }
@@ -37,21 +37,22 @@ function readSource(cursor: Cursor, write: Write): void {
   if (cursor.take('DEFAULT', 'VALUES')) {
     write.columns = []
     write.rows = [[]]
-  } else if (cursor.is('mysql') && cursor.take('SET')) {
+  } else if (cursor.grammar.hasShortInserts && cursor.take('SET')) {
     const assignments = readAssignments(cursor, scope)
     write.columns = assignments.flatMap(({ columns }) => columns.map(({ name }) => name))
     write.rows = [assignments.map(({ value }) => value)]
   } else if (atPlainValues(cursor)) {
     cursor.at++
     write.rows = cursor.takeList(() => readRow(cursor, { scope, clause: 'other', early: false }))
-  } else if (readQuery(cursor, write.scope.parent, !write.nested).length === 0) {
+  } else if (cursor.readQuery(cursor, write.scope.parent, !write.nested).length === 0) {
     throw cursor.unexpected()
   }
 }
 
 /** VALUES with nothing that makes it a query: no UNION, ORDER BY or LIMIT. */
 function atPlainValues(cursor: Cursor): boolean {
-  if (cursor.key() !== 'VALUES' && !(cursor.is('mysql') && cursor.key() === 'VALUE')) return false
+  if (cursor.key() !== 'VALUES' && !(cursor.grammar.hasShortInserts && cursor.key() === 'VALUE'))
+    return false
   let ahead = 0
   do {
     if (cursor.key(++ahead) === 'ROW') ahead++

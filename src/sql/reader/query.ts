@@ -1,16 +1,15 @@
 import { unsupportedSql } from '../../errors'
-import type { Clause, Cte, QueryScope } from '../outline'
-import { words, type Span } from '../token'
+import type { Clause, Cte, Lock, LockClause, QueryScope } from '../outline'
+import { words } from '../token'
 import { atClause, SET_OPERATORS } from './boundaries'
-import { newScope, type Cursor } from './cursor'
-import { readBracket, readExpression, readExpressions, type Place } from './expression'
-import { readFromList, readTableName } from './from'
+import { newScope, type Cursor, type Place } from './cursor'
+import { readBracket, readExpression, readExpressions } from './expression'
+import { readFromList } from './from'
+import { readTableName } from './table-name'
 import { readWrite, WRITE_VERBS } from './write'
 
 const QUANTIFIERS = words('ALL DISTINCT')
-const MYSQL_SELECT_OPTIONS = words(`ALL DISTINCT DISTINCTROW HIGH_PRIORITY STRAIGHT_JOIN
-  SQL_SMALL_RESULT SQL_BIG_RESULT SQL_BUFFER_RESULT SQL_CACHE SQL_NO_CACHE SQL_CALC_FOUND_ROWS`)
-const LOCK_WORDS = words('FOR UPDATE SHARE NO KEY READ ONLY IN MODE NOWAIT SKIP LOCKED')
+const LOCK_WORDS = words('UPDATE SHARE NO KEY READ ONLY IN MODE NOWAIT SKIP LOCKED')
 const TAIL_CLAUSES = words('HAVING WINDOW LIMIT OFFSET FETCH')
 
 /** Reads a query or a write, with its CTEs, and gives the SELECTs whose rows it returns. */
@@ -33,20 +32,9 @@ export function readQuery(
   return scopes
 }
 
-export function readBracketedQuery(
-  cursor: Cursor,
-  parent: QueryScope | undefined,
-  outermost: boolean,
-): QueryScope[] {
-  cursor.expect('(')
-  const scopes = readQuery(cursor, parent, outermost)
-  cursor.expect(')')
-  return scopes
-}
-
 function readCtes(cursor: Cursor, parent: QueryScope | undefined): void {
   // With RECURSIVE, and always in SQLite, a CTE sees itself and those after it.
-  const seesAll = cursor.take('RECURSIVE') || cursor.is('sqlite')
+  const seesAll = cursor.take('RECURSIVE') || cursor.grammar.ctesAreRecursive
   const heads = cursor.takeList(() => skipCte(cursor))
   const end = cursor.at
   const visible = new Map<string, Cte>()
@@ -56,7 +44,7 @@ function readCtes(cursor: Cursor, parent: QueryScope | undefined): void {
   for (const head of heads) {
     cursor.outline.ctes.push(head.cte)
     cursor.at = head.bodyAt
-    readBracketedQuery(cursor, parent, false)
+    cursor.takeBracketedQuery(parent, false)
     reveal(head)
   }
   cursor.at = end
@@ -109,7 +97,7 @@ function readTerm(
   const scope = newScope(parent, outermost)
   const items: Place = { scope, clause: 'items', early: !outermost }
   if (cursor.key() === '(') {
-    const inner = readBracketedQuery(cursor, parent, outermost)
+    const inner = cursor.takeBracketedQuery(parent, outermost)
     readClauses(cursor, scope)
     for (const each of inner) {
       each.lock ??= scope.lock
@@ -122,7 +110,7 @@ function readTerm(
   else {
     cursor.expect('SELECT')
     if (cursor.take('DISTINCT', 'ON')) readBracket(cursor, items)
-    while (cursor.takeOneOf(cursor.is('mysql') ? MYSQL_SELECT_OPTIONS : QUANTIFIERS));
+    while (cursor.takeOneOf(cursor.grammar.selectOptions ?? QUANTIFIERS));
     scope.items = readExpressions(cursor, items)
     if (cursor.take('FROM')) scope.from = readFromList(cursor, scope)
   }
@@ -146,12 +134,22 @@ function readClauses(cursor: Cursor, scope: QueryScope): void {
   }
 }
 
-/** Several clauses in a row make one span. */
-function readLock(cursor: Cursor): Span {
+function readLock(cursor: Cursor): Lock {
+  const from = cursor.at
+  const clauses = [readLockClause(cursor)]
+  while (cursor.key() === 'FOR') clauses.push(readLockClause(cursor))
+  return { from, to: cursor.at, clauses }
+}
+
+function readLockClause(cursor: Cursor): LockClause {
   const from = cursor.at++
+  let of: LockClause['of']
   for (;;) {
-    if (cursor.take('OF')) cursor.takeList(() => cursor.takeDottedName())
-    else if (cursor.key() === 'WAIT' && cursor.token(1).kind === 'number') cursor.at += 2
-    else if (!cursor.takeOneOf(LOCK_WORDS)) return { from, to: cursor.at }
+    const at = cursor.at
+    if (cursor.take('OF')) {
+      const names = cursor.takeList(() => cursor.takeDottedName().pop() ?? '')
+      if (at === from + 2) of = { from: at, to: cursor.at, names }
+    } else if (cursor.key() === 'WAIT' && cursor.token(1).kind === 'number') cursor.at += 2
+    else if (!cursor.takeOneOf(LOCK_WORDS)) return { from, to: cursor.at, of }
   }
 }

@@ -3,7 +3,6 @@ import { newScope, type Cursor } from './cursor'
 import { readExpressions } from './expression'
 
 const TRANSACTION_VERBS = words('BEGIN COMMIT ROLLBACK SAVEPOINT RELEASE END ABORT')
-const POSTGRES_SIGNALS = words('LISTEN UNLISTEN NOTIFY LOCK RESET SHOW')
 const MYSQL_SHOWN = words(`TABLES COLUMNS FIELDS INDEX INDEXES KEYS CREATE DATABASES VARIABLES
   COLLATION`)
 const MYSQL_SHOW_OPTIONS = words('FULL SESSION GLOBAL')
@@ -13,7 +12,11 @@ const SQLITE_PRAGMAS = words(`FOREIGN_KEYS DEFER_FOREIGN_KEYS READ_UNCOMMITTED B
 
 /** Moves past a statement that reads no table's rows, or past a SET, if one starts here. */
 export function takeSessionStatement(cursor: Cursor): boolean {
-  if (cursor.key() === 'SET' && cursor.is('mysql') && cursor.key(1) !== 'STATEMENT') {
+  if (
+    cursor.key() === 'SET' &&
+    cursor.grammar.setTakesExpressions &&
+    cursor.key(1) !== 'STATEMENT'
+  ) {
     cursor.at++
     readExpressions(cursor, { scope: newScope(undefined, true), clause: 'other', early: false })
     return true
@@ -30,7 +33,7 @@ function isHarmless(cursor: Cursor): boolean {
   if (cursor.tokens.some((token) => token.key === '(')) return false
   if (key === 'START') return cursor.key(1) === 'TRANSACTION'
   if (TRANSACTION_VERBS.has(key)) return cursor.key(1) !== 'NOT'
-  if (cursor.is('postgres')) return key === 'SET' || POSTGRES_SIGNALS.has(key)
+  if (cursor.grammar.sessionVerbs) return cursor.grammar.sessionVerbs.has(key)
   return (
     key === 'SHOW' && MYSQL_SHOWN.has(cursor.key(MYSQL_SHOW_OPTIONS.has(cursor.key(1)) ? 2 : 1))
   )

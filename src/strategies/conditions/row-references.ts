@@ -66,7 +66,7 @@ export class RowReferences {
     for (const { qualifiers, name = '', span, scope } of this.outline.columns) {
       const scopes = scopesAround(scope)
       const isWholeRow =
-        qualifiers.length === 0 && this.catalog.dialect.name === 'postgres' && name === alias
+        qualifiers.length === 0 && this.catalog.dialect.grammar.hasRowValues && name === alias
       if (
         isWholeRow ||
         scopes.some(({ otherSources }) => otherSources.some((other) => this.same(other, alias)))
@@ -90,7 +90,7 @@ export class RowReferences {
   private isWholeRow(use: ColumnUse): boolean {
     const { name, qualifiers, scope } = use
     if (name === undefined) return this.isQualified(use)
-    if (this.catalog.dialect.name !== 'postgres' || qualifiers.length > 0) return false
+    if (!this.catalog.dialect.grammar.hasRowValues || qualifiers.length > 0) return false
     return this.isTableName(name, scope) && !this.catalog.column(this.relation, name)
   }
 

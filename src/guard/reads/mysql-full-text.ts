@@ -1,11 +1,13 @@
+// MySQL's `MATCH (columns)` searches the real table's index. A search of a masked column would
+// reveal its values, and one behind a fence has no index, so both are refused.
+
 import { unsupportedSql } from '../../errors'
-import type { ColumnUse, TableUse } from '../../sql/outline'
+import type { TableUse } from '../../sql/outline'
 import type { TableRules } from '../../strategies/table-rules'
 import { argumentsOf, columnNamed, perStatement, usesOf, type Rewrite } from '../rewrite'
 
 const searchedIn = perStatement((outline) => argumentsOf(outline, /^match$/i))
 
-/** MySQL's `MATCH (columns)` needs the real table's index, which a mask or a fence would hide. */
 export function refuseSearchWithoutIndex(
   rewrite: Rewrite,
   table: TableUse,
@@ -31,23 +33,4 @@ export function refuseSearchWithoutIndex(
       )
     }
   }
-}
-
-/** A SQLite full-text table searches and quotes all its columns, through MATCH or a hidden column. */
-export function refuseSearchOfMasks(rewrite: Rewrite, table: TableUse, rules: TableRules): void {
-  const { relation, maskedColumns } = rules
-  if (rewrite.dialect.name !== 'sqlite' || maskedColumns.length === 0) return
-  if (!relation.columns.some(({ invisible }) => invisible)) return
-  const isHidden = ({ name = '' }: ColumnUse): boolean =>
-    columnNamed(rewrite, relation, name)?.invisible === true
-  const searches =
-    rewrite.outline.tokens.some(({ key }) => key === 'MATCH') ||
-    rewrite.outline.calls.some(({ name }) => /^match$/i.test(name)) ||
-    table.scope.joinWords.has('USING') ||
-    usesOf(rewrite, table).some(isHidden)
-  if (!searches) return
-  throw unsupportedSql(
-    `a search of the virtual table "${relation.name}", whose index holds the masked values too`,
-    'Search its columns with LIKE, or keep the masked ones in another table.',
-  )
 }

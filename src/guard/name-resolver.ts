@@ -1,3 +1,7 @@
+// Finds the relation and the rules behind each table name of a statement. It refuses whatever
+// reaches withheld rows without naming their table: views, functions, system relations and our own
+// tables.
+
 import { unsupportedSql } from '../errors'
 import type { Outline, TableUse } from '../sql/outline'
 import { Governance } from '../strategies/governance'
@@ -10,11 +14,9 @@ import type { GuardSettings, Unknowns, PlanInputs } from './plan'
 import { isPrivate, noContext } from './unread-statements'
 import { unknownColumns } from './unknown-columns'
 
-const MYSQL_SYSTEM_SCHEMAS = /^(information_schema|mysql|performance_schema|sys)$/i
 const UNRESTRICTED = 'Run it inside rbac.unrestricted().'
 
-/** What the names of one statement mean, and whether the user may use them. */
-export class Sources {
+export class NameResolver {
   private readonly governance: Governance
   private readonly relations = new Map<TableUse, Relation>()
   /** The tables that the catalog lacks. */
@@ -30,7 +32,8 @@ export class Sources {
       if (table.cte) continue
       const relation = inputs.catalog.find(table.schema, table.name)
       if (relation) this.relations.set(table, relation)
-      else if (!this.isBuiltIn(table)) this.missing.push(table)
+      else if (!outline.dialect.isBuiltInRelation?.(table.schema ?? '', table.name))
+        this.missing.push(table)
     }
   }
 
@@ -48,7 +51,7 @@ export class Sources {
   get unknowns(): Unknowns | undefined {
     const { catalog, checkedNames } = this.inputs
     const { dialect } = catalog
-    const calls = dialect.name === 'sqlite' ? [] : this.outline.calls
+    const calls = dialect.hasStoredFunctions ? this.outline.calls : []
     const functions = calls
       .map(({ name }) => dialect.columnKey(name))
       .filter((name) => !dialect.leakproof.has(name.toUpperCase()))
@@ -59,13 +62,13 @@ export class Sources {
   }
 
   /** Refuses every way to a withheld row that replacing a table would not close. */
-  refuseSideDoors(written: ReadonlySet<TableUse>): void {
+  refuseIndirectAccess(written: ReadonlySet<TableUse>): void {
     const { catalog } = this.inputs
     for (const table of this.outline.tables) {
       if (table.cte) continue
       const relation = this.relations.get(table)
       this.refuseByName(relation ?? table)
-      if (relation) this.refuseReach(relation, written.has(table))
+      if (relation) this.refuseIfShowsWithheld(relation, written.has(table))
       if (relation && !this.inputs.shape && this.governance.governed.has(relation)) {
         throw noContext(`The governed table "${relation.name}" was used`)
       }
@@ -74,7 +77,7 @@ export class Sources {
       // The session may have a search path of its own, on which the name means one of these.
       for (const relation of schema === undefined ? catalog.namesakes(name) : []) {
         this.refuseByName(relation)
-        this.refuseReach(relation, written.size > 0)
+        this.refuseIfShowsWithheld(relation, written.size > 0)
       }
       if (!mentionsOf(this.governance.tableNames).test(name)) continue
       throw this.refusal(
@@ -83,10 +86,11 @@ export class Sources {
       )
     }
     for (const { name, inFrom } of this.outline.calls) {
-      const virtual = inFrom && catalog.dialect.name === 'sqlite' ? catalog.namesakes(name) : []
+      const virtual =
+        inFrom && catalog.dialect.grammar.hasTableShorthands ? catalog.namesakes(name) : []
       if (inFrom) this.refuseByName({ schema: undefined, name })
       for (const relation of virtual) {
-        this.refuseReach(relation, false)
+        this.refuseIfShowsWithheld(relation, false)
         if (this.withholds(relation, false))
           throw this.refusal(`"${name}" as a function`, 'Select from it, with a WHERE.')
       }
@@ -115,12 +119,6 @@ export class Sources {
     )
   }
 
-  private isBuiltIn({ schema, name }: TableUse): boolean {
-    const { dialect } = this.outline
-    if (dialect.name === 'sqlite') return /^pragma_/i.test(name)
-    return dialect.name === 'mysql' && MYSQL_SYSTEM_SCHEMAS.test(schema ?? '')
-  }
-
   private refuseByName({ schema = '', name }: { schema: string | undefined; name: string }): void {
     if (isPrivate(name, this.settings)) {
       throw unsupportedSql(`the table "${name}", which is closed to all users`, UNRESTRICTED)
@@ -133,7 +131,7 @@ export class Sources {
     }
   }
 
-  private refuseReach(relation: Relation, isWritten: boolean): void {
+  private refuseIfShowsWithheld(relation: Relation, isWritten: boolean): void {
     if (relation.definition === undefined && !relation.sharesRowsWith?.length) return
     const { relations, routines, unknown } = this.inputs.catalog.reachOf(relation)
     const names = [relation.name, `${relation.schema}.${relation.name}`]

@@ -1,15 +1,17 @@
+// MySQL makes a right's copy of the table when a row first needs it, and by then may have changed
+// other rows. An order that no index serves makes it choose all the rows before it changes any.
+//
+//   before: UPDATE staff SET boss = 2 WHERE <right>
+//   after:  UPDATE staff SET boss = 2 WHERE <right> ORDER BY staff.id, RAND()
+
 import { unsupportedSql } from '../../errors'
 import { sql } from '../../sql/fragment'
+import type { Checks } from '../plan'
 import { hasOneTable, type Rewrite } from '../rewrite'
 import { actionsOf } from './guarded-targets'
-import type { Checks } from './plan-write'
 import { readsOwnTable } from './returning-checks'
 import type { Target } from './targets'
 
-/**
- * MySQL makes a right's copy of the table when a row first needs it, and by then may have changed
- * other rows. An order that no index serves makes it choose all the rows before it changes any.
- */
 export function chooseRowsFirst(
   rewrite: Rewrite,
   targets: readonly Target[],

@@ -1,3 +1,6 @@
+// Lists what the rights require of a row, before and after a write. A check afterwards is left out
+// only where no assigned column can change its outcome. An unknown column counts as one that can.
+
 import { or, signatureOf, sql, TRUE } from '../../sql/fragment'
 import type { Assignment } from '../../sql/outline'
 import type { RowName } from '../../strategies/conditions/bound-condition'
@@ -8,25 +11,25 @@ import type { Rewrite } from '../rewrite'
 import { assignedCells } from './assigned-cells'
 import { maskRequirements } from './inserted-masks'
 import { assignedColumns, assignmentsTo, insertedColumns, isDefault, type Target } from './targets'
-import type { Demand } from './verdicts'
+import type { WriteRequirement } from './verdicts'
 
-function demanded(
+function withAttempt(
   rules: TableRules,
   action: Action,
   requirements: readonly Requirement[],
-): Demand[] {
+): WriteRequirement[] {
   const attempt = `${action === 'create' ? 'insert into' : action === 'delete' ? 'delete from' : action} "${rules.relation.name}"`
   return requirements.map((requirement) => ({ ...requirement, attempt }))
 }
 
-export function rowDemands({ rules }: Target, action: Action, row: RowName): Demand[] {
-  return demanded(rules, action, rules.rowRequirements(action, row))
+export function requiredOfRow({ rules }: Target, action: Action, row: RowName): WriteRequirement[] {
+  return withAttempt(rules, action, rules.rowRequirements(action, row))
 }
 
 /** It names no strategy, whose message could tell what kind of row is hidden. */
-export function readableDemand({ rules, row }: Target): Demand[] {
+export function requiredToBeReadable({ rules, row }: Target): WriteRequirement[] {
   if (rules.rowRequirements('read').length === 0) return []
-  return demanded(rules, 'update', [
+  return withAttempt(rules, 'update', [
     { holds: rules.rows('read', row), strategies: [], failure: 'the key belongs to a hidden row' },
   ])
 }
@@ -39,15 +42,15 @@ export function updatedColumns(rewrite: Rewrite, target: Target): (Column | unde
 }
 
 /** What a row must meet for these assignments, before they are made. */
-export function cellDemands(
+export function requiredOfCells(
   rewrite: Rewrite,
   target: Target,
   assignments: readonly Assignment[],
-): Demand[] {
+): WriteRequirement[] {
   const cells = assignedCells(rewrite, target).filter((each) =>
     assignments.includes(each.assignment),
   )
-  return demanded(
+  return withAttempt(
     target.rules,
     'update',
     cells.flatMap(({ before }) => before),
@@ -55,9 +58,13 @@ export function cellDemands(
 }
 
 /** All that the rights ask of an updated row. */
-export function updatedRowDemands(rewrite: Rewrite, target: Target, row: RowName): Demand[] {
+export function requiredOfUpdatedRow(
+  rewrite: Rewrite,
+  target: Target,
+  row: RowName,
+): WriteRequirement[] {
   const cells = assignedCells(rewrite, target).flatMap((cell) => cell.after(row))
-  return [...rowDemands(target, 'update', row), ...demanded(target.rules, 'update', cells)]
+  return [...requiredOfRow(target, 'update', row), ...withAttempt(target.rules, 'update', cells)]
 }
 
 /** Whether setting the columns can change what the action's rights say of a row. */
@@ -73,14 +80,22 @@ export function canChangeRights(
 }
 
 /** What an updated row must meet afterwards. Nothing, if it can't have stopped meeting it. */
-export function updateDemands(rewrite: Rewrite, target: Target, row: RowName): Demand[] {
+export function requiredAfterUpdate(
+  rewrite: Rewrite,
+  target: Target,
+  row: RowName,
+): WriteRequirement[] {
   if (target.action === 'delete') return []
   if (!canChangeRights(target.rules, 'update', updatedColumns(rewrite, target))) return []
-  return updatedRowDemands(rewrite, target, row)
+  return requiredOfUpdatedRow(rewrite, target, row)
 }
 
 /** What an inserted row must meet. A cell counts as set unless it is left to its default. */
-export function createDemands(rewrite: Rewrite, target: Target, row: RowName): Demand[] {
+export function requiredOfNewRow(
+  rewrite: Rewrite,
+  target: Target,
+  row: RowName,
+): WriteRequirement[] {
   const { rules, write } = target
   const cells = insertedColumns(rewrite, target).flatMap((column, index) => {
     const requirements = column ? rules.cellRequirements('create', column, row) : []
@@ -94,7 +109,10 @@ export function createDemands(rewrite: Rewrite, target: Target, row: RowName): D
     }))
   })
   const masks = maskRequirements(rewrite, target, row)
-  return [...rowDemands(target, 'create', row), ...demanded(rules, 'create', [...cells, ...masks])]
+  return [
+    ...requiredOfRow(target, 'create', row),
+    ...withAttempt(rules, 'create', [...cells, ...masks]),
+  ]
 }
 
 /** A user may be allowed to write a row that they may not read. */
