@@ -3,10 +3,10 @@
 // comparison counts as a risk unless its columns and constants are all of one kind.
 
 import { isDate } from 'node:util/types'
-import type { ColumnUse, QueryScope } from '../sql/outline'
+import type { ColumnUse } from '../sql/outline'
 import { END, words, type Span } from '../sql/token'
 import type { Column } from '../catalog/schema'
-import { columnAt, columnNamed, mayMean, textOf, type Rewrite } from './rewrite'
+import { columnAt, columnNamed, mayMean, scopesAround, textOf, type Rewrite } from './rewrite'
 
 type Kind = 'text' | 'number' | 'time'
 /** A constant that can stand beside a text as well as beside a number or a time. */
@@ -104,7 +104,7 @@ function kindOfColumn(column: Column | undefined): Kind | undefined {
 }
 
 function columnOf(rewrite: Rewrite, use: ColumnUse): Column | undefined {
-  for (let scope: QueryScope | undefined = use.scope; scope; scope = scope.parent) {
+  for (const scope of scopesAround(use.scope)) {
     for (const table of scope.tables) {
       if (!mayMean(rewrite, use, table)) continue
       const relation = rewrite.resolver.relationOf(table)

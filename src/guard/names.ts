@@ -4,9 +4,9 @@
 //   before: WITH members AS (...) SELECT * FROM members
 //   after:  WITH data_rbac_cte_0 AS (...) SELECT * FROM data_rbac_cte_0 AS members
 
-import type { QueryScope, TableUse } from '../sql/outline'
+import type { TableUse } from '../sql/outline'
 import { END, words, type Span } from '../sql/token'
-import { onlyColumnIn, textOf, usesOf, type Rewrite } from './rewrite'
+import { onlyColumnIn, scopesAround, textOf, usesOf, type Rewrite } from './rewrite'
 
 const ENDS_EXPRESSION = words('END NULL TRUE FALSE')
 
@@ -47,12 +47,8 @@ export function keepLabels(rewrite: Rewrite): void {
     outline.tables.every(({ scope, form }) => scope.outermost && form !== 'in')
   )
     return
-  const outermost = new Set<QueryScope>()
-  for (const table of outline.tables) {
-    for (let scope: QueryScope | undefined = table.scope; scope; scope = scope.parent)
-      if (scope.outermost) outermost.add(scope)
-  }
-  for (const item of [...outermost].flatMap(({ items }) => items)) {
+  const scopes = new Set(outline.tables.flatMap(({ scope }) => scopesAround(scope)))
+  for (const item of [...scopes].flatMap(({ outermost, items }) => (outermost ? items : []))) {
     if (!splice.changes(item) || !isUnlabelled(rewrite, item) || onlyColumnIn(rewrite, item))
       continue
     const text = textOf(outline, item).slice(0, dialect.textLabelLength)

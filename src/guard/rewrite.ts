@@ -2,9 +2,10 @@
 // counts for every table that it may mean, so that doubt leads to more guarding.
 
 import type { Dialect } from '../sql/dialect'
+import { nameOf } from '../sql/lexer'
 import type { ColumnUse, Outline, QueryScope, TableUse } from '../sql/outline'
 import type { Splice } from '../sql/splice'
-import type { Span } from '../sql/token'
+import { END, type Span } from '../sql/token'
 import type { Column, Relation } from '../catalog/schema'
 import type { Assumptions } from './assumptions'
 import type { GuardSettings, PlanInputs } from './plan'
@@ -38,8 +39,7 @@ const usesByStart = perStatement(
 const usesByScope = perStatement(({ columns, tables }) => {
   const uses = new Map(tables.map(({ scope }): [QueryScope, ColumnUse[]] => [scope, []]))
   for (const use of columns) {
-    for (let scope: QueryScope | undefined = use.scope; scope; scope = scope.parent)
-      uses.get(scope)?.push(use)
+    for (const scope of scopesAround(use.scope)) uses.get(scope)?.push(use)
   }
   return uses
 })
@@ -74,6 +74,10 @@ export function sameName({ dialect }: Rewrite, one: string, other: string): bool
 
 export function textOf({ text, tokens }: Outline, { from, to }: Span): string {
   return text.slice(tokens[from]?.start, tokens[to - 1]?.end)
+}
+
+export function nameAt({ tokens, text, dialect }: Outline, index: number): string {
+  return nameOf(tokens[index] ?? END, text, dialect)
 }
 
 /** The column use that is all of the span, but for brackets. */
@@ -118,6 +122,11 @@ export function joinsByName({ joinWords }: QueryScope): boolean {
 
 export function hasOneTable({ tables, otherSources }: QueryScope): boolean {
   return tables.length === 1 && otherSources.length === 0
+}
+
+/** The scope and those around it, from the inside out. */
+export function scopesAround(inner: QueryScope): QueryScope[] {
+  return inner.parent ? [inner, ...scopesAround(inner.parent)] : [inner]
 }
 
 export function isWithin(inner: QueryScope | undefined, outer: QueryScope): boolean {

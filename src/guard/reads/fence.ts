@@ -7,12 +7,19 @@
 
 import { comparesWithConstants, conjunctsOf } from '../../sql/conjuncts'
 import { sql, type Sql } from '../../sql/fragment'
-import { nameOf } from '../../sql/lexer'
 import type { ColumnUse, Outline, QueryScope, TableUse } from '../../sql/outline'
-import { contains, END, type Span } from '../../sql/token'
+import { contains, type Span } from '../../sql/token'
 import type { RowName } from '../../strategies/conditions/bound-condition'
 import type { TableRules } from '../../strategies/table-rules'
-import { columnAt, hasOneTable, joinsByName, sameName, type Rewrite } from '../rewrite'
+import {
+  columnAt,
+  hasOneTable,
+  joinsByName,
+  nameAt,
+  sameName,
+  scopesAround,
+  type Rewrite,
+} from '../rewrite'
 
 // SQLite refuses a pattern of 50,000 bytes.
 const LONG_PATTERN = 10_000
@@ -73,11 +80,8 @@ function canFail({ lateRisks }: Outline, span: Span): boolean {
 
 /** The labels of the select items that can fail. An item with none adds its last token. */
 function failingLabels(outline: Outline, { items }: QueryScope): Set<string> {
-  const { tokens, text, dialect } = outline
   const failing = items.filter((item) => canFail(outline, item))
-  return new Set(
-    failing.map(({ to }) => dialect.columnKey(nameOf(tokens[to - 1] ?? END, text, dialect))),
-  )
+  return new Set(failing.map(({ to }) => outline.dialect.columnKey(nameAt(outline, to - 1))))
 }
 
 /** SQLite's WHERE and MySQL's HAVING can use a select item by its label, and so run it early. */
@@ -94,10 +98,8 @@ function filtersByLabel({ outline, dialect }: Rewrite): boolean {
     if (qualifiers.length > 0 || name === undefined) return false
     if (scope.outermost && (clause === 'items' || clause === 'order' || clause === 'group'))
       return false
-    for (let outer: QueryScope | undefined = scope; outer; outer = outer.parent) {
-      if (outer.outermost && labelsOf(outer).has(dialect.columnKey(name))) return true
-    }
-    return false
+    const key = dialect.columnKey(name)
+    return scopesAround(scope).some((outer) => outer.outermost && labelsOf(outer).has(key))
   })
 }
 

@@ -2,12 +2,12 @@
 // up at any other that could mean a masked value, so a use that the reader missed can't leak.
 
 import { isAscii } from '../../sql/dialects/common'
-import { isName, nameOf } from '../../sql/lexer'
-import type { Outline, TableUse } from '../../sql/outline'
+import { isName } from '../../sql/lexer'
+import type { TableUse } from '../../sql/outline'
 import { END, words, type Span } from '../../sql/token'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
-import type { Rewrite } from '../rewrite'
+import { nameAt, type Rewrite } from '../rewrite'
 
 const NEVER_NAMES = words('AS AND OR ON')
 // Reserved, so that no column can go by them unquoted.
@@ -85,8 +85,4 @@ export function maskedItems(
     found.set(span, column)
   }
   return found
-}
-
-function nameAt({ tokens, text, dialect }: Outline, index: number): string {
-  return nameOf(tokens[index] ?? END, text, dialect)
 }

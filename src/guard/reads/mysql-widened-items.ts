@@ -2,10 +2,9 @@
 // MySQL makes it a BIGINT. The driver gives that as text, where the column gives a number or bytes.
 // This lists such items, so that the engine can convert them back. It changes no SQL.
 
-import { nameOf } from '../../sql/lexer'
 import type { ColumnUse, QueryScope } from '../../sql/outline'
 import { SET_OPERATORS } from '../../sql/reader/boundaries'
-import { END, words, type Span } from '../../sql/token'
+import { words, type Span } from '../../sql/token'
 import type { Column } from '../../catalog/schema'
 import type { Read } from './in-place'
 import type { WidenedItem } from '../plan'
@@ -14,6 +13,7 @@ import {
   hasOneTable,
   joinsByName,
   mayMean,
+  nameAt,
   onlyColumnIn,
   textOf,
   type Rewrite,
@@ -76,12 +76,12 @@ function itemsOf(rewrite: Rewrite, { items }: QueryScope): Item[] {
 
 /** Has a `use` if it is `column` or `MAX(column)`, with or without a label. */
 function itemAt(rewrite: Rewrite, span: Span): Item {
-  const { outline, dialect } = rewrite
+  const { outline } = rewrite
   const only = onlyColumnIn(rewrite, span)
   if (only?.name) return { label: only.name, use: only }
-  const { tokens, text } = outline
+  const { tokens } = outline
   const { from, to } = span
-  const lastName = nameOf(tokens[to - 1] ?? END, text, dialect)
+  const lastName = nameAt(outline, to - 1)
   const isPicked = PICKS.has(tokens[from]?.key ?? '') && tokens[from + 1]?.key === '('
   const use = columnAt(outline, isPicked ? from + 2 : from)
   if (!use || (isPicked && tokens[use.span.to]?.key !== ')')) return { label: lastName }

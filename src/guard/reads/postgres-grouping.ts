@@ -5,11 +5,10 @@
 //   before: SELECT o.money ... GROUP BY o.id
 //   after:  SELECT o.money ... GROUP BY o.id, o.money
 
-import { nameOf } from '../../sql/lexer'
 import type { ColumnUse, TableUse } from '../../sql/outline'
-import { END, type Span } from '../../sql/token'
+import type { Span } from '../../sql/token'
 import type { Column, Relation } from '../../catalog/schema'
-import { columnAt, mayMean, onlyColumnIn, textOf, usesOf, type Rewrite } from '../rewrite'
+import { columnAt, mayMean, nameAt, onlyColumnIn, textOf, usesOf, type Rewrite } from '../rewrite'
 import { expandStars, starsOf } from '../stars'
 
 export function completeGrouping(rewrite: Rewrite, table: TableUse, relation: Relation): void {
@@ -61,14 +60,12 @@ export function completeGrouping(rewrite: Rewrite, table: TableUse, relation: Re
 
 /** The column behind `GROUP BY 1` or `GROUP BY label`. */
 function selectedBy(rewrite: Rewrite, { scope }: TableUse, grouping: Span): ColumnUse | undefined {
-  const { outline, dialect } = rewrite
+  const { outline } = rewrite
   const label = onlyColumnIn(rewrite, grouping)?.name
   const item =
     label === undefined
       ? scope.items[Number(textOf(outline, grouping)) - 1]
-      : scope.items.find(
-          ({ to }) => nameOf(outline.tokens[to - 1] ?? END, outline.text, dialect) === label,
-        )
+      : scope.items.find(({ to }) => nameAt(outline, to - 1) === label)
   const use = item && columnAt(outline, item.from)
   if (!use) return undefined
   const rest = outline.tokens.slice(use.span.to, item.to)

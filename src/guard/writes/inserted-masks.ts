@@ -2,13 +2,12 @@
 // in the masked column, as the copy of a loaded entity is, is denied.
 
 import { FALSE, notTrue } from '../../sql/fragment'
-import { nameOf } from '../../sql/lexer'
 import type { Assignment } from '../../sql/outline'
-import { contains, END, type Span } from '../../sql/token'
+import { contains, type Span } from '../../sql/token'
 import type { RowName } from '../../strategies/conditions/bound-condition'
 import type { Column } from '../../catalog/schema'
 import type { Requirement } from '../../strategies/table-rules'
-import { columnNamed, onlyColumnIn, usesOf, type Rewrite } from '../rewrite'
+import { columnNamed, nameAt, onlyColumnIn, usesOf, type Rewrite } from '../rewrite'
 import { starsOf } from '../stars'
 import { isTextMask, sentValuesOf, type SentValue } from './sent-values'
 import { assignedColumns, assignmentsTo, insertedColumns, type WrittenTable } from './targets'
@@ -41,14 +40,14 @@ export function offeredValues(
   { value }: Assignment,
   column: Column,
 ): SentValue[] | undefined {
-  const { tokens, text, dialect } = rewrite.outline
+  const { tokens } = rewrite.outline
   const { write, rules } = written
   if (write.verb !== 'insert') return undefined
   const use = onlyColumnIn(rewrite, value)
   const [qualifier = ''] = use?.qualifiers ?? []
   const isOffered = /^excluded$/i.test(qualifier) || write.scope.otherSources.includes(qualifier)
   const isCall = /^VALUES?$/.test(tokens[value.from]?.key ?? '') && value.to === value.from + 4
-  const name = isCall ? nameOf(tokens[value.from + 2] ?? END, text, dialect) : use?.name
+  const name = isCall ? nameAt(rewrite.outline, value.from + 2) : use?.name
   if (!(isCall || isOffered) || columnNamed(rewrite, rules.relation, name ?? '') !== column)
     return undefined
   const values = insertedValues(rewrite, written, column)

@@ -6,7 +6,7 @@
 
 import { unsupportedSql } from '../../errors'
 import { join, sql, TRUE, type Sql } from '../../sql/fragment'
-import type { Assignment, ColumnUse, QueryScope } from '../../sql/outline'
+import type { Assignment, ColumnUse } from '../../sql/outline'
 import type { RowName } from '../../strategies/conditions/bound-condition'
 import type { Column } from '../../catalog/schema'
 import { refuseSearchWithoutIndex } from '../reads/mysql-full-text'
@@ -17,6 +17,7 @@ import {
   joinsByName,
   onlyColumnIn,
   sameName,
+  scopesAround,
   type Rewrite,
 } from '../rewrite'
 import { expandStars, starsOf } from '../stars'
@@ -142,11 +143,8 @@ function refuseAmbiguous(
   { write, table }: Target,
   row: RowName,
 ): void {
-  for (
-    let scope: QueryScope | undefined = use.scope;
-    scope && scope !== write.scope;
-    scope = scope.parent
-  ) {
+  for (const scope of scopesAround(use.scope)) {
+    if (scope === write.scope) return
     const aliases = [...scope.tables.map(({ alias }) => alias), ...scope.otherSources]
     const mayHaveName =
       scope.otherSources.length > 0 ||

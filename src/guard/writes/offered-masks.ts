@@ -7,11 +7,11 @@
 // The offered row then holds a hidden value, so nothing in the statement may go on reading it.
 
 import { and, or, sql, type Sql } from '../../sql/fragment'
-import { isName, nameOf } from '../../sql/lexer'
+import { isName } from '../../sql/lexer'
 import type { Assignment } from '../../sql/outline'
 import { END } from '../../sql/token'
 import type { Column } from '../../catalog/schema'
-import { columnNamed, type Rewrite } from '../rewrite'
+import { columnNamed, nameAt, type Rewrite } from '../rewrite'
 import { assignedCells, type AssignedCell } from './assigned-cells'
 import { insertedValues } from './inserted-masks'
 import { uniqueKeys } from './offered-key'
@@ -93,18 +93,16 @@ function hideOfferedValue(
   const own = cells.flatMap((cell) => (cell.column === column ? [cell.assignment] : []))
   const wayOut = 'Use its offered value only to set that column'
   if (write.scope.otherSources.length > 0) throw denial(target, column, wayOut)
+  const nameIn = (at: number): string | undefined =>
+    isName(outline.tokens[at] ?? END, dialect) ? nameAt(outline, at) : undefined
   const names = (at: number): boolean => {
-    const token = outline.tokens[at] ?? END
-    return (
-      isName(token, dialect) &&
-      columnNamed(rewrite, rules.relation, nameOf(token, outline.text, dialect)) === column
-    )
+    const name = nameIn(at)
+    return name !== undefined && columnNamed(rewrite, rules.relation, name) === column
   }
   for (const { span, where } of write.upserts) {
     for (let at = span.from; at < span.to; at++) {
       const token = outline.tokens[at] ?? END
-      const isRow =
-        isName(token, dialect) && /^excluded$/i.test(nameOf(token, outline.text, dialect))
+      const isRow = /^excluded$/i.test(nameIn(at) ?? '')
       const isWholeRow =
         isRow && (outline.tokens[at + 1]?.key !== '.' || outline.tokens[at + 2]?.key === '*')
       if (!isWholeRow && !((isRow || /^VALUES?$/.test(token.key)) && names(at + 2))) continue

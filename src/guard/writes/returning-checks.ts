@@ -73,12 +73,8 @@ export function checkByReturning(rewrite: Rewrite, target: Target, denials: Deni
   const clear = isUpsert && !wasUpdated && updatedFlag ? `, ${updatedFlag}(0) AS ${UPDATED}` : ''
   if (requirements.length === 0 && !wasUpdated && !clear) return {}
 
-  const actions =
-    write.verb === 'update'
-      ? (['update'] as const)
-      : isUpsert
-        ? (['create', 'update'] as const)
-        : (['create'] as const)
+  const actions: Action[] = write.verb === 'update' ? ['update'] : ['create']
+  if (isUpsert) actions.push('update')
   const observes = rewrite.inputs.purpose === 'observe'
   if (!observes && !readsOwnTable(rules, actions)) {
     const verdict = wasUpdated

@@ -45,7 +45,7 @@ export function writtenTables(rewrite: Rewrite): Map<TableUse, Write> {
   return written
 }
 
-export function assigns(rewrite: Rewrite, { columns }: Assignment, table: TableUse): boolean {
+function assigns(rewrite: Rewrite, { columns }: Assignment, table: TableUse): boolean {
   const relation = rewrite.resolver.relationOf(table)
   if (table.form === 'target' || table.scope.tables.length === 1) return true
   return columns.some(({ qualifier, name }) =>
@@ -73,7 +73,7 @@ export function assignedColumns(
 ): (Column | undefined)[] {
   const own = assignments.filter((assignment) => assigns(rewrite, assignment, table))
   return own.flatMap(({ columns }) =>
-    columns.map(({ name }) => columnNamed(rewrite, rules.relation, name) ?? undefined),
+    columns.map(({ name }) => columnNamed(rewrite, rules.relation, name)),
   )
 }
 
