@@ -142,7 +142,7 @@ export class Catalog {
   }
 
   /** The other relations whose rows this one shows. */
-  reachOf(relation: Relation): UnderlyingRelations {
+  dependenciesOf(relation: Relation): UnderlyingRelations {
     return getOrAdd(this.reaches, relation, () => this.explore(relation))
   }
 

@@ -4,7 +4,7 @@ import { DataRbacError } from '../errors'
 import {
   UPDATED,
   type AfterCheck,
-  type Census,
+  type RowCount,
   type LockedKeys,
   type OfferedKeys,
   type ReturnedKeys,
@@ -41,8 +41,8 @@ export function checkAfter(check: AfterCheck, writer: Writer): Promise<Result> {
       return byLockedKeys(check, writer)
     case 'offered':
       return byOfferedKeys(check, writer)
-    case 'census':
-      return byCensus(check, writer)
+    case 'row count':
+      return byRowCount(check, writer)
   }
 }
 
@@ -54,7 +54,7 @@ export async function observeAfter(
 ): Promise<Result> {
   let written: Promise<Result> | undefined
   const write = (): Promise<Result> => (written ??= writer.write())
-  await checkAfter(check.kind === 'offered' ? { ...check, hasCensus: false } : check, {
+  await checkAfter(check.kind === 'offered' ? { ...check, canCountRows: false } : check, {
     ...writer,
     write,
   }).catch((error: unknown) => {
@@ -131,7 +131,7 @@ async function byOfferedKeys(check: OfferedKeys, writer: Writer): Promise<Result
   )
   if (!offer || !isExact) {
     if (generatedColumn) return byGeneratedKeys(check, generatedColumn, writer)
-    if (check.hasCensus) return byCensus(check, writer)
+    if (check.canCountRows) return byRowCount(check, writer)
     throw keylessInsert(table)
   }
   // Locking keys that don't exist yet would make two such writes deadlock on the gap.
@@ -178,7 +178,10 @@ async function byGeneratedKeys(
   return result
 }
 
-async function byCensus({ table, verdict }: Census | OfferedKeys, writer: Writer): Promise<Result> {
+async function byRowCount(
+  { table, verdict }: RowCount | OfferedKeys,
+  writer: Writer,
+): Promise<Result> {
   const count = async (): Promise<Map<number, number>> => {
     const rows = await writer.select(
       sql`SELECT ${verdict} AS data_rbac_verdict, COUNT(*) AS found FROM ${table} GROUP BY 1${lockOf(writer)}`,

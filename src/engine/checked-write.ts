@@ -24,7 +24,7 @@ export async function runCheckedWrite(
   const { driver, adapter } = connections
   const { connection } = statement
   const { check } = plan
-  const denial = (number: number): DataRbacError => denialOf(plan.verdicts[number - 1] ?? LOST_ROW)
+  const denial = (number: number): DataRbacError => denialOf(plan.denials[number - 1] ?? LOST_ROW)
   const send = async (template: Template): Promise<Result> => {
     const { text, parameters } = connections.bind(template, grant, appSql)
     try {

@@ -61,7 +61,7 @@ export async function startEngine(options: DataRbacOptions, adapter: Adapter): P
 
   const recorder = new Recorder(events, logger, options.dangerouslyReportOnly === true)
   const authorizer = new Authorizer(options, policies, database, recorder)
-  const planner = new Planner({ ...options, ...driver.abilities })
+  const planner = new Planner({ ...options, ...driver.writeSupport })
   const scheduler = new Scheduler(connections, catalog, authorizer)
   const services = { connections, scheduler, catalog, planner, policies, recorder }
   const statements = new StatementRunner(services)

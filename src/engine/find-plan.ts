@@ -1,7 +1,7 @@
 // Finds a statement's plan for the current user. No plan is made from a catalog that may be out of
 // date, or that lacks a name which the statement uses: the catalog is read first.
 import { DataRbacError, unsupportedSql } from '../errors'
-import type { Plan, Unknowns, PlanInputs } from '../guard/plan'
+import type { Plan, UnknownNames, PlanInputs } from '../guard/plan'
 import { withoutNumerals } from '../sql/numerals'
 import type { Session } from '../database'
 import type { Grant } from '../strategies/grant'
@@ -22,7 +22,7 @@ export interface Services {
   readonly recorder: Recorder
 }
 
-const NOTHING: Unknowns = { schemas: [], names: [] }
+const NOTHING: UnknownNames = { schemas: [], names: [] }
 const UNCHANGED: Plan = { restricted: [] }
 const PLAIN_CONTROL = /^[\w ]{5,60}$/
 
@@ -88,7 +88,7 @@ export class PlanFinder {
     }
     if (planner.needsNoGuard(inputs, appSql.text, statement.effect))
       return { plan: UNCHANGED, appSql, grant }
-    const afterLearning = async (unknowns: Unknowns): Promise<Planned> => {
+    const afterLearning = async (unknowns: UnknownNames): Promise<Planned> => {
       await this.learn(statement, unknowns)
       return this.findFor(statement, appSql, grant, true)
     }
@@ -144,7 +144,7 @@ export class PlanFinder {
     return plan
   }
 
-  private async learn(statement: Statement, unknowns: Unknowns): Promise<void> {
+  private async learn(statement: Statement, unknowns: UnknownNames): Promise<void> {
     const { catalog, connections, scheduler } = this.services
     const { connection } = statement
     // Sending the statement gives the library's own error for this.

@@ -2,7 +2,7 @@
 // after its first use, so a new view can't be taken for an open table. An older read never replaces
 // a newer one.
 import { messageOf } from '../errors'
-import type { Unknowns } from '../guard/plan'
+import type { UnknownNames } from '../guard/plan'
 import type { Logger } from '../logger'
 import { Catalog } from '../catalog/catalog'
 import type { Database, Session } from '../database'
@@ -90,7 +90,7 @@ export class LiveCatalog {
   }
 
   /** Looks up names that a statement uses and the catalog lacks. */
-  async learn({ schemas, names }: Unknowns, refresh: () => Promise<unknown>): Promise<void> {
+  async learn({ schemas, names }: UnknownNames, refresh: () => Promise<unknown>): Promise<void> {
     for (const schema of schemas)
       if (this.schemas.size < MAX_REMEMBERED_NAMES) this.schemas.add(schema)
     await refresh()
@@ -102,7 +102,7 @@ export class LiveCatalog {
   async learnInside(
     transaction: Transaction,
     session: Session,
-    { names }: Unknowns,
+    { names }: UnknownNames,
   ): Promise<boolean> {
     const loaded = await this.connections.driver.loadUncommittedSchema?.(session)
     if (!loaded) return false

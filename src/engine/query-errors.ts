@@ -46,7 +46,7 @@ export function concealError(error: object, statement: FailedStatement, conceal?
   concealed.add(error)
   const verdict = plan.write && raisedBy(error)
   if (verdict !== undefined) {
-    const reason = plan.write?.verdicts[verdict - 1]?.reason ?? ''
+    const reason = plan.write?.denials[verdict - 1]?.reason ?? ''
     const message = `data-rbac denied a write (data_rbac_denied_${verdict}_). ${reason}`
     return replaceText(fields, String(fields.message), message)
   }
@@ -59,7 +59,7 @@ export function concealError(error: object, statement: FailedStatement, conceal?
     withheld: (isNamed) =>
       inputs.catalog.relations
         .filter(({ name }) => isNamed(name))
-        .flatMap((relation) => [relation, ...inputs.catalog.reachOf(relation).relations])
+        .flatMap((relation) => [relation, ...inputs.catalog.dependenciesOf(relation).relations])
         .flatMap((relation) => withheldOf(relation, inputs)),
     isParameter: (quoted) =>
       Array.isArray(parameters) &&

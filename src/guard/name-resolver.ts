@@ -10,7 +10,7 @@ import { ACTIONS } from '../policy/policy'
 import type { Relation } from '../catalog/schema'
 import { TableRules } from '../strategies/table-rules'
 import { isWhollyOpen } from './openness'
-import type { GuardSettings, Unknowns, PlanInputs } from './plan'
+import type { GuardSettings, UnknownNames, PlanInputs } from './plan'
 import { isPrivate, noContext } from './unread-statements'
 import { unknownColumns } from './unknown-columns'
 
@@ -48,7 +48,7 @@ export class NameResolver {
   }
 
   /** What another process may have created since the catalog was read. */
-  get unknowns(): Unknowns | undefined {
+  get unknowns(): UnknownNames | undefined {
     const { catalog, checkedNames } = this.inputs
     const { dialect } = catalog
     const calls = dialect.hasStoredFunctions ? this.outline.calls : []
@@ -133,7 +133,7 @@ export class NameResolver {
 
   private refuseIfShowsWithheld(relation: Relation, isWritten: boolean): void {
     if (relation.definition === undefined && !relation.sharesRowsWith?.length) return
-    const { relations, routines, unknown } = this.inputs.catalog.reachOf(relation)
+    const { relations, routines, unknown } = this.inputs.catalog.dependenciesOf(relation)
     const names = [relation.name, `${relation.schema}.${relation.name}`]
     if (this.settings.trustedViews?.some((trusted) => names.includes(trusted))) return
     for (const reached of relations) this.refuseByName(reached)

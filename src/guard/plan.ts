@@ -11,7 +11,7 @@ import type { Assumption } from './assumptions'
 import type { Denial } from './writes/verdicts'
 
 /** What the server can do that bears on checking a write. */
-export interface Abilities {
+export interface WriteSupport {
   readonly insertReturns: boolean
   /** In MySQL, an assignment sees those before it. */
   readonly assignsInOrder?: boolean
@@ -19,7 +19,7 @@ export interface Abilities {
   readonly strict?: boolean
 }
 
-export interface GuardSettings extends Abilities {
+export interface GuardSettings extends WriteSupport {
   readonly trustedViews?: readonly string[]
   readonly trustedFunctions?: readonly string[]
   readonly cacheTables?: readonly string[]
@@ -40,7 +40,7 @@ export interface PlanInputs {
 }
 
 /** Names that may be newer than the catalog. */
-export interface Unknowns {
+export interface UnknownNames {
   readonly schemas: readonly string[]
   /** Of functions and columns. */
   readonly names: readonly string[]
@@ -62,7 +62,7 @@ export interface Plan {
   /** No plan yet: let the driver paste the parameters, and plan the result. */
   readonly pasteFirst?: boolean
   /** No plan yet: read the catalog anew. */
-  readonly unknowns?: Unknowns
+  readonly unknowns?: UnknownNames
   /** It names a table that the catalog lacks, which may exist by the next time, so it isn't cached. */
   readonly namesMissingTable?: boolean
 }
@@ -84,7 +84,7 @@ export const INSERT_ID = `${ADDED_PREFIX}insert_id`
 export interface WritePlan {
   readonly template: Template
   /** Why, by the number that a failed check raises or selects, from 1. */
-  readonly verdicts: readonly Denial[]
+  readonly denials: readonly Denial[]
   /** What the guard added, and takes out of the result again. */
   readonly added?: 'returning' | 'columns'
   /** Undefined where the statement checks its own rows. */
@@ -92,7 +92,7 @@ export interface WritePlan {
 }
 
 /** Finds the written rows again. A verdict is an expression on a row: 0, or the number of a denial. */
-export type AfterCheck = ReturnedKeys | LockedKeys | OfferedKeys | Census
+export type AfterCheck = ReturnedKeys | LockedKeys | OfferedKeys | RowCount
 
 export type Checks = Pick<WritePlan, 'added' | 'check'>
 
@@ -140,8 +140,8 @@ export interface OfferedKeys extends Check {
   readonly onDuplicate: 'fails' | 'ignored' | 'updated'
   /** For rows that were there before. Undefined where they need no telling apart. */
   readonly existingVerdict?: Sql
-  /** Whether a `Census` may be used instead, if a parameter isn't stored as it is given. */
-  readonly hasCensus: boolean
+  /** Whether a `RowCount` may be used instead, if a parameter isn't stored as it is given. */
+  readonly canCountRows: boolean
 }
 
 export interface OfferedKeyFilter {
@@ -152,6 +152,6 @@ export interface OfferedKeyFilter {
 }
 
 /** With no key to go by, the rows that break the rights are counted before and after. */
-export interface Census extends Check {
-  readonly kind: 'census'
+export interface RowCount extends Check {
+  readonly kind: 'row count'
 }

@@ -28,7 +28,7 @@ export function isPrivate(name: string, { cacheTables = [] }: GuardSettings): bo
 
 function namesShowing(catalog: Catalog, test: (relation: Relation) => boolean): string[] {
   const shows = (relation: Relation): boolean =>
-    test(relation) || [...catalog.reachOf(relation).relations].some(test)
+    test(relation) || [...catalog.dependenciesOf(relation).relations].some(test)
   return catalog.relations.filter(shows).map(({ name }) => name)
 }
 
@@ -47,7 +47,7 @@ function sensitiveMentions(governance: Governance): readonly RegExp[] {
   if (!mentions) {
     const { catalog, governed, tableNames } = governance
     const showing = namesShowing(catalog, (relation) => {
-      const { unknown, routines } = catalog.reachOf(relation)
+      const { unknown, routines } = catalog.dependenciesOf(relation)
       return governed.has(relation) || unknown || routines.size > 0
     })
     const routines = catalog.schema.routines.map(({ name }) => name)

@@ -70,7 +70,7 @@ export class SqlUserSets {
       )
       const reached = names.flatMap(({ schema, name }) => {
         const relation = catalog.find(schema, name)
-        return relation ? [...catalog.reachOf(relation).relations] : []
+        return relation ? [...catalog.dependenciesOf(relation).relations] : []
       })
       this.sources = {
         catalog,

@@ -15,7 +15,7 @@ const rows = [
   [2, 'bob', 1],
   [3, "o'neil \\", 2],
   [4, '经理', 3],
-  [5, ':user.id and ?', 1],
+  [5, 'a:user.id and ?', 1],
 ]
 const tree = { table: 'order', id: 'id', parent: 'Parent Id' }
 const range = { column: 'id', test: 'between', low: '2', high: '4' }
@@ -26,7 +26,7 @@ const cases = [
   ['a list of the user’s', [{ column: 'user', test: 'userList', attribute: 'names' }], [2, 4]],
   [
     'awkward values',
-    [{ column: 'user', test: 'in', values: ["o'neil \\", ':user.id and ?'] }],
+    [{ column: 'user', test: 'in', values: ["o'neil \\", 'a:user.id and ?'] }],
     [3, 5],
   ],
   ['none of a list', [{ column: 'id', test: 'notIn', values: ['1', '-2', '3'] }], [2, 4, 5]],

@@ -1,6 +1,6 @@
 // All that differs between pg, mysql2 and better-sqlite3, so that the engine never asks which it
 // has. A client is the driver's own object for one session. Nothing here is guarded.
-import type { Abilities } from '../../guard/plan'
+import type { WriteSupport } from '../../guard/plan'
 import type { Dialect } from '../../sql/dialect'
 import type { Row, Session } from '../../database'
 import type { Schema } from '../../catalog/schema'
@@ -33,7 +33,7 @@ export class TrialTimeout extends Error {}
 
 export interface Driver {
   readonly dialect: Dialect
-  readonly abilities: Abilities
+  readonly writeSupport: WriteSupport
   readonly begin: string
   readonly beginReadOnly: string
   /** A list or an object is one parameter's value, and never becomes SQL or named parameters. */

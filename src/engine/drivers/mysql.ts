@@ -98,7 +98,7 @@ export async function openMysql(pool: MysqlPool): Promise<Driver> {
       ansiQuotes: traits.ANSI_QUOTES,
       foldsTableNames: traits.lower_case_table_names,
     }),
-    abilities: {
+    writeSupport: {
       insertReturns: pool.insertReturns,
       assignsInOrder: !traits.SIMULTANEOUS_ASSIGNMENT,
       strict: traits['strict mode'],

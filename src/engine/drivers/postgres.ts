@@ -67,7 +67,7 @@ export async function openPostgres(pools: PostgresPools): Promise<Driver> {
   let start = await open()
   return {
     dialect: postgres,
-    abilities: { insertReturns: true },
+    writeSupport: { insertReturns: true },
     begin: 'START TRANSACTION',
     beginReadOnly: 'START TRANSACTION READ ONLY',
     bindsAnyValue: true,

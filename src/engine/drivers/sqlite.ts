@@ -47,7 +47,7 @@ export function openSqlite(opened: () => object): SqliteDriver {
 
   return {
     dialect: sqlite,
-    abilities: { insertReturns: true },
+    writeSupport: { insertReturns: true },
     // A transaction that reads first could not wait for another process's lock.
     begin: 'BEGIN IMMEDIATE',
     beginReadOnly: 'BEGIN',

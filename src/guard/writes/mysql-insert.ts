@@ -61,14 +61,14 @@ export function checkMysqlInsert(rewrite: Rewrite, target: Target, denials: Deni
   const onUpdate = requiredOfUpdatedRow(rewrite, target, row)
   const isUniform = areSame(requirements, onUpdate)
   // Counting the rows that break the rights would miss a new one if the statement mends another.
-  const hasCensus =
+  const canCountRows =
     !readsItself && (!upsert || isUniform || !canChangeRights(rules, 'create', changed))
   const [table, verdict] = [tableOf(rules, row), denials.numbered(requirements)]
   const offer = offeredKey(rewrite, target)
   const isGenerated =
     generated && onDuplicate === 'fails' && leavesToDatabase(rewrite, target, generated)
   if (!write.rows || (!offer && !isGenerated)) {
-    if (hasCensus) return { check: { kind: 'census', table, verdict } }
+    if (canCountRows) return { check: { kind: 'row count', table, verdict } }
     throw keylessInsert(rules.relation.name)
   }
   const existingVerdict =
@@ -90,7 +90,7 @@ export function checkMysqlInsert(rewrite: Rewrite, target: Target, denials: Deni
       generatedColumn,
       onDuplicate,
       existingVerdict,
-      hasCensus,
+      canCountRows,
     },
   }
 }

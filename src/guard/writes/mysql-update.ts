@@ -90,7 +90,7 @@ export function checkMysqlUpdate(
   const [table, verdict] = [tableOf(rules, row), denials.numbered(requirements)]
   const key = stableKey(rewrite, target)
   if (!key) {
-    if (!readsOwnTable(rules, ['update'])) return { check: { kind: 'census', table, verdict } }
+    if (!readsOwnTable(rules, ['update'])) return { check: { kind: 'row count', table, verdict } }
     throw unsupportedSql(
       `an update of "${rules.relation.name}" that leaves no key to find its rows by, under a right that reads the same table`,
       'Leave the primary key as it is.',

@@ -56,7 +56,7 @@ export function planWrite(rewrite: Rewrite, targets: readonly Target[]): WritePl
     avoidTriggerClash(rewrite, targets, where, denials) ??
     chooseRowsFirst(rewrite, targets, checkAfterwards())
   if (denials.list.length === 0 && !checks.added && !checks.check) return undefined
-  return { ...checks, template: toTemplate(splice.result(), dialect), verdicts: denials.list }
+  return { ...checks, template: toTemplate(splice.result(), dialect), denials: denials.list }
 }
 
 /** For report-only mode: the write as it was sent, and a look at its rows afterwards if they can be found. */
@@ -71,7 +71,7 @@ export function observeWrite(
   const denials = new Denials(dialect)
   const usesReturning = dialect.writes.checkedIn === 'returning'
   const { added, check } = usesReturning ? checkByReturning(rewrite, target, denials) : enforced
-  if (!check || check.kind === 'census') return undefined
-  const list = usesReturning ? denials.list : enforced.verdicts
-  return { template: toTemplate(splice.result(), dialect), verdicts: list, added, check }
+  if (!check || check.kind === 'row count') return undefined
+  const list = usesReturning ? denials.list : enforced.denials
+  return { template: toTemplate(splice.result(), dialect), denials: list, added, check }
 }

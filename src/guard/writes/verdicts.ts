@@ -68,8 +68,8 @@ export class Denials {
   ): Sql {
     if (requirements.length === 0) return PASSED
     const branches = requirements.map(
-      (demand) =>
-        sql`WHEN ${notTrue(demand.holds)} THEN ${outcome(this.list.push(describeDenial(demand)))}`,
+      (requirement) =>
+        sql`WHEN ${notTrue(requirement.holds)} THEN ${outcome(this.list.push(describeDenial(requirement)))}`,
     )
     return sql`(CASE ${join(branches, ' ')} ELSE 0 END)`
   }

@@ -88,7 +88,7 @@ export class BoundCondition {
     const { catalog, relation } = this
     const read = catalog.find(schema, name)
     if (!read || read === relation) return read === relation
-    const { relations, routines, unknown } = catalog.reachOf(read)
+    const { relations, routines, unknown } = catalog.dependenciesOf(read)
     return unknown || routines.size > 0 || relations.has(relation)
   }
 
