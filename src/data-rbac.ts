@@ -16,12 +16,14 @@ import type { User } from './rbac/types'
 import type { Grant } from './strategies/grant'
 import type { Policy } from './policy/policy'
 import type { PolicyRevision, ReplaceOptions } from './store/policy-source'
+import { GUEST } from './strategies/grant'
 
 export type { DataRbacOptions }
 
 /** Who asks, for which function, from where and when. */
 export interface Caller<AppUser extends User = User> {
-  readonly user: AppUser
+  /** Undefined for a guest, on a function that takes guests. */
+  readonly user: AppUser | undefined
   readonly function: string
   readonly ip?: string
   /** The present by default. */
@@ -134,7 +136,8 @@ export async function createDataRbac(options: DataRbacOptions): Promise<DataRbac
     },
     async explain(caller) {
       const { catalog, compiled } = await subject()
-      return explain({ policy: compiled, catalog, database }, caller)
+      const request = { ...caller, user: caller.user ?? GUEST }
+      return explain({ policy: compiled, catalog, database }, request)
     },
     analyze: async (how) => analyze(await subject(), how),
     trace: async (query) => trace(await subject(), query),

@@ -1,7 +1,7 @@
 import { groupBy } from '../collections'
 import { sql, value } from '../sql/fragment'
 import type { Row, Session } from '../database'
-import type { Column, ColumnKind, Index, Relation, Schema } from './schema'
+import type { Column, ColumnKind, ForeignKey, Index, Relation, Schema } from './schema'
 
 const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
   [/char|text/, 'text'],
@@ -57,6 +57,12 @@ async function loadRelations(session: Session, schema: string): Promise<Relation
     'INDEX_NAME AS name, COLUMN_NAME AS part, NON_UNIQUE AS repeats',
     ', INDEX_NAME, SEQ_IN_INDEX',
   )
+  const keyParts = await read(
+    'KEY_COLUMN_USAGE',
+    `CONSTRAINT_NAME AS name, COLUMN_NAME AS own, REFERENCED_TABLE_SCHEMA AS parent_schema,
+    REFERENCED_TABLE_NAME AS parent, REFERENCED_COLUMN_NAME AS referenced`,
+    ', CONSTRAINT_NAME, ORDINAL_POSITION',
+  )
   const triggers = await session.query(
     sql`SELECT EVENT_OBJECT_TABLE AS relation FROM information_schema.TRIGGERS
       WHERE EVENT_OBJECT_SCHEMA = ${value(schema)}`,
@@ -81,6 +87,7 @@ async function loadRelations(session: Session, schema: string): Promise<Relation
       ),
       primaryKey: indexOf(byIndex.get('PRIMARY') ?? []).columns,
       indexes: [...byIndex.values()].map(indexOf),
+      foreignKeys: foreignKeysIn(keyParts.get(name) ?? []),
       definition:
         isView || PROXY_ENGINES.test(text(table.engine))
           ? text(views?.get(name)?.[0]?.definition)
@@ -122,6 +129,16 @@ function columnOf(
     invisible: /invisible/i.test(text(extra)),
     collation: text(collation) || undefined,
   }
+}
+
+function foreignKeysIn(parts: readonly Row[]): ForeignKey[] {
+  const referring = parts.filter(({ parent }) => parent)
+  return [...groupBy(referring, ({ name }) => text(name))].map(([name, own]) => ({
+    name,
+    schema: text(own[0]?.parent_schema),
+    table: text(own[0]?.parent),
+    columns: own.map((part) => [text(part.own), text(part.referenced)] as const),
+  }))
 }
 
 function indexOf(parts: readonly Row[]): Index {

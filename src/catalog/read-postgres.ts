@@ -64,6 +64,17 @@ const QUERY = `
         'primaryKey', coalesce((
           SELECT ${INDEX_COLUMNS} FROM pg_index i
           WHERE i.indrelid = c.oid AND i.indisprimary AND NOT c.is_system), '[]'),
+        'foreignKeys', (
+          SELECT json_agg(json_build_object(
+            'name', k.conname, 'schema', p.nspname, 'table', p.relname,
+            'columns', (
+              SELECT json_agg(json_build_array(a.attname, b.attname) ORDER BY pair.position)
+              FROM unnest(k.conkey, k.confkey) WITH ORDINALITY pair (own, other, position)
+              JOIN pg_attribute a ON a.attrelid = k.conrelid AND a.attnum = pair.own
+              JOIN pg_attribute b ON b.attrelid = k.confrelid AND b.attnum = pair.other)
+          ) ORDER BY k.conname)
+          FROM pg_constraint k JOIN relations p ON p.oid = k.confrelid
+          WHERE k.conrelid = c.oid AND k.contype = 'f' AND k.conparentid = 0),
         'indexes', (
           SELECT coalesce(json_agg(json_build_object(
             'columns', ${INDEX_COLUMNS}, 'unique', i.indisunique AND i.indpred IS NULL

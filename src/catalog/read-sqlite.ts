@@ -1,3 +1,4 @@
+import { groupBy } from '../collections'
 import { DataRbacError } from '../errors'
 import { sqlite } from '../sql/dialects/sqlite'
 import { sql, value } from '../sql/fragment'
@@ -66,6 +67,10 @@ async function loadRelation(
     SELECT list.name AS owner, list."unique" AND NOT list.partial AS is_unique, list.partial, part.name
     FROM pragma_index_list(${of}) list, pragma_index_info(list.name, ${value(schema)}) part
     ORDER BY list.seq, part.seqno`)
+  const keyParts = await session.query(sql`
+    SELECT k.id, k."table" AS parent, k."from" AS own, coalesce(k."to", (
+      SELECT name FROM pragma_table_info(k."table", ${value(schema)}) WHERE pk = k.seq + 1)) AS referenced
+    FROM pragma_foreign_key_list(${of}) k ORDER BY k.id, k.seq`)
   const tokens = readable(source)
   const keyed = columns
     .filter(({ pk }) => Number(pk) > 0)
@@ -91,6 +96,12 @@ async function loadRelation(
     })),
     primaryKey,
     indexes: [...(rowId ? [{ columns: primaryKey, unique: true }] : []), ...indexesOf(parts)],
+    foreignKeys: [...groupBy(keyParts, ({ id }) => id).values()].map((own) => ({
+      name: '',
+      schema,
+      table: String(own[0]?.parent),
+      columns: own.map((part) => [String(part.own), String(part.referenced)] as const),
+    })),
     definition: type === 'view' ? source.slice(body?.start ?? source.length) : undefined,
     sharesRowsWith: [...sharersOf(entry, all)].map((other) => [other.schema, other.name]),
     withoutRowId: Number(wr) === 1,

@@ -42,6 +42,11 @@ export interface Reference {
   readonly columns: readonly (readonly [own: string, referenced: string])[]
 }
 
+export interface ForeignKey extends Reference {
+  /** The constraint's name. Empty on SQLite, whose errors name none. */
+  readonly name: string
+}
+
 export interface Index {
   /** An expression stands as an empty name. */
   readonly columns: readonly string[]
@@ -56,6 +61,7 @@ export interface Relation {
   readonly columns: readonly Column[]
   readonly primaryKey: readonly string[]
   readonly indexes: readonly Index[]
+  readonly foreignKeys?: readonly ForeignKey[]
   /** A view's query. Empty where the database doesn't tell. */
   readonly definition?: string
   /** Relations that show some of the same rows: partitions, parents, full-text indexes. */

@@ -12,6 +12,7 @@ import {
 import { keylessInsert } from '../guard/writes/mysql-insert'
 import { isStoredAsGiven } from '../guard/writes/offered-key'
 import { keyFilter, keyList } from '../guard/writes/row-keys'
+import { withTableBefore } from '../guard/writes/table-before'
 import { sql, type Sql } from '../sql/fragment'
 import type { Row } from '../database'
 import type { Result } from './connection'
@@ -30,10 +31,21 @@ export interface Writer {
   denial(verdict: number): DataRbacError
 }
 
+interface Checker extends Writer {
+  /** What a verdict's SELECT starts with, given the filter for all the written rows. */
+  prefix(written: Sql | string): Sql | string
+}
+
 const LOST = -1
 
 /** Writes, finds the rows again and throws if one is denied. The caller undoes the write then. */
-export function checkAfter(check: AfterCheck, writer: Writer): Promise<Result> {
+export async function checkAfter(check: AfterCheck, given: Writer): Promise<Result> {
+  const { before } = check
+  const oldRows = before?.old ? await given.select(sql`${before.old.select}${lockOf(given)}`) : []
+  const writer: Checker = {
+    ...given,
+    prefix: (written) => (before ? withTableBefore(before, oldRows, written) : ''),
+  }
   switch (check.kind) {
     case 'returned':
       return byReturnedKeys(check, writer)
@@ -74,13 +86,14 @@ function numberIn(cell: unknown, writer: Writer): number {
 
 /** Gives the number of rows that the filter finds. */
 async function verify(
-  writer: Writer,
+  writer: Checker,
   table: string,
   verdict: Sql,
   filter: Sql | string,
+  written = filter,
 ): Promise<number> {
   const [row] = await writer.select(
-    sql`SELECT COUNT(*) AS found, MAX(${verdict}) AS verdict FROM ${table} WHERE ${filter}${lockOf(writer)}`,
+    sql`${writer.prefix(written)}SELECT COUNT(*) AS found, MAX(${verdict}) AS verdict FROM ${table} WHERE ${filter}${lockOf(writer)}`,
   )
   const found = numberIn(row?.found, writer)
   const worst = found === 0 ? 0 : numberIn(row?.verdict, writer)
@@ -89,17 +102,19 @@ async function verify(
 }
 
 async function verifyKeys(
-  writer: Writer,
+  writer: Checker,
   { table, keys }: ReturnedKeys | LockedKeys,
   verdict: Sql,
   rows: readonly Row[],
+  written = rows,
 ): Promise<void> {
   if (rows.length === 0) return
   const { text, count } = keyFilter(keys, rows)
-  if ((await verify(writer, table, verdict, text)) !== count) throw writer.denial(LOST)
+  const all = written === rows ? text : keyFilter(keys, written).text
+  if ((await verify(writer, table, verdict, text, all)) !== count) throw writer.denial(LOST)
 }
 
-async function byReturnedKeys(check: ReturnedKeys, writer: Writer): Promise<Result> {
+async function byReturnedKeys(check: ReturnedKeys, writer: Checker): Promise<Result> {
   const result = await writer.write()
   if ((result.affected ?? 0) > result.records.length) throw writer.denial(LOST)
   const wasUpdated = (row: Row): boolean =>
@@ -109,13 +124,20 @@ async function byReturnedKeys(check: ReturnedKeys, writer: Writer): Promise<Resu
     check,
     check.verdict,
     result.records.filter((row) => !wasUpdated(row)),
+    result.records,
   )
   if (check.updateVerdict)
-    await verifyKeys(writer, check, check.updateVerdict, result.records.filter(wasUpdated))
+    await verifyKeys(
+      writer,
+      check,
+      check.updateVerdict,
+      result.records.filter(wasUpdated),
+      result.records,
+    )
   return result
 }
 
-async function byLockedKeys(check: LockedKeys, writer: Writer): Promise<Result> {
+async function byLockedKeys(check: LockedKeys, writer: Checker): Promise<Result> {
   const rows = await writer.select(sql`${check.select}${lockOf(writer)}`)
   const result = await writer.write(
     sql`${check.head} AND ${keyFilter(check.keys, rows).text} ${check.tail}`,
@@ -124,7 +146,7 @@ async function byLockedKeys(check: LockedKeys, writer: Writer): Promise<Result> 
   return result
 }
 
-async function byOfferedKeys(check: OfferedKeys, writer: Writer): Promise<Result> {
+async function byOfferedKeys(check: OfferedKeys, writer: Checker): Promise<Result> {
   const { table, offer, rowCount, onDuplicate, existingVerdict, generatedColumn } = check
   const isExact = offer?.parameters.every(([argument, column]) =>
     isStoredAsGiven(writer.values[argument], column),
@@ -162,7 +184,7 @@ async function byOfferedKeys(check: OfferedKeys, writer: Writer): Promise<Result
 async function byGeneratedKeys(
   { table, verdict, rowCount }: OfferedKeys,
   column: string,
-  writer: Writer,
+  writer: Checker,
 ): Promise<Result> {
   const result = await writer.write()
   const told = writer.insertIdOf(result)
@@ -180,7 +202,7 @@ async function byGeneratedKeys(
 
 async function byRowCount(
   { table, verdict }: RowCount | OfferedKeys,
-  writer: Writer,
+  writer: Checker,
 ): Promise<Result> {
   const count = async (): Promise<Map<number, number>> => {
     const rows = await writer.select(

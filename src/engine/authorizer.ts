@@ -10,7 +10,7 @@ import type { User } from '../rbac/types'
 import type { Catalog } from '../catalog/catalog'
 import type { CompiledPolicy } from '../strategies/compiled-policy'
 import type { Database } from '../database'
-import { buildGrant, type Grant } from '../strategies/grant'
+import { buildGrant, GUEST, mayCall, type Grant } from '../strategies/grant'
 import { nearMiss } from '../near-miss'
 import type { PolicySource } from '../store/policy-source'
 import { SqlUserSets } from '../strategies/user-sets'
@@ -62,7 +62,7 @@ export class Authorizer {
     if (name === grant.function) return grant
     const { policy } = grant.shape
     if (!policy.hasFunction(name)) throw new TypeError(unknownFunction(policy, name))
-    if (!policy.access.mayCall(grant.roles, name)) return undefined
+    if (!mayCall(policy, grant, name)) return undefined
     const sets = await this.sqlSetsOf(policy, grant.user, name)
     return buildGrant(policy, { ...grant, function: name }, grant.roles, sets)
   }
@@ -81,11 +81,13 @@ export class Authorizer {
     request: AccessRequest,
     name: string | undefined,
   ): Grant | Promise<Grant> {
-    const { user, ip, now, route } = request
-    if (!isUser(user)) throw unauthenticated(user)
+    const { ip, now, route } = request
+    const isGuest = (request.user ?? undefined) === undefined && policy.takesGuests(name ?? '')
+    const user = isGuest ? GUEST : request.user
+    if (!user || (!isGuest && !isUser(user))) throw unauthenticated(user)
     if (now !== undefined && !isDate(now)) throw new TypeError('"now" must be a Date.')
-    const roles = policy.access.rolesOf(user)
-    if (name === undefined || !policy.access.mayCall(roles, name))
+    const roles = isGuest ? NO_SETS : policy.access.rolesOf(user)
+    if (name === undefined || !mayCall(policy, { user, roles }, name))
       throw functionDenied(policy, name, route)
 
     const conclude = (sets: ReadonlySet<string>): Grant => {
@@ -106,7 +108,9 @@ export class Authorizer {
     name: string,
   ): ReturnType<SqlUserSets['of']> {
     const { sqlSets } = policy.forFunction(name)
-    return sqlSets.length === 0 ? NO_SETS : this.userSetsOf(policy).of(user.id, sqlSets)
+    return sqlSets.length === 0 || user === GUEST
+      ? NO_SETS
+      : this.userSetsOf(policy).of(user.id, sqlSets)
   }
 
   private refuse(error: unknown, request: AccessRequest, name: string | undefined): Grant {
@@ -139,7 +143,7 @@ export class Authorizer {
 export function actorOf(grant: Grant | undefined): Actor {
   if (!grant) return {}
   const { user, function: name, ip, unchecked: isUnchecked } = grant
-  return isUnchecked ? { ip } : { userId: user.id, function: name, ip }
+  return isUnchecked ? { ip } : { userId: user === GUEST ? undefined : user.id, function: name, ip }
 }
 
 function actorIn({ user, route, ip }: AccessRequest, name: string | undefined): Actor {

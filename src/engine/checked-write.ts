@@ -9,6 +9,7 @@ import { checkAfter, observeAfter, type Writer } from './after-checks'
 import { atomically } from './atomic'
 import type { Connections } from './connections'
 import type { Result } from './connection'
+import type { Driver, DriverError } from './drivers/driver'
 import type { Planned, Statement } from './statement'
 
 const LOST_ROW = { reason: 'A written row could not be found again for its check.', strategies: [] }
@@ -30,7 +31,7 @@ export async function runCheckedWrite(
     try {
       return (await connection.send(text, parameters, true)) as Result
     } catch (error) {
-      const number = raisedBy(error)
+      const number = raisedBy(error) ?? missingParent(plan, driver, adapter.driverErrorOf(error))
       throw number === undefined ? error : denial(number)
     }
   }
@@ -72,6 +73,19 @@ export async function runCheckedWrite(
     !driver.hasAborted(client, adapter.driverErrorOf(error))
   const work = (): Promise<Result> => (check ? checkAfter(check, writer) : writer.write())
   return withoutAdded(await atomically(connections, connection, work, undoes))
+}
+
+/** A foreign key may miss a parent before the check does. Its error would tell that from a hidden one. */
+function missingParent(
+  { denials, check }: WritePlan,
+  driver: Driver,
+  error: unknown,
+): number | undefined {
+  const name = driver.brokenForeignKey(Object(error) as DriverError)
+  // Where errors name no key, the write's own check comes first, so it was another key.
+  if (name === undefined || (name === '' && !check)) return undefined
+  const index = denials.findIndex(({ constraint }) => constraint === name)
+  return index < 0 ? undefined : index + 1
 }
 
 /** Whether a write that raises its own denial needs a savepoint to undo itself, and only itself. */

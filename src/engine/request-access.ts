@@ -7,13 +7,14 @@ import type { User } from '../rbac/types'
 import { withValues } from '../strategies/bind'
 import type { Catalog } from '../catalog/catalog'
 import { Governance } from '../strategies/governance'
-import type { Grant } from '../strategies/grant'
+import { GUEST, mayCall, type Grant } from '../strategies/grant'
 import { nearMiss } from '../near-miss'
 import { ACTIONS, type Action } from '../policy/policy'
-import type { Relation } from '../catalog/schema'
+import type { Column, Relation } from '../catalog/schema'
 import { TableRules } from '../strategies/table-rules'
 import type { UserContext } from './context'
-import type { Database } from '../database'
+import type { Sql } from '../sql/fragment'
+import type { Database, Row } from '../database'
 import type { EntityOrTable } from '../options'
 import type { Entities, MappedTable } from './connection'
 
@@ -22,7 +23,7 @@ export type RowId = string | number | bigint | object
 
 /** What the request's user may do, so that a page can show it. It enforces nothing. */
 export interface RequestAccess {
-  /** Undefined on a public route. */
+  /** Undefined on a public route, and for a guest. */
   readonly user: User | undefined
   readonly function: string | undefined
   /** With the inherited ones. */
@@ -46,6 +47,17 @@ export interface RequestAccess {
     ids: readonly Id[],
     options?: { readonly function?: string },
   ): Promise<Id[]>
+  /**
+   * The properties of an entity, or the columns of a table, that the user may change in this row.
+   * None if the row can't be updated. One query.
+   *
+   * @example await request.dataRbac.editableColumns(Order, 7, { function: 'edit-order' })
+   */
+  editableColumns(
+    target: EntityOrTable,
+    id: RowId,
+    options?: { readonly function?: string },
+  ): Promise<string[]>
 }
 
 export interface AccessServices {
@@ -64,6 +76,10 @@ export function createRequestAccess(engine: AccessServices, context: UserContext
   const rulesOn = (grant: Grant, relation: Relation, catalog: Catalog): TableRules =>
     TableRules.of(grant.shape, Governance.of(grant.shape.policy, catalog), relation)
   const isEnforced = (grant: Grant): boolean => !grant.unchecked && !engine.reportsOnly
+  const ask = (statement: Sql, grant: Grant): Promise<Row[]> =>
+    engine.database.session({ logged: true }, (session) =>
+      session.query(withValues(statement, grant)),
+    )
 
   return {
     get user() {
@@ -82,9 +98,11 @@ export function createRequestAccess(engine: AccessServices, context: UserContext
     },
     get functions() {
       const { grant } = context
-      if (!grant || !isUser(grant.user)) return []
-      const { access, policy } = grant.shape.policy
-      return Object.keys(policy.functions ?? {}).filter((name) => access.mayCall(grant.roles, name))
+      if (!grant || (!isUser(grant.user) && grant.user !== GUEST)) return []
+      const { policy } = grant.shape
+      return Object.keys(policy.policy.functions ?? {}).filter((name) =>
+        mayCall(policy, grant, name),
+      )
     },
 
     maskedColumns(target) {
@@ -109,11 +127,31 @@ export function createRequestAccess(engine: AccessServices, context: UserContext
 
       const keys = ids.map((id) => keyOf(id, table))
       const question = permittedRows(rulesOn(grant, table.relation, catalog), action, keys)
-      const rows = await engine.database.session({ logged: true }, (session) =>
-        session.query(withValues(question.statement, grant)),
-      )
-      const isPermitted = question.matcher(rows)
+      const isPermitted = question.matcher(await ask(question.statement, grant))
       return ids.filter((_, index) => isPermitted(keys[index] ?? []))
+    },
+
+    async editableColumns(target, id, options) {
+      const catalog = await engine.freshCatalog()
+      const table = resolve(engine.entities, catalog, target)
+      const { relation } = table
+      const key = keyOf(id, table)
+      const namesOf = (columns: readonly Column[]): string[] => [
+        ...new Set(columns.flatMap(({ name }) => table.propertyOf(name) ?? [])),
+      ]
+      const columns = relation.columns.filter(
+        ({ name, computed }) => !computed && !relation.primaryKey.includes(name),
+      )
+      if (!context.grant) return []
+      if (!isEnforced(context.grant)) return namesOf(columns)
+      const grant = await engine.grantIn(options?.function ?? context.grant.function, context.grant)
+      if (!grant) return []
+
+      const rules = rulesOn(grant, relation, catalog)
+      const question = permittedRows(rules, 'update', [key], columns)
+      const rows = await ask(question.statement, grant)
+      if (!question.matcher(rows)(key)) return []
+      return namesOf(columns.filter((_, index) => Number(rows[0]?.[`c${index}`]) === 1))
     },
   }
 }

@@ -13,14 +13,19 @@ const known = new WeakMap<GrantShape | CompiledPolicy, boolean>()
 export function isWhollyOpen({ shape, policy }: Pick<PlanInputs, 'shape' | 'policy'>): boolean {
   let isOpen = known.get(shape ?? policy)
   if (isOpen === undefined) {
-    isOpen = shape ? allowsEverything(shape) : tablesIn(policy.policy).length === 0
+    isOpen = shape
+      ? allowsEverything(shape)
+      : !policy.tenant && tablesIn(policy.policy).length === 0
     known.set(shape ?? policy, isOpen)
   }
   return isOpen
 }
 
-function allowsEverything({ policy, tied, applied }: GrantShape): boolean {
-  if (applied.some(({ effect }) => effect !== 'allow')) return false
+function allowsEverything({ policy, tied, applied, tenant }: GrantShape): boolean {
+  // Even a user with every right sees no row that lacks its parent.
+  if (tenant || Object.keys(policy.policy.follows ?? {}).length > 0) return false
+  if (applied.some(({ effect, right }) => effect !== 'allow' || right.after || right.fill))
+    return false
   const whole = applied.filter(({ right }) => right.rows === undefined && !right.columns)
   const allowed = new Set(
     whole.flatMap(({ right, actions }) => actions.map((action) => `${action} ${right.table}`)),

@@ -2,7 +2,7 @@
 // compares masked keys as the user reads them, so its answer shows no more than a SELECT would.
 
 import { isDate } from 'node:util/types'
-import { and, join, sql, type Sql } from '../sql/fragment'
+import { and, FALSE, join, sql, TRUE, type Sql } from '../sql/fragment'
 import { driverValue } from '../strategies/bind'
 import type { Action } from '../policy/policy'
 import type { Column } from '../catalog/schema'
@@ -16,8 +16,13 @@ interface RowsQuery {
   readonly matcher: (rows: readonly ResultRow[]) => (key: Key) => boolean
 }
 
-/** Asks which of the rows with these primary keys the action reaches. */
-export function permittedRows(rules: TableRules, action: Action, keys: readonly Key[]): RowsQuery {
+/** Asks which of the rows with these primary keys the action reaches. For the nth of `cells`, `c<n>` is 1 where it reaches that too. */
+export function permittedRows(
+  rules: TableRules,
+  action: Action,
+  keys: readonly Key[],
+  cells: readonly Column[] = [],
+): RowsQuery {
   const {
     relation,
     governance: { catalog },
@@ -34,6 +39,14 @@ export function permittedRows(rules: TableRules, action: Action, keys: readonly 
     // The driver knows best which moment a stored time stands for.
     const isRaw = isBinary(column) || keys.some((key) => isDate(key[index]))
     return sql`${isRaw ? cellOf(column) : dialect.asText(cellOf(column))} AS ${`k${index}`}`
+  })
+  // The tenant's column can only be given the value that it has.
+  const wall =
+    rules.tenantRows(rules.ownName) === TRUE ? undefined : rules.shape.policy.policy.tenant
+  cells.forEach((column, index) => {
+    const needed = and(rules.cellRequirements(action, column).map(({ holds }) => holds))
+    const isFixed = wall && catalog.column(relation, wall.column) === column
+    selected.push(sql`CASE WHEN ${isFixed ? FALSE : needed} THEN 1 ELSE 0 END AS ${`c${index}`}`)
   })
   const where = and([rules.rows('read'), rules.rows(action), ...columns.map(isAmong)])
   const identity = (key: Key): string =>

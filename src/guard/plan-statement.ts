@@ -7,6 +7,7 @@ import { readStatement } from '../sql/read-statement'
 import { Splice } from '../sql/splice'
 import { toTemplate } from '../sql/template'
 import { Assumptions } from './assumptions'
+import { withoutImpliedParents } from './implied-parents'
 import { replaceTable } from './reads/derived-table'
 import { needsFence } from './reads/fence'
 import { refuseSearchOfMasks } from './reads/sqlite-full-text'
@@ -84,17 +85,19 @@ function planOutline(rewrite: Rewrite): Plan {
   const written = writtenTables(rewrite)
   resolver.refuseIndirectAccess(new Set(written.keys()))
   const targets = guardedTargets(rewrite, written)
-  const reads = outline.tables.flatMap((table) => {
+  const restrictedReads = outline.tables.flatMap((table) => {
     const rules = written.has(table) ? undefined : resolver.rulesOf(table)
     return rules && !rules.isOpen('read') ? [{ table, rules }] : []
   })
-  const withheld = [...reads, ...targets.filter(({ isRestricted }) => isRestricted)]
+  const withheld = [...restrictedReads, ...targets.filter(({ isRestricted }) => isRestricted)]
   const restricted = [...new Set(withheld.map(({ rules }) => rules.relation.name))]
   renameCtes(rewrite)
-  if (reads.length + targets.length === 0 && splice.isEmpty) return UNCHANGED
+  if (restrictedReads.length + targets.length === 0 && splice.isEmpty) return UNCHANGED
 
-  for (const { table, rules } of [...reads, ...targets]) refuseSearchOfMasks(rewrite, table, rules)
+  for (const { table, rules } of [...restrictedReads, ...targets])
+    refuseSearchOfMasks(rewrite, table, rules)
   addTypeRisks(rewrite, withheld)
+  const reads = withoutImpliedParents(rewrite, restrictedReads)
   const isFenced = needsFence(rewrite)
   const copied = new Set(reads.filter(({ table, rules }) => needsCopy(rewrite, table, rules)))
   const inPlace = readsInPlace(rewrite, isFenced || copied.size > 0 ? [] : reads)

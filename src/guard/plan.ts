@@ -109,6 +109,16 @@ interface Check {
   /** The table, under the name that verdicts and keys use. */
   readonly table: string
   readonly verdict: Sql
+  /** The verdict reads the table as it was before the write. */
+  readonly before?: TableBefore
+}
+
+export interface TableBefore {
+  readonly table: string
+  /** Quoted. */
+  readonly columns: readonly string[]
+  /** Reads the rows that the write may change, before it does. Undefined for a plain insert. */
+  readonly old?: { readonly keys: RowKeys; readonly select: Sql }
 }
 
 /** The write returns its rows' keys. */

@@ -40,6 +40,13 @@ export function createRequestCheck<Request extends Addressed>(
     name === undefined &&
     !(route && engine.policies.current().access.functionOfRoute(route.method, route.pattern))
 
+  function takesGuests({ function: name, route }: Target): boolean {
+    const policy = engine.policies.current()
+    return policy.takesGuests(
+      name ?? (route && policy.access.functionOfRoute(route.method, route.pattern)) ?? '',
+    )
+  }
+
   // Where nothing is enforced, a callback that fails must not fail the request.
   function excuse(failure: unknown, target: Target): undefined {
     if (!engine.reportsOnly && !isLetThrough(target)) throw asError(failure)
@@ -78,7 +85,9 @@ export function createRequestCheck<Request extends Addressed>(
     open: (request, target) =>
       context.open(async () => {
         const found = await findUser(request, target)
-        return found || isLetThrough(target) ? authorize(request, target, found) : undefined
+        return found || isLetThrough(target) || takesGuests(target)
+          ? authorize(request, target, found)
+          : undefined
       }),
 
     check(request, target, userContext, done) {

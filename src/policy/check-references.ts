@@ -51,7 +51,9 @@ export function checkReferences(policy: Draft, problems: Problems): void {
   }
   for (const [name, set] of Object.entries(policy.userSets ?? {})) {
     if (set && 'role' in set) declaredOrAll('roles', set.role, 'userSets', name, 'role')
+    set?.exceptRoles?.forEach((role, at) => heldRole(role, 'userSets', name, 'exceptRoles', at))
   }
+  policy.tenant?.exemptRoles?.forEach((role, at) => heldRole(role, 'tenant', 'exemptRoles', at))
   for (const [name, strategy] of Object.entries(policy.strategies ?? {})) {
     strategy?.functions?.forEach((target, index) =>
       declaredOrAll('functions', target, 'strategies', name, 'functions', index),

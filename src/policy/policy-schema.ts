@@ -95,24 +95,72 @@ const role = object({
   description,
 })
 
+const flag = scalar('true or false', { type: 'boolean' }, (value) => typeof value === 'boolean')
+
 const policyFunction = object({
   routes: described('Such as "GET /orders/:id".', many(text(LIMITS.textLength))),
   roles: described('Who may call it. "*" is any signed-in user.', many(name)),
+  guests: described('It runs with no user, too.', flag),
   description,
 })
 
 const userId = scalar('a user id', { type: ['string', 'number'] }, isBound)
+const anySet = {
+  exceptRoles: described('Leaves out the holders of these roles.', many(name)),
+  description,
+}
+const setOf = (fields: Record<string, Validator>): Validator =>
+  object(
+    { ...fields, ...anySet },
+    { required: Object.keys(fields).slice(0, 1), neverUndefined: ['exceptRoles'] },
+  )
 const userSet = variants({
-  role: object(
-    { role: name, reach: choice(['seniors', 'exact', 'juniors']), description },
-    { required: ['role'] },
-  ),
-  users: object(
-    { users: list(userId, { max: LIMITS.members }), description },
-    { required: ['users'] },
-  ),
-  sql: object({ sql: sql('a SELECT of user ids'), description }, { required: ['sql'] }),
+  role: setOf({ role: name, reach: choice(['seniors', 'exact', 'juniors']) }),
+  users: setOf({ users: list(userId, { max: LIMITS.members }) }),
+  sql: setOf({ sql: sql('a SELECT of user ids') }),
+  guests: setOf({ guests: scalar('true', { const: true }, (value) => value === true) }),
 })
+
+/** Reads a list with `ofList`, an object with `ofObject`, and anything else with `other`. */
+function byForm(other: Validator, forms: { ofList?: Validator; ofObject?: Validator }): Validator {
+  const { ofList = other, ofObject = other } = forms
+  return {
+    schema: { anyOf: [...new Set([other, ofList, ofObject])].map(({ schema }) => schema) },
+    read: (value, at) =>
+      (Array.isArray(value) ? ofList : isObject(value) ? ofObject : other).read(value, at),
+  }
+}
+
+const follow = object(
+  {
+    column: byForm(name, { ofList: some(name, "Give the foreign key's columns.") }),
+    parent: described("The parent's table, where there is no foreign key.", name),
+    writes: described('What writing needs of the parent.', choice(['update', 'read'])),
+    orphans: described('What becomes of rows whose column is NULL.', choice(['hidden', 'open'])),
+  },
+  { required: ['column'] },
+)
+const parents = byForm(name, {
+  ofObject: follow,
+  ofList: some(byForm(name, { ofObject: follow }), 'Give a column for each parent.'),
+})
+
+const tenant = object(
+  {
+    column: name,
+    value: sql('a SQL expression such as ":user.tenantId"'),
+    except: described('Tables that have the column, and are shared all the same.', many(name)),
+    exemptRoles: described("Their holders see every tenant's rows.", many(name)),
+  },
+  { required: ['column', 'value'] },
+)
+
+const fillSql = sql('a SQL expression such as ":user.id"')
+const fillValue: Validator = {
+  schema: { anyOf: [fillSql.schema, { type: ['number', 'boolean'] }] },
+  read: (value, at) =>
+    Number.isFinite(value) || typeof value === 'boolean' ? value : fillSql.read(value, at),
+}
 
 const keepLast = scalar(
   `a whole number from 0 to ${LIMITS.keepLast}`,
@@ -136,11 +184,19 @@ const right = object(
       'A SQL condition, which may use :user.a.b and :now. Left out, it means all rows.',
       sql('a SQL condition (leave "rows" out for all rows)'),
     ),
+    after: described(
+      'What a created or updated row must satisfy, in place of "rows".',
+      sql('a SQL condition'),
+    ),
+    fill: described(
+      'On an allow: values for the columns that an insert leaves out.',
+      record(name, fillValue, LIMITS.listItems),
+    ),
     columns: some(name, 'Leave "columns" out for all columns.'),
     mask: described('What the cells read as where this right is denied.', mask),
     description,
   },
-  { required: ['table'], neverUndefined: ['rows', 'columns'] },
+  { required: ['table'], neverUndefined: ['rows', 'after', 'columns'] },
 )
 
 const timeOfDay = text(LIMITS.nameLength, {
@@ -185,6 +241,16 @@ export const policyValidator = object(
     members: described('User id to role names.', record(name, many(name), LIMITS.members)),
     functions: record(name, policyFunction, LIMITS.entries),
     protectedTables: described('Tables whose rows need an allow on every function.', many(name)),
+    openTables: described(
+      'Tables that are open on purpose. It only silences findings.',
+      many(name),
+    ),
+    tenant: described("Narrows every table that has the column to the user's value.", tenant),
+    follows: described(
+      "Tables whose rows go with their parents' rows, and the columns that point at those.",
+      record(name, parents, LIMITS.entries),
+    ),
+    checkReferences: described('A write may only refer to rows that the user may read.', flag),
     userSets: record(name, userSet, LIMITS.entries),
     rights: record(name, right, LIMITS.entries),
     strategies: record(name, strategy, LIMITS.entries),

@@ -36,6 +36,8 @@ export interface PolicyFunction {
   routes?: string[]
   /** `"*"` is any signed-in user. */
   roles?: string[]
+  /** It runs with no user, too. */
+  guests?: boolean
   description?: string
 }
 

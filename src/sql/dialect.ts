@@ -121,6 +121,8 @@ export interface Writes {
   readonly returningIgnoresAlias?: boolean
   /** RETURNING sees more than the written row: the joined tables, OLD and NEW. */
   readonly returnsOtherRows?: boolean
+  /** A subquery in RETURNING sees the written table as it was before the statement. */
+  readonly returningSeesOldTable?: boolean
   /** An insert with no column list takes no value for a generated column. */
   readonly skipsGeneratedColumns?: boolean
   /** DEFAULT is no value, so an ORM writes out the column's default instead. */

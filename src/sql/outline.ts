@@ -11,6 +11,8 @@ export interface QueryScope {
   readonly otherSources: string[]
   /** The words that qualify its joins, such as LEFT and NATURAL. */
   readonly joinWords: Set<string>
+  /** The joins whose ON stands right after their one table. */
+  readonly joins: Join[]
   items: readonly Span[]
   /** A SELECT's list of tables and joins. */
   from?: Span
@@ -28,6 +30,12 @@ export interface Lock extends Span {
 export interface LockClause extends Span {
   /** The `OF a, b` of a FOR UPDATE or a FOR SHARE. */
   readonly of?: Span & { readonly names: readonly string[] }
+}
+
+export interface Join {
+  readonly table: TableUse
+  readonly isOuter: boolean
+  readonly condition: Span
 }
 
 export interface Cte {
@@ -117,6 +125,10 @@ export interface Write {
   order?: Span
   /** An insert's column list. */
   columns?: readonly string[]
+  /** Where that list stands, with its brackets. */
+  columnList?: Span
+  /** An insert's VALUES, SET or query. */
+  source?: Span
   /** An insert's values. Undefined where they come from a query. */
   rows?: readonly (readonly Span[])[]
   upserts: readonly Upsert[]

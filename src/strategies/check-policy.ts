@@ -6,7 +6,7 @@ import { allSqlFields, sqlFields } from './check-slips'
 import type { CompiledPolicy } from './compiled-policy'
 import type { Condition } from './conditions/condition'
 import type { Session } from '../database'
-import { OWN_TABLE_PREFIX } from './governance'
+import { Governance, OWN_TABLE_PREFIX } from './governance'
 import { maskedCell } from './masks'
 import { nearMiss } from '../near-miss'
 import { MISSING } from './conditions/parameters'
@@ -33,7 +33,7 @@ export function checkSyntax(compiled: CompiledPolicy): PolicyProblem[] {
   const problems: PolicyProblem[] = []
   for (const [keys, text] of allSqlFields(compiled)) {
     try {
-      if (keys[0] === 'rights') compiled.condition(text)
+      if (keys[0] !== 'userSets') compiled.condition(text)
       else parseUserSet(text, compiled.settings.dialect)
     } catch (error) {
       problems.push(problemAt(keys, messageOf(error)))
@@ -51,7 +51,7 @@ export async function checkPolicy(
 ): Promise<PolicyProblem[]> {
   const problems = checkSyntax(compiled)
   const unreadable = new Set(problems.map(({ keys }) => JSON.stringify(keys)))
-  const { protectedTables = [], rights = {} } = compiled.policy
+  const { rights = {}, follows = {}, tenant } = compiled.policy
   const sqlChecks = new Map<string, SqlCheck[]>()
   const plan = (identity: unknown, keys: Keys, build: () => Omit<SqlCheck, 'keys'>): void => {
     if (unreadable.has(JSON.stringify(keys))) return
@@ -61,20 +61,35 @@ export async function checkPolicy(
     else sqlChecks.set(key, [{ keys, ...build() }])
   }
 
-  protectedTables.forEach((table, index) =>
-    findTables(table, ['protectedTables', index], catalog, problems, tableOfEntity),
-  )
+  const tablesAt = (name: string, ...keys: Keys): readonly Relation[] =>
+    findTables(name, keys, catalog, problems, tableOfEntity)
+  const governance = Governance.of(compiled, catalog)
+  for (const list of ['protectedTables', 'openTables'] as const)
+    compiled.policy[list]?.forEach((table, index) => tablesAt(table, list, index))
+  for (const table of Object.keys(follows)) {
+    const found = tablesAt(table, 'follows', table).flatMap(
+      (relation) => governance.following.get(relation)?.problems ?? [],
+    )
+    for (const message of new Set(found)) problems.push(problemAt(['follows', table], message))
+  }
+  tenant?.except?.forEach((table, index) => tablesAt(table, 'tenant', 'except', index))
+  if (tenant) problems.push(...checkTenantColumn(tenant.column, catalog))
+  for (const relation of governance.walled) {
+    const wall = compiled.tenant?.right.rows ?? ''
+    const type = catalog.column(relation, tenant?.column ?? '')?.type
+    plan(['tenant', type], ['tenant', 'value'], () =>
+      conditionCheck(compiled, compiled.condition(wall), relation, catalog, undefined),
+    )
+  }
   for (const [name, right] of Object.entries(rights)) {
-    for (const relation of findTables(
-      right.table,
-      ['rights', name, 'table'],
-      catalog,
-      problems,
-      tableOfEntity,
-    )) {
+    for (const relation of tablesAt(right.table, 'rights', name, 'table')) {
       checkColumns(name, right, relation, catalog, problems)
       for (const [keys, text] of sqlFields(name, right)) {
-        const isMask = keys.includes('mask')
+        if (keys[2] === 'fill') {
+          plan(['fill', text], keys, () => fillCheck(compiled.condition(text), relation, catalog))
+          continue
+        }
+        const isMask = keys[2] === 'mask'
         const identity = [
           relation.schema,
           relation.name,
@@ -165,15 +180,48 @@ function checkColumns(
   catalog: Catalog,
   problems: PolicyProblem[],
 ): void {
-  right.columns?.forEach((column, index) => {
+  const named = [
+    ...(right.columns ?? []).map((column, index) => [column, 'columns', index] as const),
+    ...Object.keys(right.fill ?? {}).map((column) => [column, 'fill', column] as const),
+  ]
+  named.forEach(([column, ...keys]) => {
     if (catalog.column(relation, column)) return
     const hint = nearMiss(
       column,
       relation.columns.map((each) => each.name),
     )
     const message = `The table "${relation.name}" has no column "${column}".${hint}`
-    problems.push(problemAt(['rights', name, 'columns', index], message))
+    problems.push(problemAt(['rights', name, ...keys], message))
   })
+}
+
+/** Tables may come later. But with a name that is nearly right, a typo would wall none of them. */
+function checkTenantColumn(column: string, catalog: Catalog): PolicyProblem[] {
+  const tables = catalog.named('*').filter(({ name }) => !name.startsWith(OWN_TABLE_PREFIX))
+  if (tables.some((relation) => catalog.column(relation, column))) return []
+  const hint = nearMiss(
+    column,
+    new Set(tables.flatMap(({ columns }) => columns.map(({ name }) => name))),
+  )
+  return hint
+    ? [problemAt(['tenant', 'column'], `No table has the column "${column}".${hint}`)]
+    : []
+}
+
+/** With no table to select from, since a new row has no columns to read yet. */
+function fillCheck(value: Condition, relation: Relation, catalog: Catalog): Omit<SqlCheck, 'keys'> {
+  const expression = withNulls(
+    new BoundCondition(value, relation, catalog, () => [0, MISSING]),
+    relation,
+  )
+  const statement = sql`SELECT ${expression} FROM (SELECT 1 AS data_rbac_row) data_rbac_none WHERE 1 = 0`
+  return { statement, names: () => [`'${value.outline.text}'`] }
+}
+
+function withNulls(condition: BoundCondition, { name }: Relation): Sql {
+  return condition
+    .render({ alias: name })
+    .map((part) => (typeof part === 'string' ? part : { value: null }))
 }
 
 function conditionCheck(
@@ -184,9 +232,7 @@ function conditionCheck(
   maskOf: Right | undefined,
 ): Omit<SqlCheck, 'keys'> {
   const bound = new BoundCondition(condition, relation, catalog, () => [0, MISSING])
-  const expression = bound
-    .render({ alias: relation.name })
-    .map((part) => (typeof part === 'string' ? part : { value: null }))
+  const expression = withNulls(bound, relation)
   const from = `FROM ${catalog.qualified(relation)} AS ${catalog.dialect.quote(relation.name)} WHERE 1 = 0`
   const names = (): string[] => [
     ...relation.columns.map(({ name }) => name),

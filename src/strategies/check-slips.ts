@@ -4,9 +4,12 @@ import type { Right } from '../policy/policy'
 import type { Keys } from '../policy/problems'
 import { findFullWidth, findSlip } from './conditions/slips'
 
-export function sqlFields(name: string, { rows, mask }: Right): [Keys, string][] {
+export function sqlFields(name: string, { rows, after, fill = {}, mask }: Right): [Keys, string][] {
   const fields: [Keys, string][] = []
   if (rows !== undefined) fields.push([['rights', name, 'rows'], rows])
+  if (after !== undefined) fields.push([['rights', name, 'after'], after])
+  for (const [column, value] of Object.entries(fill))
+    fields.push([['rights', name, 'fill', column], String(value)])
   if (typeof mask === 'object' && 'sql' in mask)
     fields.push([['rights', name, 'mask', 'sql'], mask.sql])
   return fields
@@ -15,6 +18,7 @@ export function sqlFields(name: string, { rows, mask }: Right): [Keys, string][]
 /** Each piece of SQL in the policy, and where it stands. */
 export function* allSqlFields({ policy, userSets }: CompiledPolicy): Iterable<[Keys, string]> {
   for (const [name, right] of Object.entries(policy.rights ?? {})) yield* sqlFields(name, right)
+  if (policy.tenant) yield [['tenant', 'value'], policy.tenant.value]
   for (const [name, set] of userSets) if ('sql' in set) yield [['userSets', name, 'sql'], set.sql]
 }
 
@@ -24,9 +28,9 @@ export function checkSlips(compiled: CompiledPolicy): PolicyProblem[] {
     const slip = findSlip(text, compiled.settings.dialect)
     if (!slip) return []
     const mended =
-      keys[0] === 'rights' ? slip.mended : slip.mended.replace(/:now\b/g, 'CURRENT_TIMESTAMP')
+      keys[0] !== 'userSets' ? slip.mended : slip.mended.replace(/:now\b/g, 'CURRENT_TIMESTAMP')
     const advice =
-      keys[0] === 'rights' || !mended.includes(':user.')
+      keys[0] !== 'userSets' || !mended.includes(':user.')
         ? `Write: ${mended}`
         : `A user set is the same for all users, so test the user in a right's "rows", as in: ${mended}`
     return problemAt(keys, `${slip.written} is not read as a parameter. ${advice}`)

@@ -10,6 +10,7 @@ import {
   type Effect,
   type Policy,
   type Right,
+  type Tenant,
   type UserSet,
 } from '../policy/policy'
 import { findSlip } from './conditions/slips'
@@ -50,6 +51,8 @@ export class CompiledPolicy {
   readonly userSets: ReadonlyMap<string, UserSet>
   /** Whether anyone, in any function, may read a mask. */
   readonly hasMasks: boolean
+  /** The tenant's wall, as a restrict that closes nothing. Its table is each that has the column. */
+  readonly tenant: CompiledStrategy | undefined
   /** The SQL user sets with a miswritten parameter, whose intended members are unknown. */
   readonly unknownSets = new Set<string>()
   private readonly tied = new Map<string, CompiledStrategy[]>()
@@ -75,7 +78,8 @@ export class CompiledPolicy {
     readonly access: Access,
   ) {
     const rights = new Map(Object.entries(policy.rights ?? {}))
-    this.rowTexts = new Set([...rights.values()].map(({ rows }) => rows))
+    this.rowTexts = new Set([...rights.values()].flatMap(({ rows, after }) => [rows, after]))
+    this.tenant = policy.tenant && tenantStrategy(policy.tenant, settings.dialect)
     this.userSets = new Map(Object.entries(policy.userSets ?? {}))
     for (const [name, set] of this.userSets)
       if ('sql' in set && findSlip(set.sql, settings.dialect)) this.unknownSets.add(name)
@@ -102,6 +106,10 @@ export class CompiledPolicy {
     return (this.cachedDigest ??= createHash('sha256')
       .update(JSON.stringify([this.policy, this.settings.maskLiteral]))
       .digest('hex'))
+  }
+
+  takesGuests(name: string): boolean {
+    return this.hasFunction(name) && this.policy.functions?.[name]?.guests === true
   }
 
   hasFunction(name: string): boolean {
@@ -141,7 +149,18 @@ export class CompiledPolicy {
 }
 
 /** The SQL texts of a right. */
-export function sqlOf({ rows, mask }: Right): string[] {
+export function sqlOf({ rows, after, fill = {}, mask }: Right): string[] {
   const maskSql = typeof mask === 'object' && 'sql' in mask ? mask.sql : undefined
-  return [rows, maskSql].filter((text) => text !== undefined)
+  return [rows, after, maskSql, ...Object.values(fill).map(String)].filter(
+    (text) => text !== undefined,
+  )
+}
+
+function tenantStrategy({ column, value }: Tenant, dialect: Dialect): CompiledStrategy {
+  // Bare, a parameter is compared directly with the column, and so is checked against its type.
+  const operand = /^\s*:[\w.]+\s*$/.test(value) ? value : `(${value})`
+  const rows = `${dialect.quote(column)} = ${operand}`
+  const right = { table: '*', rows, fill: { [column]: value } }
+  const rest = { userSet: '', message: undefined, when: undefined }
+  return { name: 'tenant', effect: 'restrict', actions: ACTIONS, right, ...rest }
 }

@@ -4,6 +4,7 @@
 import { getOrAdd } from '../collections'
 import type { Catalog } from '../catalog/catalog'
 import type { CompiledPolicy, CompiledStrategy } from './compiled-policy'
+import { circleFrom, resolveFollows, type Following } from './follows'
 import { defaultMask, fittedTo } from './masks'
 import type { Mask, Policy, Right } from '../policy/policy'
 import type { Column, Relation } from '../catalog/schema'
@@ -17,6 +18,10 @@ export class Governance {
   readonly protectedRelations: ReadonlySet<Relation>
   /** The strategies on each governed relation, in whichever function. */
   readonly governed = new Map<Relation, CompiledStrategy[]>()
+  /** The tables that `tenant` narrows. */
+  readonly walled: ReadonlySet<Relation>
+  /** The tables under `follows`. */
+  readonly following = new Map<Relation, Following>()
   private readonly byName = new Map<string, readonly Relation[]>()
 
   static of(policy: CompiledPolicy, catalog: Catalog): Governance {
@@ -30,7 +35,7 @@ export class Governance {
     readonly policy: CompiledPolicy,
     readonly catalog: Catalog,
   ) {
-    const { protectedTables = [] } = policy.policy
+    const { protectedTables = [], follows = {} } = policy.policy
     const names = tablesIn(policy.policy)
     const named = new Set(names.flatMap((name) => this.relationsOf(name)))
     const spelledOut = new Set(
@@ -47,6 +52,43 @@ export class Governance {
     for (const strategy of policy.strategies) {
       for (const relation of reachedBy(strategy.right.table, strategy.effect === 'allow'))
         this.governed.get(relation)?.push(strategy)
+    }
+    this.walled = new Set(this.tablesWithTenant())
+    for (const relation of this.walled) getOrAdd(this.governed, relation, () => [])
+    for (const [name, entry] of Object.entries(follows)) {
+      for (const relation of reachedBy(name)) {
+        const { links = [], problems = [] } = this.following.get(relation) ?? {}
+        const added = resolveFollows(entry, relation, catalog)
+        this.following.set(relation, {
+          links: [...links, ...added.links],
+          problems: [...problems, ...added.problems],
+        })
+      }
+    }
+    this.breakCircles()
+  }
+
+  private tablesWithTenant(): Relation[] {
+    const { tenant } = this.policy.policy
+    if (!tenant) return []
+    const shared = new Set(tenant.except?.flatMap((name) => this.relationsOf(name)))
+    const hasColumn = (relation: Relation): boolean =>
+      relation.columns.some((column) =>
+        this.denies({ table: relation.name, columns: [tenant.column] }, relation, column),
+      )
+    return this.relationsOf('*').filter(
+      (relation) =>
+        !shared.has(relation) && !relation.name.startsWith(OWN_TABLE_PREFIX) && hasColumn(relation),
+    )
+  }
+
+  private breakCircles(): void {
+    const circles = [...this.following.keys()].map(
+      (relation) => [relation, circleFrom(relation, this.following)] as const,
+    )
+    for (const [relation, circle] of circles) {
+      const problems = [`Tables follow each other in a circle: ${circle?.join(' → ')}.`]
+      if (circle) this.following.set(relation, { links: [], problems })
     }
   }
 
@@ -66,7 +108,8 @@ export class Governance {
 
   /** The names and patterns that the policy has for tables, without their schemas. */
   get tableNames(): string[] {
-    return [...new Set(tablesIn(this.policy.policy).map((name) => name.replace(/^.*\./, '')))]
+    const names = tablesIn(this.policy.policy).map((name) => name.replace(/^.*\./, ''))
+    return [...new Set([...names, ...[...this.walled].map(({ name }) => name)])]
   }
 
   covers({ columns }: Right, relation: Relation, column: Column): boolean {
@@ -97,6 +140,7 @@ export class Governance {
   }
 }
 
-export function tablesIn({ protectedTables = [], rights = {} }: Policy): string[] {
-  return [...new Set([...protectedTables, ...Object.values(rights).map(({ table }) => table)])]
+export function tablesIn({ protectedTables = [], rights = {}, follows = {} }: Policy): string[] {
+  const ofRights = Object.values(rights).map(({ table }) => table)
+  return [...new Set([...protectedTables, ...ofRights, ...Object.keys(follows)])]
 }

@@ -41,6 +41,8 @@ export interface GrantShape {
   readonly tied: readonly CompiledStrategy[]
   /** Those that apply. */
   readonly applied: readonly CompiledStrategy[]
+  /** The tenant's wall, unless the user is exempt from it. */
+  readonly tenant: CompiledStrategy | undefined
   readonly parameter: ParameterLookup
 }
 
@@ -62,12 +64,18 @@ interface Selection {
   readonly key: string
   readonly positions: readonly number[]
   readonly applied: readonly CompiledStrategy[]
+  readonly tenant: CompiledStrategy | undefined
   readonly names: readonly string[]
   readonly paths: readonly (readonly string[])[]
   /** For each parameter, the types that it is compared with, under the catalog with this id. */
   typed?: { readonly catalogId: number; readonly types: readonly (readonly ValueType[])[] }
 }
 
+/** The user of a request that has none. It has no attribute, not even an id. */
+export const GUEST: User = Object.freeze({ id: '' })
+
+/** Stands among the positions of the strategies that apply. */
+const TENANT_POSITION = -1
 const CACHED_STRATEGIES = 20_000
 const OVERHEAD_IN_STRATEGIES = 10
 const newCache = <Entry extends Pick<Selection, 'applied'>>(): LRUCache<string, Entry> =>
@@ -97,18 +105,25 @@ export function buildGrant(
   tied.strategies.forEach((strategy, position) => {
     const isUnknownSet = policy.unknownSets.has(strategy.userSet)
     if (!isUnknownSet && !isMember(policy, strategy.userSet, user, roles, sqlSets)) return
+    // `*` is any signed-in user. A guest is bound by its denies, but gets none of its allows.
+    if (user === GUEST && strategy.effect === 'allow' && !isGuestSet(policy, strategy.userSet))
+      return
     const holds = strategy.when?.({ now, ip }) ?? true
     // An unknown address or membership gets no allow, and escapes no deny.
     const isUnknown = isUnknownSet || holds === 'unknown'
     if (holds && !(isUnknown && strategy.effect === 'allow')) positions.push(position)
   })
+  if (policy.tenant && !holdsAny(policy, roles, policy.policy.tenant?.exemptRoles))
+    positions.push(TENANT_POSITION)
 
   const last = latest.get(tied)
   const selection =
     last && areEqual(last.selection.positions, positions)
       ? last.selection
       : selectionOf(policy, tied, positions)
-  const values = selection.paths.map((path) => parameterValue(path, user, now))
+  const values = selection.paths.map((path) =>
+    parameterValue(path, user === GUEST ? undefined : user, now),
+  )
   const grant = {
     user,
     function: request.function,
@@ -167,6 +182,8 @@ function typesOf(
           .map((relation) => [policy.condition(text), relation] as const),
       ),
     )
+    for (const text of selection.tenant ? sqlOf(selection.tenant.right) : [])
+      for (const relation of governance.walled) conditions.push([policy.condition(text), relation])
     selection.typed = {
       catalogId: catalog.id,
       types: parameterTypes(selection.names, conditions, catalog),
@@ -188,6 +205,14 @@ function latestShape(
   return shape
 }
 
+export function mayCall(
+  policy: CompiledPolicy,
+  { user, roles }: Pick<Grant, 'user' | 'roles'>,
+  name: string,
+): boolean {
+  return user === GUEST ? policy.takesGuests(name) : policy.access.mayCall(roles, name)
+}
+
 export function isMember(
   policy: CompiledPolicy,
   setName: string,
@@ -196,8 +221,23 @@ export function isMember(
   sqlSets: ReadonlySet<string>,
 ): boolean {
   const set = policy.userSets.get(setName)
+  if (holdsAny(policy, roles, set?.exceptRoles)) return false
   if (set && 'role' in set) return policy.access.reaches(roles, set.role, set.reach)
+  if (user === GUEST) return isGuestSet(policy, setName)
   return sqlSets.has(setName) || policy.usersOf(setName).has(String(user.id))
+}
+
+function isGuestSet(policy: CompiledPolicy, setName: string): boolean {
+  return 'guests' in (policy.userSets.get(setName) ?? {})
+}
+
+/** Directly, or by holding a senior role. */
+function holdsAny(
+  { access }: CompiledPolicy,
+  held: ReadonlySet<string>,
+  roles: readonly string[] | undefined,
+): boolean {
+  return roles?.some((role) => access.reaches(held, role)) ?? false
 }
 
 function areEqual<T>(one: readonly T[], other: readonly T[]): boolean {
@@ -213,11 +253,19 @@ function selectionOf(
   const known = selections.get(key)
   if (known) return known
   const applied = positions.flatMap((position) => tied.strategies[position] ?? [])
-  const uses = applied.flatMap(({ right }) =>
+  const tenant = positions.includes(TENANT_POSITION) ? policy.tenant : undefined
+  const uses = [...applied, ...(tenant ? [tenant] : [])].flatMap(({ right }) =>
     sqlOf(right).flatMap((text) => policy.condition(text).parameters),
   )
   const names = [...new Set(uses.map(({ name }) => name))]
-  const selection = { key, positions, applied, names, paths: names.map((name) => name.split('.')) }
+  const selection = {
+    key,
+    positions,
+    applied,
+    tenant,
+    names,
+    paths: names.map((name) => name.split('.')),
+  }
   selections.set(key, selection)
   return selection
 }
@@ -225,13 +273,13 @@ function selectionOf(
 function shapeOf(
   policy: CompiledPolicy,
   tied: FunctionStrategies,
-  { key: selectionKey, applied, names }: Selection,
+  { key: selectionKey, applied, tenant, names }: Selection,
   forms: readonly ParameterForm[],
 ): GrantShape {
   const key = `${JSON.stringify(forms.map((form) => form.key))} ${selectionKey}`
   return getOrAdd<string, GrantShape>(getOrAdd(shapes, policy, newCache<GrantShape>), key, () => {
     const parameter = lookupIn(names, forms)
-    return { id: nextShapeId++, policy, tied: tied.strategies, applied, parameter }
+    return { id: nextShapeId++, policy, tied: tied.strategies, applied, tenant, parameter }
   })
 }
 
@@ -244,7 +292,7 @@ function lookupIn(names: readonly string[], forms: readonly ParameterForm[]): Pa
 
 /** Equal, in any process, for two grants that see the same data. */
 export function fingerprintOf({ function: name, shape, values }: Grant): string {
-  const parts = [shape.policy.digest, name, shape.applied.map((each) => each.name)]
+  const parts = [shape.policy.digest, name, shape.applied.map((each) => each.name), !shape.tenant]
   // What can't be bound counts as missing, and may not fit in JSON.
   const bound = values.map((each) => (isMissing(each) ? null : each))
   const text = JSON.stringify([parts, bound], (_, each: unknown) =>

@@ -2,10 +2,14 @@
 // reach, and what each cell reads as. A row must match no deny, every restrict and, if the action
 // is closed, some allow. A condition that can't be evaluated for this user makes its deny match
 // every row, and its allow or restrict none, so a missing attribute never opens data.
+// The tenant's wall and a table's parents are further requirements, so they only ever narrow.
 import { getOrAdd } from '../collections'
 import { unsupportedSql } from '../errors'
 import { and, FALSE, join, notTrue, or, sql, TRUE, type Sql } from '../sql/fragment'
-import { BoundCondition, type RowName } from './conditions/bound-condition'
+import { BoundCondition, type RowCondition, type RowName } from './conditions/bound-condition'
+import { fillsOf, type Fill } from './fills'
+import { ParentRules, type ReferenceRule, type RelatedRules } from './parent-rules'
+import type { ParentLink } from './follows'
 import type { CompiledStrategy } from './compiled-policy'
 import type { Governance } from './governance'
 import type { GrantShape } from './grant'
@@ -20,23 +24,18 @@ import {
 } from './masks'
 import { ACTIONS, type Action, type Effect } from '../policy/policy'
 import type { Column, Relation } from '../catalog/schema'
-
-/** One condition that a row must meet, and the strategies that ask for it. */
-export interface Requirement {
-  readonly holds: Sql
-  readonly strategies: readonly CompiledStrategy[]
-  /** Why a row that doesn't meet it is denied. */
-  readonly failure: string
-}
+import type { Requirement } from './requirement'
 
 const known = new WeakMap<
   GrantShape,
   { governance: Governance; tables: Map<Relation, TableRules> }
 >()
 
-export class TableRules {
+export class TableRules implements RelatedRules {
   private readonly applied: readonly CompiledStrategy[]
   private readonly closed: ReadonlySet<Action>
+  private readonly tenant: CompiledStrategy | undefined
+  private readonly parents: ParentRules
   private readonly conditions = new Map<string, BoundCondition>()
   // Cached, since planning each new statement needs them.
   private readonly open: Partial<Record<Action, boolean>> = {}
@@ -44,6 +43,7 @@ export class TableRules {
   private masked?: readonly Column[]
   private list?: Sql
   private selfContained?: boolean
+  private filled?: ReadonlyMap<Column, Fill>
   private readonly items = new Map<Column, Sql>()
 
   static of(shape: GrantShape, governance: Governance, relation: Relation): TableRules {
@@ -57,18 +57,26 @@ export class TableRules {
     readonly shape: GrantShape,
     readonly governance: Governance,
     readonly relation: Relation,
+    implied: readonly ParentLink[] = [],
   ) {
     const here = new Set(governance.governed.get(relation))
     const isHere = (strategy: CompiledStrategy): boolean => here.has(strategy)
-    const closing = shape.tied.filter(
-      (each) => isHere(each) && (each.effect !== 'deny' || !each.right.columns),
-    )
+    const follows = governance.following.has(relation)
+    const closing = shape.tied.filter((each) => isHere(each) && closes(each, follows))
     const closed = new Set(closing.flatMap(({ actions }) => actions))
+    const isProtected = !follows && governance.protectedRelations.has(relation)
     // Rows that need an allow to be read need one to be written, too.
-    this.closed =
-      closed.has('read') || governance.protectedRelations.has(relation) ? new Set(ACTIONS) : closed
+    this.closed = closed.has('read') || isProtected ? new Set(ACTIONS) : closed
+    this.tenant = governance.walled.has(relation) ? shape.tenant : undefined
+    const rulesOf = (other: Relation): TableRules => TableRules.of(shape, governance, other)
+    this.parents = new ParentRules(governance, this, rulesOf, implied)
     this.applied = shape.applied.filter(isHere)
     this.applied.forEach((strategy) => this.refuseLostColumns(strategy))
+  }
+
+  /** For a read that joins these parents itself, and so needs no test of them. */
+  without(implied: readonly ParentLink[]): TableRules {
+    return new TableRules(this.shape, this.governance, this.relation, implied)
   }
 
   /** The row's name inside `SELECT ... FROM table`. */
@@ -85,6 +93,7 @@ export class TableRules {
     const isFree = (column: Column): boolean => this.cellRequirements(action, column).length === 0
     return (this.open[action] ??=
       this.rows(action) === TRUE &&
+      !this.hasAfter(action) &&
       (action === 'delete' || (!this.listsColumns(action) && this.relation.columns.every(isFree))))
   }
 
@@ -97,6 +106,11 @@ export class TableRules {
   rowRequirements(action: Action, row = this.ownName): Requirement[] {
     const allows = this.strategies(action, 'allow')
     const requirements: Requirement[] = [
+      {
+        holds: this.tenantRows(row),
+        strategies: [],
+        failure: "the row is not the user's tenant's",
+      },
       ...this.strategies(action, 'deny')
         .filter(({ right }) => !right.columns)
         .map((deny) => ({
@@ -114,8 +128,43 @@ export class TableRules {
         strategies: allows,
         failure: 'no allow covers the row',
       },
+      ...this.parents.requirements(action, row),
     ]
     return requirements.filter(({ holds }) => holds !== TRUE)
+  }
+
+  /** The rows inside the tenant's wall. */
+  tenantRows(row: RowName): Sql {
+    return this.tenant ? this.rowsOf(this.tenant, row) : TRUE
+  }
+
+  /** What the keys that a write sets must point at. */
+  get references(): readonly ReferenceRule[] {
+    return this.parents.references
+  }
+
+  /** The values for columns that an insert leaves out. */
+  get fills(): ReadonlyMap<Column, Fill> {
+    const row = { ...this.ownName, isResult: true }
+    const usable = (each: CompiledStrategy | undefined): CompiledStrategy[] =>
+      each?.right.fill && this.rowsOf(each, row) !== FALSE ? [each] : []
+    return (this.filled ??= fillsOf(
+      { allows: this.strategies('create', 'allow').flatMap(usable), tenant: usable(this.tenant) },
+      (name) => this.governance.catalog.column(this.relation, name),
+      (text) => this.condition(text),
+    ))
+  }
+
+  /** Whether a written row is judged by another condition than the row that was reached. */
+  hasAfter(action: Action): boolean {
+    return this.afterConditionsOf(action).length > 0
+  }
+
+  afterConditionsOf(action: Action): BoundCondition[] {
+    if (action === 'read' || action === 'delete') return []
+    return this.applied.flatMap(({ actions, right: { after } }) =>
+      after !== undefined && actions.includes(action) ? [this.condition(after)] : [],
+    )
   }
 
   /** What a cell needs, in a row on which the action is permitted. */
@@ -206,17 +255,22 @@ export class TableRules {
   }
 
   /** The conditions behind the action's rights. */
-  conditionsOf(action: Action): BoundCondition[] {
-    return this.applied.flatMap(({ actions, right }) =>
-      right.rows !== undefined && actions.includes(action) ? [this.condition(right.rows)] : [],
+  conditionsOf(action: Action): RowCondition[] {
+    const own = [...this.applied, ...(this.tenant ? [this.tenant] : [])].flatMap(
+      ({ actions, right }) =>
+        right.rows !== undefined && actions.includes(action) ? [this.condition(right.rows)] : [],
     )
+    return [...own, ...this.afterConditionsOf(action), ...this.parents.conditions(action)]
   }
 
   /** The rows of a strategy's right. With a missing parameter, a deny takes all and others none. */
   rowsOf({ effect, right }: CompiledStrategy, row = this.ownName): Sql {
-    if (right.rows === undefined) return TRUE
-    const condition = this.condition(right.rows)
-    if (condition.isComplete) return condition.render(row)
+    const after = row.isResult ? right.after : undefined
+    const text = after ?? right.rows
+    if (text === undefined) return TRUE
+    const condition = this.condition(text)
+    if (condition.isComplete)
+      return condition.render(after === undefined ? { ...row, tableBefore: undefined } : row)
     return effect === 'deny' ? TRUE : FALSE
   }
 
@@ -277,4 +331,11 @@ export class TableRules {
       'Update the policy to the new schema.',
     )
   }
+}
+
+/** Whether a strategy makes the table's rows need an allow, for every user of its function. */
+function closes({ effect, right }: CompiledStrategy, followsParent: boolean): boolean {
+  if (!followsParent) return effect !== 'deny' || !right.columns
+  // Its parent decides already. An administrator's allow of all tables must not take that away.
+  return effect === 'allow' && (!right.table.endsWith('*') || right.rows !== undefined)
 }

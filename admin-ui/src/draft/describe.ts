@@ -40,6 +40,12 @@ export function describeActions(actions = ACTIONS): string {
 }
 
 export function describeUserSet(set: UserSet): string {
+  const except = set.exceptRoles?.length ? `, except ${someOf(set.exceptRoles)}` : ''
+  return describeMembers(set) + except
+}
+
+function describeMembers(set: UserSet): string {
+  if ('guests' in set) return 'Guests'
   if ('sql' in set) return 'Found by SQL'
   if ('users' in set) return set.users.length > 0 ? someOf(set.users) : 'Nobody'
   if (set.role === '*') return roleLabel('*')

@@ -121,16 +121,19 @@ function upkeepOf({ isVersion, isUpdateDate, isDeleteDate }: ColumnMetadata): Co
   return isUpdateDate ? 'updateDate' : isDeleteDate ? 'deleteDate' : undefined
 }
 
-function referenceOf(
-  { relationMetadata: relation }: ColumnMetadata,
-  schemaOf: SchemaOf,
-): Reference | undefined {
-  if (!relation?.joinColumns.length) return undefined
-  const parent = relation.inverseEntityMetadata
+function referenceOf(column: ColumnMetadata, schemaOf: SchemaOf): Reference | undefined {
+  const relation = column.relationMetadata
+  if (!relation) return undefined
+  // A junction table has two keys, one to each side of its relation.
+  const isInverse = relation.inverseJoinColumns.includes(column)
+  const key = isInverse ? relation.inverseJoinColumns : relation.joinColumns
+  const parent =
+    relation.isManyToMany && !isInverse ? relation.entityMetadata : relation.inverseEntityMetadata
+  if (!key.length) return undefined
   return {
     schema: schemaOf(parent),
     table: parent.tableName,
-    columns: relation.joinColumns.flatMap(({ databaseName, referencedColumn }) =>
+    columns: key.flatMap(({ databaseName, referencedColumn }) =>
       referencedColumn ? [[databaseName, referencedColumn.databaseName] as const] : [],
     ),
   }

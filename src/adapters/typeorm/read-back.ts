@@ -5,6 +5,7 @@ import type { TableRules } from '../../strategies/table-rules'
 import { AsyncSlot } from '../../engine/async-slot'
 import type { ContextStorage } from '../../engine/context'
 import type { ColumnMetadata, RulesOfEntity } from './entities'
+import { addFilledValues, filledValuesOf, type FilledValues } from './filled-values'
 import { replaceInClass } from './prototypes'
 import { sendGeneratedKey, type Upsert } from './upsert-keys'
 
@@ -16,6 +17,7 @@ interface Builder {
   readonly connection?: DataSource
   readonly dataSource?: DataSource
   readonly expressionMap: Upsert & {
+    readonly queryType: string
     readonly mainAlias?: { readonly hasMetadata: boolean; readonly metadata: EntityMetadata }
     readonly valuesSet?: ObjectLiteral | ObjectLiteral[]
   }
@@ -26,9 +28,13 @@ interface ReadBack {
   readonly rules: TableRules
   /** The entities and their generated values, where the rows that are read back may be fewer. */
   readonly byKey: Map<string, ObjectLiteral[]> | undefined
+  readonly filled: FilledValues | undefined
+  /** The new entities that have not been given the filled values yet. */
+  readonly unfilled: Set<ObjectLiteral>
 }
 
 type Execute = (this: Builder) => Promise<unknown>
+type ReturningColumns = (this: EntityMetadata) => ColumnMetadata[]
 type Merge = (
   this: object,
   target: unknown,
@@ -63,15 +69,17 @@ function guardedExecute(original: Execute): Execute {
     if (!source || !guard || !parent || !mainAlias?.hasMetadata) return original.call(this)
 
     const entity = mainAlias.metadata
-    const hasRelations = entity.relationsWithJoinColumns.length > 0
+    const rules = rulesIfKnown(guard.rulesOf, entity)
+    const { queryType, onUpdate } = this.expressionMap
+    const fills = queryType === 'insert' && rules !== undefined && rules.fills.size > 0
+    const isTold = fills || entity.relationsWithJoinColumns.length > 0
     const execute = (): Promise<unknown> =>
-      hasRelations && !parent.persists
+      isTold && !parent.persists
         ? guard.context.run({ userContext: parent.userContext, parent, writesEntity: true }, () =>
             original.call(this),
           )
         : original.call(this)
-    const rules = rulesIfKnown(guard.rulesOf, entity)
-    if (!rules || rules.isOpen('read')) return reading.run(undefined, execute)
+    if (!rules || (rules.isOpen('read') && !fills)) return reading.run(undefined, execute)
     const rows = [valuesSet ?? []].flat()
     const mayShift =
       rows.length > 1 &&
@@ -81,10 +89,24 @@ function guardedExecute(original: Execute): Execute {
       ? new Map(rows.map((row) => [keyOf(entity, row) ?? '', [row]]))
       : undefined
     sendGeneratedKey(this.expressionMap, entity, rules)
-    return reading.run({ entity, rules, byKey }, execute).then((result) => {
-      if ('identifiers' in (result as object)) noteUnread(entity, rows, result as InsertResult)
+    const grant = parent.userContext?.grant
+    // An upsert's row may turn out to be an old one, with values of its own.
+    const filled = fills && grant && !onUpdate ? filledValuesOf(entity, rules, grant) : undefined
+    if (filled) replaceInClass(entity, 'getInsertionReturningColumns', withFilledColumns)
+    const unfilled = new Set(filled ? rows : [])
+    return reading.run({ entity, rules, byKey, filled, unfilled }, execute).then((result) => {
+      if ('identifiers' in (result as object))
+        noteUnread(entity, rows, result as InsertResult, filled)
       return result
     })
+  }
+}
+
+function withFilledColumns(original: ReturningColumns): ReturningColumns {
+  return function () {
+    const { entity, filled = [] } = reading.get() ?? {}
+    const unknown = [...filled].flatMap(([column, value]) => (value === undefined ? [column] : []))
+    return [...new Set([...original.call(this), ...(entity === this ? unknown : [])])]
   }
 }
 
@@ -104,10 +126,17 @@ const hasDefault = (column: ColumnMetadata): boolean =>
   column.isUpdateDate ||
   column.isVersion
 
-function noteUnread(entity: EntityMetadata, rows: ObjectLiteral[], result: InsertResult): void {
+function noteUnread(
+  entity: EntityMetadata,
+  rows: ObjectLiteral[],
+  result: InsertResult,
+  filled?: FilledValues,
+): void {
   result.generatedMaps.forEach((generated, index) => {
     const columns = entity.columns.filter(
-      (column) => hasDefault(column) && column.getEntityValue(rows[index] ?? {}) === undefined,
+      (column) =>
+        (hasDefault(column) || filled?.has(column)) &&
+        column.getEntityValue(rows[index] ?? {}) === undefined,
     )
     if (columns.length > 0) unread.set(generated, columns)
   })
@@ -120,6 +149,8 @@ function guardedMerge(original: Merge): Merge {
     if (row && readBack && readBack.entity.target === target) {
       for (const owner of ownersOf(readBack, into, row)) {
         removeMasks(readBack, owner, row)
+        if (readBack.filled && readBack.unfilled.delete(owner))
+          addFilledValues(readBack.filled, owner, row)
         original.call(this, target, owner, ...rows)
       }
       return into

@@ -80,6 +80,8 @@ export interface Driver {
   forgetUpsert?(): void
   /** Whether the error is about a table, a column or a function that doesn't exist. */
   missesName(error: DriverError): boolean
+  /** The name of the foreign key whose parent a row lacks. Empty where the error names none. */
+  brokenForeignKey(error: DriverError): string | undefined
   /** The statement as the server would get it, where the driver pastes parameters into the text. */
   paste?(text: string, parameters: unknown): string
 }
@@ -87,5 +89,6 @@ export interface Driver {
 export interface DriverError {
   readonly code?: unknown
   readonly errno?: unknown
+  readonly constraint?: string
   readonly message?: string
 }

@@ -30,6 +30,7 @@ const SERVER_IN_TRANSACTION = 1
 const SERVER_AUTOCOMMIT = 2
 // ER_BAD_FIELD_ERROR, ER_NO_SUCH_TABLE and ER_SP_DOES_NOT_EXIST
 const UNDEFINED_NAMES: readonly unknown[] = [1054, 1146, 1305]
+const NO_REFERENCED_ROW = 1452
 const UNREADABLE_MODES = /\b(NO_BACKSLASH_ESCAPES|ORACLE|MSSQL)\b/
 const SETTINGS = `SELECT VERSION() AS version, @@sql_mode AS mode, @@autocommit AS autocommit,
   @@lower_case_table_names AS folds, @@character_set_client AS charset, DATABASE() AS name`
@@ -147,6 +148,10 @@ export async function openMysql(pool: MysqlPool): Promise<Driver> {
       ((header as Header).serverStatus & (SERVER_IN_TRANSACTION | SERVER_AUTOCOMMIT)) ===
       SERVER_AUTOCOMMIT,
     insertIdOf: (header) => (header as Header).insertId,
+    brokenForeignKey: ({ errno, message = '' }) =>
+      errno === NO_REFERENCED_ROW
+        ? /CONSTRAINT [`"](.*?)[`"] FOREIGN/.exec(message)?.[1]
+        : undefined,
     missesName: ({ errno }) => UNDEFINED_NAMES.includes(errno),
     paste: (text, parameters) => start.formatter.format(text, parameters),
   }

@@ -95,6 +95,7 @@ export async function openPostgres(pools: PostgresPools): Promise<Driver> {
     isTimeout: ({ message }) => message === 'Query read timeout',
     hasAborted: (client, error) => watch.isLastError(client as Client, error),
     inTransaction: (client) => watch.inTransaction(client as Client),
+    brokenForeignKey: ({ code, constraint }) => (code === '23503' ? constraint : undefined),
     missesName: ({ code }) => UNDEFINED_NAMES.includes(code),
   }
 }

@@ -71,6 +71,7 @@ export function openSqlite(opened: () => object): SqliteDriver {
     lastInsertId: (client) => lastRowId.get(client as Client)?.all([])[0]?.id,
     openTrialReader: () => openSqliteReader(opened() as Client),
     forgetUpsert: () => void swapMark(0),
+    brokenForeignKey: ({ code }) => (code === 'SQLITE_CONSTRAINT_FOREIGNKEY' ? '' : undefined),
     missesName: ({ message = '' }) => /no such (column|table)|has no column named/.test(message),
   }
 }

@@ -9,6 +9,7 @@ import { TableRules } from '../../strategies/table-rules'
 import type { Rewrite } from '../rewrite'
 import { mayClearHiddenReference } from './hidden-references'
 import { bringsMask } from './inserted-masks'
+import { setsCheckedKey } from './references'
 import { isSoftDelete, setsDeleteDate } from './soft-deletes'
 import type { Target, WrittenTable } from './targets'
 
@@ -22,8 +23,16 @@ export function guardedTargets(rewrite: Rewrite, written: ReadonlyMap<TableUse, 
     if (!relation || !shape) return []
     const rules = TableRules.of(shape, Governance.of(policy, catalog), relation)
     const found = { write, table, rules }
-    const isRestricted = actionsOf(rewrite, found).some((action) => !rules.isOpen(action))
-    if (!isRestricted && !bringsMask(rewrite, found) && !mayClearHiddenReference(rewrite, found))
+    const isRestricted =
+      actionsOf(rewrite, found).some((action) => !rules.isOpen(action)) ||
+      setsCheckedKey(rewrite, found)
+    const isFilled = write.verb === 'insert' && rules.fills.size > 0
+    if (
+      !isRestricted &&
+      !isFilled &&
+      !bringsMask(rewrite, found) &&
+      !mayClearHiddenReference(rewrite, found)
+    )
       return []
     refuseUncheckable(write, rules)
     const action = isSoftDelete(rewrite, found) ? 'delete' : ACTION_OF[write.verb]

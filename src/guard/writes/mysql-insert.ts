@@ -20,6 +20,7 @@ import { canCheckInline, checkingAssignment, refuseNonTransactional } from './my
 import { mayClashWithTrigger } from './mysql-triggers'
 import { offeredKey } from './offered-key'
 import { addToReturning, readsOwnTable, tableOf } from './returning-checks'
+import { tableBefore } from './table-before'
 import { insertedColumns, isDefault, type Target } from './targets'
 import { PASSED, type Denials } from './verdicts'
 import { requiredOnConflict } from './where'
@@ -33,7 +34,8 @@ export function checkMysqlInsert(rewrite: Rewrite, target: Target, denials: Deni
   if (requirements.length === 0) return {}
 
   const onDuplicate = upsert ? 'updated' : write.modifiers.has('IGNORE') ? 'ignored' : 'fails'
-  const readsItself = readsOwnTable(rules, ['create'])
+  const readsItself =
+    readsOwnTable(rules, ['create']) || requirements.some((each) => each.readsOwnTable)
   const generated = rules.relation.columns.find(({ autoIncrement }) => autoIncrement)
   const canReturn = rewrite.settings.insertReturns || write.returning !== undefined
   // MariaDB lets no subquery of an insert read its target.
@@ -84,6 +86,7 @@ export function checkMysqlInsert(rewrite: Rewrite, target: Target, denials: Deni
     check: {
       kind: 'offered',
       table,
+      before: tableBefore(rewrite, target, { table, keys: offer?.keys }),
       verdict,
       rowCount: write.rows.length,
       offer,
@@ -128,5 +131,6 @@ function guardDuplicates(rewrite: Rewrite, target: Target, upsert: Upsert, denia
 
 function leavesToDatabase(rewrite: Rewrite, target: Target, column: Column): boolean {
   const index = insertedColumns(rewrite, target).indexOf(column)
+  if (target.rules.fills.has(column)) return false
   return target.write.rows?.every((values) => isDefault(rewrite, column, values[index])) ?? false
 }

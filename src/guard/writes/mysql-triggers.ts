@@ -19,7 +19,8 @@ import type { Denials } from './verdicts'
 export function mayClashWithTrigger(rules: TableRules, actions: readonly Action[]): boolean {
   return (
     rules.relation.hasTriggers === true &&
-    actions.some((action) => rules.conditionsOf(action).some(({ hasSubquery }) => hasSubquery))
+    (rules.references.length > 0 ||
+      actions.some((action) => rules.conditionsOf(action).some(({ hasSubquery }) => hasSubquery)))
   )
 }
 

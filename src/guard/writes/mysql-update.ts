@@ -15,6 +15,7 @@ import { requiredAfterUpdate, updatedColumns } from './requirements'
 import { uniqueKeys } from './offered-key'
 import { readsOwnTable, tableOf } from './returning-checks'
 import { keyList, keysOf } from './row-keys'
+import { tableBefore } from './table-before'
 import { assignmentsTo, type Target } from './targets'
 import type { Denials } from './verdicts'
 
@@ -90,7 +91,8 @@ export function checkMysqlUpdate(
   const [table, verdict] = [tableOf(rules, row), denials.numbered(requirements)]
   const key = stableKey(rewrite, target)
   if (!key) {
-    if (!readsOwnTable(rules, ['update'])) return { check: { kind: 'row count', table, verdict } }
+    if (!readsOwnTable(rules, ['update']) && requirements.every((each) => !each.readsOwnTable))
+      return { check: { kind: 'row count', table, verdict } }
     throw unsupportedSql(
       `an update of "${rules.relation.name}" that leaves no key to find its rows by, under a right that reads the same table`,
       'Leave the primary key as it is.',
@@ -102,10 +104,12 @@ export function checkMysqlUpdate(
 
 /** `head` is the write up to the end of its WHERE, which the keys of the locked rows will extend. */
 export function checkByLockedKeys(
-  { splice, outline, dialect }: Rewrite,
-  { write, rules, row }: Target,
+  rewrite: Rewrite,
+  target: Target,
   { key, where, head, verdict }: { key: Column[]; where: Sql; head: Sql; verdict?: Sql },
 ): Checks {
+  const { splice, outline, dialect } = rewrite
+  const { write, rules, row } = target
   const keys = keysOf(rules.relation, row.alias, dialect, key)
   const ctes = splice.copy({ from: 0, to: write.verbAt })
   // A delete that had no WHERE has the guard's condition as a suffix of its table.
@@ -116,9 +120,11 @@ export function checkByLockedKeys(
     from: write.scope.where?.to ?? write.whereAt,
     to: outline.tokens.length,
   })
-  return {
-    check: { kind: 'locked', table: tableOf(rules, row), verdict, keys, select, head, tail },
-  }
+  const table = tableOf(rules, row)
+  const before =
+    verdict &&
+    tableBefore(rewrite, target, { table, keys, reached: sql`FROM ${tables} WHERE ${where}` })
+  return { check: { kind: 'locked', table, verdict, before, keys, select, head, tail } }
 }
 
 /** A unique key with no NULLs that the update leaves alone. */

@@ -1,12 +1,14 @@
 // Finds a unique key among the values that a MySQL insert offers, to look its rows up for their
 // check. A value counts only if it is stored just as given, or the look-up would miss the new row.
 
-import { join, sql, type Sql } from '../../sql/fragment'
+import { and, FALSE, join, or, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { Span } from '../../sql/token'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import type { OfferedKeyFilter } from '../plan'
 import { textOf, type Rewrite } from '../rewrite'
+import { fillIn } from './fills'
+import { insertedValues } from './inserted-masks'
 import { keysOf } from './row-keys'
 import { insertedColumns, type Target } from './targets'
 
@@ -28,18 +30,18 @@ export function offeredKey(rewrite: Rewrite, target: Target): OfferedKeyFilter |
   for (const key of uniqueKeys(rules)) {
     const parameters: OfferedKeyFilter['parameters'][number][] = []
     const tuples: Sql[] = []
-    const isOffered = write.rows.every((values) => {
-      const spans = key.flatMap((column) => {
+    const isOffered = write.rows.every((values, index) => {
+      const parts = key.flatMap((column) => {
+        const fill = fillIn(rewrite, target, column, index)
+        // Any other fill may give another value each time.
+        if (fill) return /^:user\.[\w.]+$/.test(fill.text) ? [fill.sql] : []
         const value = values[columns.indexOf(column)]
-        return value && takeConstant(rewrite, value, column, parameters) ? [value] : []
+        return value && takeConstant(rewrite, value, column, parameters)
+          ? [rewrite.splice.copy(value)]
+          : []
       })
-      tuples.push(
-        sql`(${join(
-          spans.map((span) => rewrite.splice.copy(span)),
-          ', ',
-        )})`,
-      )
-      return spans.length === key.length
+      tuples.push(sql`(${join(parts, ', ')})`)
+      return parts.length === key.length
     })
     if (!isOffered) continue
     const stored = join(
@@ -50,6 +52,31 @@ export function offeredKey(rewrite: Rewrite, target: Target): OfferedKeyFilter |
     return { keys: keysOf(rules.relation, row.alias, rewrite.dialect, key), filter, parameters }
   }
   return undefined
+}
+
+/** A condition for all the rows that the insert can run into. Undefined if it isn't known. */
+export function conflictingRows(rewrite: Rewrite, target: Target): Sql | undefined {
+  const { write, rules, row } = target
+  const keys = uniqueKeys(rules)
+  if (
+    !write.rows ||
+    rules.relation.indexes.some(({ unique, columns }) => unique && columns.includes(''))
+  )
+    return undefined
+  const equals = (column: Column, index: number): Sql => {
+    const stored = rules.stored(column.name, row)
+    const fill = fillIn(rewrite, target, column, index)
+    const sent = insertedValues(rewrite, target, column)[index]
+    if (fill) return sql`(${stored} = ${fill.sql})`
+    if (sent?.kind === 'expression') return TRUE
+    if (sent && sent.kind !== 'default') return sql`(${stored} = ${sent.sql})`
+    return column.defaultSql === undefined && !column.computed ? FALSE : TRUE
+  }
+  return or(
+    write.rows.flatMap((_, index) =>
+      keys.map((key) => and(key.map((column) => equals(column, index)))),
+    ),
+  )
 }
 
 /** A literal is judged here. A parameter is noted, to be judged each time that the insert runs. */

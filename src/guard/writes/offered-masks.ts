@@ -13,6 +13,7 @@ import { END } from '../../sql/token'
 import type { Column } from '../../catalog/schema'
 import { columnNamed, nameAt, type Rewrite } from '../rewrite'
 import { assignedCells, type AssignedCell } from './assigned-cells'
+import { fillIn } from './fills'
 import { insertedValues } from './inserted-masks'
 import { uniqueKeys } from './offered-key'
 import { isTextMask, sentValuesOf, type SentValue } from './sent-values'
@@ -40,11 +41,16 @@ export function replaceOfferedMasks(rewrite: Rewrite, target: Target): void {
   if (replaced.length === 0) return
 
   const keys = uniqueKeys(rules).filter((key) =>
-    key.every((column) => columns.includes(column) && !replaced.includes(column)),
+    key.every(
+      (column) =>
+        (columns.includes(column) || rules.fills.has(column)) && !replaced.includes(column),
+    ),
   )
   for (const column of replaced) hideOfferedValue(rewrite, target, column, cells)
-  for (const values of write.rows) {
+  for (const [index, values] of write.rows.entries()) {
     const matches = (column: Column): Sql => {
+      const fill = fillIn(rewrite, target, column, index)
+      if (fill) return sql`(${rules.stored(column.name, EXISTING)} = ${fill.sql})`
       const span = values[columns.indexOf(column)]
       const isGiven = span && !isDefault(rewrite, column, span)
       const sent = isGiven ? sentValuesOf(rewrite, rules, column)(span) : undefined

@@ -6,6 +6,7 @@ import { toTemplate } from '../../sql/template'
 import type { Checks, WritePlan } from '../plan'
 import type { Rewrite } from '../rewrite'
 import { keepMaskedValues } from './assignments'
+import { applyFills, isAlwaysFilled } from './fills'
 import { requiredOfNewRow } from './requirements'
 import { checkMysqlInsert } from './mysql-insert'
 import { chooseRowsFirst } from './mysql-row-order'
@@ -39,6 +40,7 @@ export function planWrite(rewrite: Rewrite, targets: readonly Target[]): WritePl
       throw denialOf(describeDenial(neverMet))
     replaceOfferedMasks(rewrite, target)
     keepMaskedValues(rewrite, target)
+    applyFills(rewrite, target)
     for (const upsert of usesReturning ? write.upserts : [])
       guardConflict(rewrite, target, upsert, denials, marksUpdates(rewrite))
   } else {
@@ -48,7 +50,7 @@ export function planWrite(rewrite: Rewrite, targets: readonly Target[]): WritePl
 
   const checkAfterwards = (): Checks => {
     if (write.verb === 'delete') return {}
-    if (usesReturning) return checkByReturning(rewrite, target, denials)
+    if (usesReturning) return checkByReturning(rewrite, target, denials, where)
     if (write.verb === 'insert') return checkMysqlInsert(rewrite, target, denials)
     return checkMysqlUpdate(rewrite, targets, where, denials)
   }
@@ -68,9 +70,17 @@ export function observeWrite(
   const { splice, dialect } = rewrite
   const [target] = targets
   if (!target || target.write.verb === 'delete') return undefined
+  // The statement runs as it was sent, so its rows lack what enforcing would have filled in.
+  if (
+    target.write.verb === 'insert' &&
+    [...target.rules.fills.keys()].some((column) => isAlwaysFilled(rewrite, target, column))
+  )
+    return undefined
   const denials = new Denials(dialect)
   const usesReturning = dialect.writes.checkedIn === 'returning'
-  const { added, check } = usesReturning ? checkByReturning(rewrite, target, denials) : enforced
+  const { added, check } = usesReturning
+    ? checkByReturning(rewrite, target, denials, FALSE)
+    : enforced
   if (!check || check.kind === 'row count') return undefined
   const list = usesReturning ? denials.list : enforced.denials
   return { template: toTemplate(splice.result(), dialect), denials: list, added, check }

@@ -1,22 +1,26 @@
 // Lists what the rights require of a row, before and after a write. A check afterwards is left out
 // only where no assigned column can change its outcome. An unknown column counts as one that can.
 
-import { or, signatureOf, sql, TRUE } from '../../sql/fragment'
+import { FALSE, or, signatureOf, sql, TRUE } from '../../sql/fragment'
 import type { Assignment } from '../../sql/outline'
 import type { RowName } from '../../strategies/conditions/bound-condition'
 import type { Action } from '../../policy/policy'
 import type { Column } from '../../catalog/schema'
-import type { Requirement, TableRules } from '../../strategies/table-rules'
+import type { Requirement } from '../../strategies/requirement'
+import type { TableRules } from '../../strategies/table-rules'
 import type { Rewrite } from '../rewrite'
 import { assignedCells } from './assigned-cells'
+import { isAlwaysFilled } from './fills'
 import { maskRequirements } from './inserted-masks'
+import { keysAfterUpdate, keysBeforeUpdate, keysOfNewRow } from './references'
+import { resultRow } from './table-before'
 import { assignedColumns, assignmentsTo, insertedColumns, isDefault, type Target } from './targets'
-import type { WriteRequirement } from './verdicts'
+import type { KeyRequirement, WriteRequirement } from './verdicts'
 
 function withAttempt(
   rules: TableRules,
   action: Action,
-  requirements: readonly Requirement[],
+  requirements: readonly KeyRequirement[],
 ): WriteRequirement[] {
   const attempt = `${action === 'create' ? 'insert into' : action === 'delete' ? 'delete from' : action} "${rules.relation.name}"`
   return requirements.map((requirement) => ({ ...requirement, attempt }))
@@ -50,11 +54,10 @@ export function requiredOfCells(
   const cells = assignedCells(rewrite, target).filter((each) =>
     assignments.includes(each.assignment),
   )
-  return withAttempt(
-    target.rules,
-    'update',
-    cells.flatMap(({ before }) => before),
-  )
+  return withAttempt(target.rules, 'update', [
+    ...cells.flatMap(({ before }) => before),
+    ...keysBeforeUpdate(rewrite, target),
+  ])
 }
 
 /** All that the rights ask of an updated row. */
@@ -63,8 +66,13 @@ export function requiredOfUpdatedRow(
   target: Target,
   row: RowName,
 ): WriteRequirement[] {
-  const cells = assignedCells(rewrite, target).flatMap((cell) => cell.after(row))
-  return [...requiredOfRow(target, 'update', row), ...withAttempt(target.rules, 'update', cells)]
+  const result = resultRow(rewrite, target, row)
+  const cells = assignedCells(rewrite, target).flatMap((cell) => cell.after(result))
+  return [
+    ...withAttempt(target.rules, 'update', keysAfterUpdate(rewrite, target, row)),
+    ...requiredOfRow(target, 'update', result),
+    ...withAttempt(target.rules, 'update', cells),
+  ]
 }
 
 /** Whether setting the columns can change what the action's rights say of a row. */
@@ -86,8 +94,10 @@ export function requiredAfterUpdate(
   row: RowName,
 ): WriteRequirement[] {
   if (target.action === 'delete') return []
-  if (!canChangeRights(target.rules, 'update', updatedColumns(rewrite, target))) return []
-  return requiredOfUpdatedRow(rewrite, target, row)
+  const { rules } = target
+  if (rules.hasAfter('update') || canChangeRights(rules, 'update', updatedColumns(rewrite, target)))
+    return requiredOfUpdatedRow(rewrite, target, row)
+  return withAttempt(rules, 'update', keysAfterUpdate(rewrite, target, row))
 }
 
 /** What an inserted row must meet. A cell counts as set unless it is left to its default. */
@@ -97,20 +107,21 @@ export function requiredOfNewRow(
   row: RowName,
 ): WriteRequirement[] {
   const { rules, write } = target
+  const result = resultRow(rewrite, target, row)
   const cells = insertedColumns(rewrite, target).flatMap((column, index) => {
-    const requirements = column ? rules.cellRequirements('create', column, row) : []
-    if (!column || requirements.length === 0) return []
+    const requirements = column ? rules.cellRequirements('create', column, result) : []
+    if (!column || requirements.length === 0 || isAlwaysFilled(rewrite, target, column)) return []
     if (write.rows?.every((values) => isDefault(rewrite, column, values[index]))) return []
-    if (column.defaultSql !== undefined) return requirements
-    const isNull = sql`(${rules.stored(column.name, row)} IS NULL)`
-    return requirements.map((requirement) => ({
-      ...requirement,
-      holds: or([isNull, requirement.holds]),
-    }))
+    const [stored, fill] = [rules.stored(column.name, row), rules.fills.get(column)]
+    const isNull = column.defaultSql === undefined ? sql`(${stored} IS NULL)` : FALSE
+    const isUnset = fill ? sql`(${stored} = ${fill.sql})` : isNull
+    return requirements.map((each) => ({ ...each, holds: or([isUnset, each.holds]) }))
   })
   const masks = maskRequirements(rewrite, target, row)
+  // The keys come first, as a foreign key's own error would.
   return [
-    ...requiredOfRow(target, 'create', row),
+    ...withAttempt(rules, 'create', keysOfNewRow(rewrite, target, row)),
+    ...requiredOfRow(target, 'create', result),
     ...withAttempt(rules, 'create', [...cells, ...masks]),
   ]
 }
@@ -119,16 +130,20 @@ export function requiredOfNewRow(
 export function returnsOnlyReadable(rewrite: Rewrite, target: Target): boolean {
   const { write, rules } = target
   if (!write.returning || write.verb === 'delete') return true
-  const follows = (action: 'create' | 'update'): boolean =>
-    areSame(rules.rowRequirements(action), rules.rowRequirements('read'))
+  const result = { ...rules.ownName, isResult: true }
+  const implyReading = (action: 'create' | 'update'): boolean =>
+    !rules.hasAfter(action) &&
+    // A new row has a readable parent, but an update may unlink one.
+    (action === 'create' || !rules.governance.following.has(rules.relation)) &&
+    areSame(rules.rowRequirements(action, result), rules.rowRequirements('read', result))
   const updates = write.verb === 'update' || write.upserts.length > 0
   if (
     updates &&
-    (target.action === 'delete' || !follows('update')) &&
+    (target.action === 'delete' || !implyReading('update')) &&
     canChangeRights(rules, 'read', assignedColumns(rewrite, target, assignmentsTo(rewrite, target)))
   )
     return false
-  return write.verb === 'update' || follows('create')
+  return write.verb === 'update' || implyReading('create')
 }
 
 export function areSame(one: readonly Requirement[], other: readonly Requirement[]): boolean {

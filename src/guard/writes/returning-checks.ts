@@ -5,7 +5,7 @@
 //   after:  UPDATE orders SET owner = ? RETURNING CASE WHEN <rights fail> THEN <error> ELSE 0 END
 
 import { unsupportedSql } from '../../errors'
-import { sql, type Sql } from '../../sql/fragment'
+import { join, sql, type Sql } from '../../sql/fragment'
 import type { RowName } from '../../strategies/conditions/bound-condition'
 import type { Action } from '../../policy/policy'
 import type { TableRules } from '../../strategies/table-rules'
@@ -18,6 +18,7 @@ import {
   requiredOfUpdatedRow,
 } from './requirements'
 import { keyList, keysOf } from './row-keys'
+import { looksBack, tableBefore } from './table-before'
 import type { Target } from './targets'
 import type { WriteRequirement, Denials } from './verdicts'
 
@@ -52,7 +53,13 @@ export function tableOf(
   return `${catalog.qualified(relation)} AS ${catalog.dialect.quote(alias)}`
 }
 
-export function checkByReturning(rewrite: Rewrite, target: Target, denials: Denials): Checks {
+/** `where` is an update's guarded condition. */
+export function checkByReturning(
+  rewrite: Rewrite,
+  target: Target,
+  denials: Denials,
+  where: Sql,
+): Checks {
   const { write, rules, returnedRow: row } = target
   const { relation } = rules
   const isUpsert = write.upserts.length > 0
@@ -76,7 +83,10 @@ export function checkByReturning(rewrite: Rewrite, target: Target, denials: Deni
   const actions: Action[] = write.verb === 'update' ? ['update'] : ['create']
   if (isUpsert) actions.push('update')
   const observes = rewrite.inputs.purpose === 'observe'
-  if (!observes && !readsOwnTable(rules, actions)) {
+  const needsNewTable =
+    readsOwnTable(rules, actions) || [...onCreate, ...onUpdate].some((each) => each.readsOwnTable)
+  const needsOldTable = rewrite.dialect.writes.returningSeesOldTable && looksBack(target).length > 0
+  if (!observes && (needsOldTable || !needsNewTable)) {
     const verdict = wasUpdated
       ? sql`CASE WHEN ${wasUpdated} THEN ${denials.raising(onUpdate)} ELSE ${denials.raising(requirements)} END`
       : denials.raising(requirements)
@@ -91,18 +101,31 @@ export function checkByReturning(rewrite: Rewrite, target: Target, denials: Deni
     )
   }
   const keys = keysOf(relation, row.alias, rewrite.dialect, [])
+  const table = tableOf(rules, row)
   const flag = wasUpdated ? `, CASE WHEN ${wasUpdated} THEN 1 ELSE 0 END AS ${UPDATED}` : clear
   const updateVerdict = wasUpdated ? denials.numbered(onUpdate) : undefined
   return {
     added: addToReturning(rewrite, target, keyList(keys) + flag),
     check: {
       kind: 'returned',
-      table: tableOf(rules, row),
+      table,
+      before: tableBefore(rewrite, target, {
+        table,
+        keys,
+        reached: reachedBy(rewrite, target, where),
+      }),
       keys,
       verdict: denials.numbered(requirements),
       updateVerdict,
     },
   }
+}
+
+function reachedBy({ splice }: Rewrite, { write }: Target, where: Sql): Sql | undefined {
+  if (write.verb !== 'update') return undefined
+  const lists = [write.tableList, ...(write.sources ? [write.sources] : [])]
+  const tables = lists.map((span) => splice.copy(span, { withLastSuffix: false }))
+  return sql`FROM ${join(tables, ', ')} WHERE ${where}`
 }
 
 function wasUpdatedTest(

@@ -34,6 +34,12 @@ export function keysOf(
   }
 }
 
+/** SQL that spells a cell as a literal, or gives NULL. Not for PostgreSQL, which needs none. */
+export function literalOf(alias: string, column: Column, dialect: Dialect): string {
+  const stored = `${dialect.quote(alias)}.${dialect.quote(column.name)}`
+  return dialect.writes.rowIdentity === 'rowid' ? `quote(${stored})` : mysqlLiteral(stored, column)
+}
+
 function mysqlLiteral(stored: string, { kind, type }: Column): string {
   if (kind === 'number') return `CAST(${stored} AS CHAR)`
   const text =

@@ -68,7 +68,10 @@ export function sentValuesOf(
 function classifierOf(rules: TableRules, column: Column): (given: unknown) => SentKind {
   const texts = TextMasks.of(rules, column)
   const isMasked = rules.maskedColumns.includes(column)
-  const nullMatters = isMasked || column.references !== undefined || column.upkeep === 'deleteDate'
+  const isKey =
+    column.references ||
+    rules.references.some(({ condition }) => condition.columns.includes(column))
+  const nullMatters = isMasked || isKey || rules.fills.has(column) || column.upkeep === 'deleteDate'
   const isBoolean = column.mapsTo === 'boolean'
   return (given) => {
     if (texts?.isLiteral(given)) return 'literal'

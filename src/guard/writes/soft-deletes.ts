@@ -4,7 +4,7 @@
 import { or, sql, TRUE } from '../../sql/fragment'
 import type { Assignment } from '../../sql/outline'
 import type { Column } from '../../catalog/schema'
-import type { Requirement } from '../../strategies/table-rules'
+import type { Requirement } from '../../strategies/requirement'
 import { onlyColumnIn, textOf, type Rewrite } from '../rewrite'
 import { sentValuesOf, type SentValue } from './sent-values'
 import { assignedColumns, assignmentsTo, type Target, type WrittenTable } from './targets'

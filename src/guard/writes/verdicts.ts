@@ -5,7 +5,7 @@
 import { DataRbacError } from '../../errors'
 import type { Dialect } from '../../sql/dialect'
 import { join, notTrue, sql, type Sql } from '../../sql/fragment'
-import type { Requirement } from '../../strategies/table-rules'
+import type { Requirement } from '../../strategies/requirement'
 
 /** Why a write is denied. */
 export interface Denial {
@@ -13,10 +13,17 @@ export interface Denial {
   readonly strategies: readonly string[]
   /** For the user to read. */
   readonly message?: string
+  /** The foreign key whose error stands for it, so that a missing row looks like a hidden one. */
+  readonly constraint?: string
+}
+
+export interface KeyRequirement extends Requirement, Pick<Denial, 'constraint'> {
+  /** The key may point at a row that the same statement writes. */
+  readonly readsOwnTable?: boolean
 }
 
 /** A requirement on the rows of one write. */
-export interface WriteRequirement extends Requirement {
+export interface WriteRequirement extends KeyRequirement {
   /** Such as `update "orders"`. */
   readonly attempt: string
 }
@@ -28,11 +35,17 @@ export function describeDenial({
   attempt,
   failure,
   strategies,
+  constraint,
 }: Omit<WriteRequirement, 'holds'>): Denial {
   const names = strategies.map(({ name }) => name)
   const by = names.length > 0 ? ` (${names.map((name) => `"${name}"`).join(', ')})` : ''
   const message = strategies.find((strategy) => strategy.message !== undefined)?.message
-  return { reason: `The user may not ${attempt}: ${failure}${by}.`, strategies: names, message }
+  return {
+    reason: `The user may not ${attempt}: ${failure}${by}.`,
+    strategies: names,
+    message,
+    constraint,
+  }
 }
 
 export function denialOf({ reason, strategies, message }: Denial): DataRbacError {

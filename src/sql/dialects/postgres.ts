@@ -131,7 +131,12 @@ export const postgres: Dialect = {
     hasRowValues: true,
     hasDeleteUsing: true,
   },
-  writes: { checkedIn: 'returning', rowIdentity: 'ctid', returnsOtherRows: true },
+  writes: {
+    checkedIn: 'returning',
+    rowIdentity: 'ctid',
+    returnsOtherRows: true,
+    returningSeesOldTable: true,
+  },
   planning: { sortsBeforeJoins: true, allowsUnnamedCteColumns: true },
   scan,
   identifier: (text, quoted) => truncated(quoted ? text : lowerAscii(text)),

@@ -139,5 +139,13 @@ export class Cursor {
 }
 
 export function newScope(parent: QueryScope | undefined, outermost: boolean): QueryScope {
-  return { parent, outermost, tables: [], otherSources: [], joinWords: new Set(), items: [] }
+  return {
+    parent,
+    outermost,
+    tables: [],
+    otherSources: [],
+    joinWords: new Set(),
+    joins: [],
+    items: [],
+  }
 }

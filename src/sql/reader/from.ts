@@ -13,31 +13,45 @@ const HINT_PURPOSES = words('FOR JOIN ORDER GROUP BY')
 export function readFromList(cursor: Cursor, scope: QueryScope): Span {
   const from = cursor.at
   const condition: Place = { scope, clause: 'condition', early: true }
+  let join: readonly string[] | undefined
   do {
+    const isBracketed = cursor.key() === '('
+    const tableCount = scope.tables.length
     readItem(cursor, condition)
-    readJoinConditions(cursor, condition)
-  } while (cursor.take(',') || takeJoin(cursor, scope))
+    const conditionAt = cursor.at
+    const table = join && !isBracketed ? scope.tables[tableCount] : undefined
+    const isOuter = join?.some((word) => word !== 'INNER' && word !== 'CROSS') ?? false
+    const [first] = readJoinConditions(cursor, condition)
+    if (table && first?.from === conditionAt + 1)
+      scope.joins.push({ table, isOuter, condition: first })
+    join = undefined
+  } while (cursor.take(',') || (join = takeJoin(cursor, scope)))
   if (!atClause(cursor)) throw cursor.unexpected()
   return { from, to: cursor.at }
 }
 
-function takeJoin(cursor: Cursor, scope: QueryScope): boolean {
-  if (!atJoin(cursor)) return false
-  for (let word; (word = cursor.takeOneOf(JOIN_WORDS));) scope.joinWords.add(word)
+/** Gives the words before JOIN. */
+function takeJoin(cursor: Cursor, scope: QueryScope): string[] | undefined {
+  if (!atJoin(cursor)) return undefined
+  const taken: string[] = []
+  for (let word; (word = cursor.takeOneOf(JOIN_WORDS));) taken.push(word)
+  for (const word of taken) scope.joinWords.add(word)
   cursor.at++
-  return true
+  return taken
 }
 
 /** There may be several: `a JOIN b JOIN c ON ... ON ...`. */
-function readJoinConditions(cursor: Cursor, place: Place): void {
+function readJoinConditions(cursor: Cursor, place: Place): Span[] {
+  const conditions: Span[] = []
   while (!atUpsert(cursor)) {
-    if (cursor.take('ON')) readExpression(cursor, place)
+    if (cursor.take('ON')) conditions.push(readExpression(cursor, place))
     else if (cursor.take('USING')) {
       place.scope.joinWords.add('USING')
       cursor.takeNameList()
       if (cursor.take('AS')) place.scope.otherSources.push(cursor.takeName())
-    } else return
+    } else break
   }
+  return conditions
 }
 
 function readItem(cursor: Cursor, place: Place): void {

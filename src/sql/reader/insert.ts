@@ -14,9 +14,14 @@ export function readInsert(cursor: Cursor, write: Write): void {
   const target = readTableName(cursor, write.scope, 'target')
   if (cursor.key() === 'AS') readTableAlias(cursor, target)
   write.tableList = { from: target.span.from, to: cursor.at }
-  if (cursor.key() === '(' && !opensQuery(cursor, cursor.at)) write.columns = takeColumnList(cursor)
+  if (cursor.key() === '(' && !opensQuery(cursor, cursor.at)) {
+    write.columns = takeColumnList(cursor)
+    write.columnList = { from: write.tableList.to, to: cursor.at }
+  }
   if (cursor.take('OVERRIDING') && cursor.takeOneOf(OVERRIDDEN)) cursor.expect('VALUE')
+  const from = cursor.at
   readSource(cursor, write)
+  write.source = { from, to: cursor.at }
 
   // MySQL's `VALUES (...) AS new (a, b)`
   if (cursor.grammar.hasOnDuplicateKey && cursor.take('AS')) {

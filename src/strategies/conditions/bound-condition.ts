@@ -20,12 +20,28 @@ export interface RowName {
   readonly alias: string
   /** The condition stands in a write, and MySQL lets that read its target only through a copy. */
   readonly readsCopy?: boolean
+  /** The table that the statement writes, where the condition is another table's. */
+  readonly written?: Relation
+  /** It is the row as a write leaves it, so a right's `after` counts in place of its `rows`. */
+  readonly isResult?: boolean
+  /** What holds the table as it was before the write, for the subqueries of an `after`. */
+  readonly tableBefore?: string
+}
+
+/** What the guard must know of a condition, to put it in the right place. */
+export interface RowCondition {
+  /** The row's columns that it may read. */
+  readonly columns: readonly Column[]
+  readonly hasSubquery: boolean
+  readonly isSelfContained: boolean
+  readonly readsOwnTable: boolean
+  reads(relation: Relation): boolean
 }
 
 /** A parameter's place in `Grant.values`, and its form. */
 export type ParameterLookup = (name: string) => readonly [index: number, form: ParameterForm]
 
-export class BoundCondition {
+export class BoundCondition implements RowCondition {
   private readonly references: RowReferences
   private readonly expectedValues = new Map<ParameterUse, ExpectedValue>()
 
@@ -79,13 +95,35 @@ export class BoundCondition {
 
   /** Whether a subquery or a stored function may read the table itself. */
   get readsOwnTable(): boolean {
-    const { outline } = this.condition
-    if (this.catalog.readingCalls(outline).length > 0) return true
-    return outline.tables.some((table) => this.mayShowOwnTable(table))
+    return this.reads(this.relation)
   }
 
-  private mayShowOwnTable({ schema, name }: TableUse): boolean {
+  reads(relation: Relation): boolean {
+    const { outline } = this.condition
+    if (this.catalog.readingCalls(outline).length > 0) return true
+    return outline.tables.some((table) => this.mayShow(relation, table))
+  }
+
+  /** The own table's columns that it may read anywhere. Undefined if it can't be given `tableBefore`. */
+  get ownTableColumns(): readonly Column[] | undefined {
     const { catalog, relation } = this
+    const { outline } = this.condition
+    const isIndirect = (table: TableUse): boolean =>
+      this.mayShow(relation, table) && !(table.form === 'from' && this.isOwnTable(table))
+    if (catalog.readingCalls(outline).length > 0 || outline.tables.some(isIndirect))
+      return undefined
+    const needsAll = outline.tokens.some(
+      ({ key }) => key === '*' || key === 'USING' || key === 'NATURAL',
+    )
+    return needsAll ? relation.columns : this.columns
+  }
+
+  private isOwnTable({ schema, name, cte }: TableUse): boolean {
+    return !cte && this.catalog.find(schema, name) === this.relation
+  }
+
+  private mayShow(relation: Relation, { schema, name }: TableUse): boolean {
+    const { catalog } = this
     const read = catalog.find(schema, name)
     if (!read || read === relation) return read === relation
     const { relations, routines, unknown } = catalog.dependenciesOf(read)
@@ -93,11 +131,18 @@ export class BoundCondition {
   }
 
   /** In brackets, with the table's name replaced by the row's. */
-  render({ alias, readsCopy }: RowName): Sql {
+  render({ alias, readsCopy, written = this.relation, tableBefore }: RowName): Sql {
     const { outline, parameters } = this.condition
     const splice = new Splice(outline)
-    const copied = readsCopy ? outline.tables.filter((table) => this.needsCopy(table)) : []
-    for (const table of copied) readThroughCopy(table, outline, this.catalog, splice)
+    const copied = outline.tables.filter((table) => {
+      if (table.form !== 'from' || table.cte) return false
+      return tableBefore ? this.isOwnTable(table) : readsCopy && this.mayShow(written, table)
+    })
+    for (const table of copied) {
+      if (!tableBefore) readThroughCopy(table, outline, this.catalog, splice)
+      else splice.replace(table.span, tableBefore)
+      if (tableBefore && table.hints) splice.replace(table.hints, '')
+    }
     const renamed = this.references.pointTo(alias, splice)
     for (const table of copied) {
       if (table.aliasAt === undefined && !renamed.includes(table))
@@ -106,10 +151,6 @@ export class BoundCondition {
     for (const use of parameters)
       splice.replace(use.list ?? { from: use.at, to: use.at + 1 }, this.bind(use))
     return sql`(${splice.copy({ from: 0, to: outline.tokens.length })})`
-  }
-
-  private needsCopy(table: TableUse): boolean {
-    return table.form === 'from' && !table.cte && this.mayShowOwnTable(table)
   }
 
   private bind(use: ParameterUse): Sql {

@@ -25,7 +25,11 @@ export const MISSING: ParameterForm = { key: '-', missing: true, fits: [] }
 // Forms are cached: every request needs them, and few are distinct.
 const knownForms = new WeakMap<readonly ValueType[], Map<string, ParameterForm>>()
 
-export function parameterValue(path: readonly string[], user: User, now: Date): unknown {
+export function parameterValue(
+  path: readonly string[],
+  user: User | undefined,
+  now: Date,
+): unknown {
   if (path[0] === 'now') return now
   const found = attributeAt(user, path.slice(1))
   // A copy, so that the list can't change after its form is taken.

@@ -1,0 +1,160 @@
+// Checks the keys that a write sets, for `follows`, `checkReferences` and the tenant's wall. A key
+// must be NULL or point at a permitted row; only a new row of a table that follows needs its parent.
+// An update to a constant is tested before it is made, where a key that stays as it is can be told.
+// Anything else is tested on the stored row.
+
+import type { Column } from '../../catalog/schema'
+import { and, FALSE, or, sql, TRUE, type Sql } from '../../sql/fragment'
+import type { RowName } from '../../strategies/conditions/bound-condition'
+import type { ReferenceRule } from '../../strategies/parent-rules'
+import type { Rewrite } from '../rewrite'
+import { assignedCells, type AssignedCell } from './assigned-cells'
+import { isAlwaysFilled } from './fills'
+import { insertedValues, offeredValues } from './inserted-masks'
+import type { SentValue } from './sent-values'
+import {
+  assignedColumns,
+  assignmentsTo,
+  insertedColumns,
+  type Target,
+  type WrittenTable,
+} from './targets'
+import type { KeyRequirement } from './verdicts'
+
+export function setsCheckedKey(rewrite: Rewrite, written: WrittenTable): boolean {
+  const { write, rules } = written
+  if (write.verb === 'insert') return rules.references.length > 0
+  const assigned = assignedColumns(rewrite, written, assignmentsTo(rewrite, written))
+  return assigned.length > 0 && rules.references.some((rule) => isAmong(rule, assigned))
+}
+
+/** A generated key changes with the columns that it is made of. */
+function isAmong({ condition }: ReferenceRule, columns: readonly (Column | undefined)[]): boolean {
+  return condition.columns.some((column) => column.computed || columns.includes(column))
+}
+
+function requirementOf({ condition, failure }: ReferenceRule, holds: Sql): KeyRequirement[] {
+  const { readsOwnTable, key } = condition
+  return holds === TRUE
+    ? []
+    : [{ holds, strategies: [], failure, readsOwnTable, constraint: key.constraint }]
+}
+
+export function keysOfNewRow(rewrite: Rewrite, target: Target, row: RowName): KeyRequirement[] {
+  return target.rules.references.flatMap((rule) => {
+    const { condition, link } = rule
+    const needsParent = link !== undefined && !link.opensOrphans
+    if (condition.columns.some((column) => isAlwaysNull(rewrite, target, column)))
+      return requirementOf(rule, needsParent ? FALSE : TRUE)
+    // The policy's own values need not point at rows that the user can read.
+    if (!link && condition.columns.every((column) => isAlwaysFilled(rewrite, target, column)))
+      return []
+    return requirementOf(
+      rule,
+      or([needsParent ? FALSE : condition.isUnset(row), condition.holds(row)]),
+    )
+  })
+}
+
+function isAlwaysNull(rewrite: Rewrite, target: Target, column: Column): boolean {
+  if (target.rules.fills.has(column) || column.computed || column.autoIncrement || !column.nullable)
+    return false
+  const hasNoDefault = column.defaultSql === undefined
+  if (!insertedColumns(rewrite, target).includes(column)) return hasNoDefault
+  const values = insertedValues(rewrite, target, column)
+  return (
+    values.length > 0 &&
+    values.every(({ kind }) => kind === 'null' || (kind === 'default' && hasNoDefault))
+  )
+}
+
+/** The cells of the key that an update or an upsert may change. */
+function changedCells(
+  rewrite: Rewrite,
+  target: Target,
+  { condition }: ReferenceRule,
+): AssignedCell[] {
+  return assignedCells(rewrite, target).filter(
+    ({ column, keeps }) => column && keeps !== TRUE && condition.columns.includes(column),
+  )
+}
+
+/** The constant that each of the cells gets. Undefined if only the database can tell. */
+function constantsOf(
+  rewrite: Rewrite,
+  target: Target,
+  rule: ReferenceRule,
+): Map<Column | undefined, { cell: AssignedCell; sent: SentValue }> | undefined {
+  const found = new Map<Column | undefined, { cell: AssignedCell; sent: SentValue }>()
+  if (rule.condition.columns.some(({ computed }) => computed)) return undefined
+  for (const cell of changedCells(rewrite, target, rule)) {
+    const { column, assignment } = cell
+    const offered = column && offeredValues(rewrite, target, assignment, column)
+    const sent = offered?.length === 1 ? offered[0] : cell.sent
+    const isKnown = sent && sent.kind !== 'expression' && sent.kind !== 'default'
+    if (!isKnown || found.has(column)) return undefined
+    found.set(column, { cell, sent })
+  }
+  return found
+}
+
+export function keysBeforeUpdate(rewrite: Rewrite, target: Target): KeyRequirement[] {
+  const { rules, row } = target
+  return rules.references.flatMap((rule) => {
+    const constants = constantsOf(rewrite, target, rule)
+    const changes = [...(constants?.values() ?? [])]
+    if (!constants || changes.every(({ sent }) => sent.kind === 'null')) return []
+    const { columns } = rule.condition
+    const values = columns.map((column) => {
+      const change = constants.get(column)
+      const stored = rules.stored(column.name, row)
+      if (!change) return stored
+      const value = comparable(rewrite, column, change.sent)
+      return change.cell.keeps === FALSE
+        ? value
+        : sql`(CASE WHEN ${change.cell.keeps} THEN ${stored} ELSE ${value} END)`
+    })
+    const isGiven = (column: Column): boolean => {
+      const change = constants.get(column)
+      return change?.cell.keeps === FALSE && change.sent.kind !== 'null'
+    }
+    const isUnset = or(
+      columns.map((column, index) =>
+        isGiven(column) ? FALSE : sql`(${values[index] ?? 'NULL'} IS NULL)`,
+      ),
+    )
+    // Compared with the cell as it reads, or a denial would tell a wrong guess at a masked key.
+    const stays = and(
+      [...constants].map(([column, { cell, sent }]) => {
+        if (!column || sent.kind === 'null') return cell.keeps
+        const shown = rules.cell(column, row) ?? rules.stored(column.name, row)
+        const isSame =
+          rules.readsAsText(column) && column.kind !== 'text'
+            ? FALSE
+            : sql`(${shown} = ${comparable(rewrite, column, sent)})`
+        return or([cell.keeps, isSame])
+      }),
+    )
+    const found = rule.condition.holdsFor(values, row, columns.every(isGiven))
+    return requirementOf(rule, or([isUnset, stays, found]))
+  })
+}
+
+/** Beside a number, MySQL takes any text that is no number for 0, and so for a match. */
+function comparable({ dialect }: Rewrite, column: Column, sent: SentValue): Sql {
+  if (sent.kind === 'null') return ['NULL']
+  return dialect.typing.turnsTextIntoNumbers && column.kind === 'text'
+    ? sql`CONCAT(${sent.sql})`
+    : sent.sql
+}
+
+export function keysAfterUpdate(rewrite: Rewrite, target: Target, row: RowName): KeyRequirement[] {
+  const changed = assignedCells(rewrite, target).flatMap(({ column, keeps }) =>
+    keeps === TRUE ? [] : [column],
+  )
+  return target.rules.references.flatMap((rule) => {
+    if (changed.length === 0 || !isAmong(rule, changed) || constantsOf(rewrite, target, rule))
+      return []
+    return requirementOf(rule, or([rule.condition.isUnset(row), rule.condition.holds(row)]))
+  })
+}
