@@ -269,8 +269,10 @@ export class TableRules implements RelatedRules {
     const text = after ?? right.rows
     if (text === undefined) return TRUE
     const condition = this.condition(text)
+    // The written row's own `rows` is judged on the table as the write leaves it.
+    const seesNewTable = row.isResult === true && after === undefined
     if (condition.isComplete)
-      return condition.render(after === undefined ? { ...row, tableBefore: undefined } : row)
+      return condition.render(seesNewTable ? { ...row, tableBefore: undefined } : row)
     return effect === 'deny' ? TRUE : FALSE
   }
 

@@ -111,7 +111,8 @@ function guardDuplicates(rewrite: Rewrite, target: Target, upsert: Upsert, denia
   const { rules, row } = target
   const before = [...requiredToBeReadable(target), ...requiredOnConflict(rewrite, target, upsert)]
   const after = requiredAfterUpdate(rewrite, target, row)
-  if (before.length + after.length > 0 && !canCheckInline(rewrite, rules)) {
+  const isInline = canCheckInline(rewrite, rules) && after.every((each) => !each.readsOwnTable)
+  if (before.length + after.length > 0 && !isInline) {
     throw unsupportedSql(
       `an upsert on "${rules.relation.name}", whose right reads that table or a generated column`,
       'Use save(), or an insert and an update.',

@@ -1,6 +1,6 @@
-// Checks the keys that a write sets, for `follows`, `checkReferences` and the tenant's wall. A key
+// Checks the foreign keys that a write sets, for `follows`, `checkReferences` and `tenant`. A key
 // must be NULL or point at a permitted row; only a new row of a table that follows needs its parent.
-// An update to a constant is tested before it is made, where a key that stays as it is can be told.
+// An update to a constant is tested before it is made, and passes if the key already has that value.
 // Anything else is tested on the stored row.
 
 import type { Column } from '../../catalog/schema'
@@ -51,7 +51,7 @@ export function keysOfNewRow(rewrite: Rewrite, target: Target, row: RowName): Ke
       return []
     return requirementOf(
       rule,
-      or([needsParent ? FALSE : condition.isUnset(row), condition.holds(row)]),
+      or([needsParent ? FALSE : condition.isUnset(row), condition.holds(rowFor(rule, row))]),
     )
   })
 }
@@ -148,13 +148,28 @@ function comparable({ dialect }: Rewrite, column: Column, sent: SentValue): Sql 
     : sent.sql
 }
 
-export function keysAfterUpdate(rewrite: Rewrite, target: Target, row: RowName): KeyRequirement[] {
+/** The rules whose key an update sets to a value that only the database can tell. */
+export function rulesAfterUpdate(rewrite: Rewrite, target: Target): ReferenceRule[] {
   const changed = assignedCells(rewrite, target).flatMap(({ column, keeps }) =>
     keeps === TRUE ? [] : [column],
   )
-  return target.rules.references.flatMap((rule) => {
-    if (changed.length === 0 || !isAmong(rule, changed) || constantsOf(rewrite, target, rule))
-      return []
-    return requirementOf(rule, or([rule.condition.isUnset(row), rule.condition.holds(row)]))
+  return target.rules.references.filter(
+    (rule) => changed.length > 0 && isAmong(rule, changed) && !constantsOf(rewrite, target, rule),
+  )
+}
+
+export function keysAfterUpdate(rewrite: Rewrite, target: Target, row: RowName): KeyRequirement[] {
+  return rulesAfterUpdate(rewrite, target).flatMap((rule) => {
+    const { condition } = rule
+    return requirementOf(rule, or([condition.isUnset(row), condition.holds(rowFor(rule, row))]))
   })
+}
+
+/** A key to the same table may point at a row that the statement itself writes. */
+export function pointsAtOtherTable({ condition }: ReferenceRule): boolean {
+  return condition.key.parent !== condition.child
+}
+
+function rowFor(rule: ReferenceRule, row: RowName): RowName {
+  return pointsAtOtherTable(rule) ? row : { ...row, tableBefore: undefined }
 }

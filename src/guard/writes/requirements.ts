@@ -69,7 +69,7 @@ export function requiredOfUpdatedRow(
   const result = resultRow(rewrite, target, row)
   const cells = assignedCells(rewrite, target).flatMap((cell) => cell.after(result))
   return [
-    ...withAttempt(target.rules, 'update', keysAfterUpdate(rewrite, target, row)),
+    ...withAttempt(target.rules, 'update', keysAfterUpdate(rewrite, target, result)),
     ...requiredOfRow(target, 'update', result),
     ...withAttempt(target.rules, 'update', cells),
   ]
@@ -97,7 +97,8 @@ export function requiredAfterUpdate(
   const { rules } = target
   if (rules.hasAfter('update') || canChangeRights(rules, 'update', updatedColumns(rewrite, target)))
     return requiredOfUpdatedRow(rewrite, target, row)
-  return withAttempt(rules, 'update', keysAfterUpdate(rewrite, target, row))
+  const result = resultRow(rewrite, target, row)
+  return withAttempt(rules, 'update', keysAfterUpdate(rewrite, target, result))
 }
 
 /** What an inserted row must meet. A cell counts as set unless it is left to its default. */
@@ -120,13 +121,13 @@ export function requiredOfNewRow(
   const masks = maskRequirements(rewrite, target, row)
   // The keys come first, as a foreign key's own error would.
   return [
-    ...withAttempt(rules, 'create', keysOfNewRow(rewrite, target, row)),
+    ...withAttempt(rules, 'create', keysOfNewRow(rewrite, target, result)),
     ...requiredOfRow(target, 'create', result),
     ...withAttempt(rules, 'create', [...cells, ...masks]),
   ]
 }
 
-/** A user may be allowed to write a row that they may not read. */
+/** Whether every row in RETURNING is certain to be readable. Being writable doesn't imply that. */
 export function returnsOnlyReadable(rewrite: Rewrite, target: Target): boolean {
   const { write, rules } = target
   if (!write.returning || write.verb === 'delete') return true

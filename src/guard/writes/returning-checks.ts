@@ -85,7 +85,8 @@ export function checkByReturning(
   const observes = rewrite.inputs.purpose === 'observe'
   const needsNewTable =
     readsOwnTable(rules, actions) || [...onCreate, ...onUpdate].some((each) => each.readsOwnTable)
-  const needsOldTable = rewrite.dialect.writes.returningSeesOldTable && looksBack(target).length > 0
+  const needsOldTable =
+    rewrite.dialect.writes.returningSeesOldTable && looksBack(rewrite, target).length > 0
   if (!observes && (needsOldTable || !needsNewTable)) {
     const verdict = wasUpdated
       ? sql`CASE WHEN ${wasUpdated} THEN ${denials.raising(onUpdate)} ELSE ${denials.raising(requirements)} END`

@@ -1,6 +1,7 @@
-// The subqueries of a right's `after` see the table as it was before the statement, so that a new
-// membership can't vouch for itself. PostgreSQL's RETURNING sees it so. Elsewhere the rows that the
-// write may change are read first, as literals, and the check puts them in place of the written ones:
+// A right's `after` is the condition on a written row. Its subqueries, and those of the rights on a
+// row's parent, see the written table as it was, so that a new membership can't vouch for itself.
+// PostgreSQL's RETURNING sees it so. Elsewhere the rows that the write may change are read first, as
+// literals, and the check puts them in place of the written ones:
 //
 //   WITH data_rbac_before AS (
 //     SELECT club, who FROM members WHERE <not written> UNION ALL SELECT 1, 7)
@@ -13,6 +14,7 @@ import type { BoundCondition, RowName } from '../../strategies/conditions/bound-
 import { ADDED_PREFIX, type ResultRow, type RowKeys, type TableBefore } from '../plan'
 import type { Rewrite } from '../rewrite'
 import { conflictingRows } from './offered-key'
+import { pointsAtOtherTable, rulesAfterUpdate } from './references'
 import { keyFilter, keyList, literalOf } from './row-keys'
 import type { Target } from './targets'
 
@@ -21,20 +23,32 @@ const label = (index: number): string => `${ADDED_PREFIX}old_${index}`
 // SQLite takes at most 500 arms in one union.
 const MAX_ARMS = 200
 
-/** The `after` conditions of this write that read its own table. */
-export function looksBack({ write, rules }: Target): BoundCondition[] {
-  const creates = write.verb === 'insert' ? rules.afterConditionsOf('create') : []
+/** The conditions on the written rows that must see their table as it was. */
+export function looksBack(rewrite: Rewrite, target: Target): BoundCondition[] {
+  const { write, rules } = target
+  const creates = write.verb === 'insert'
   const updates = write.verb === 'update' || write.upserts.length > 0
-  const conditions = [...creates, ...(updates ? rules.afterConditionsOf('update') : [])]
-  return conditions.filter(({ readsOwnTable }) => readsOwnTable)
+  const afters = [
+    ...(creates ? rules.afterConditionsOf('create') : []),
+    ...(updates ? rules.afterConditionsOf('update') : []),
+  ]
+  const references = creates ? rules.references : updates ? rulesAfterUpdate(rewrite, target) : []
+  const ofParents = references
+    .filter(pointsAtOtherTable)
+    .flatMap(({ condition }) => condition.parts)
+  return [
+    ...afters.filter(({ readsOwnTable }) => readsOwnTable),
+    ...ofParents.filter((condition) => condition.names(rules.relation)),
+  ]
 }
 
-function needsTableBefore({ dialect, inputs }: Rewrite, target: Target): boolean {
+function needsTableBefore(rewrite: Rewrite, target: Target): boolean {
+  const { dialect, inputs } = rewrite
   if (dialect.writes.returningSeesOldTable || inputs.purpose === 'observe') return false
-  return looksBack(target).length > 0
+  return looksBack(rewrite, target).length > 0
 }
 
-/** The row under which the rights judge what the write leaves. */
+/** Marks the row as the written one, so that a right's `after` applies and can look back. */
 export function resultRow(rewrite: Rewrite, target: Target, row: RowName): RowName {
   return {
     ...row,
@@ -52,16 +66,17 @@ export function tableBefore(
   const { dialect } = rewrite
   const { write, rules, row } = target
   if (!needsTableBefore(rewrite, target)) return undefined
-  const needed = looksBack(target).map(({ ownTableColumns }) => ownTableColumns)
+  const conditions = looksBack(rewrite, target)
+  const isIndirect = conditions.some((condition) => condition.readsIndirectly(rules.relation))
   const meetsOldRows = write.upserts.length > 0 || write.modifiers.has('IGNORE')
   const conflicting = !reached && meetsOldRows ? conflictingRows(rewrite, target) : undefined
-  if (needed.includes(undefined) || (!reached && meetsOldRows && !(conflicting && keys))) {
+  if (isIndirect || (!reached && meetsOldRows && !(conflicting && keys))) {
     throw unsupportedSql(
-      `this write to "${rules.relation.name}", whose right's "after" reads that table`,
-      'Let "after" name the table itself, with no view or function. Give an upsert its keys as values.',
+      `this write to "${rules.relation.name}", which a right's "after" or a parent's right reads`,
+      'Let the right name the table itself, with no view or function. Give an upsert its keys as values.',
     )
   }
-  const read = new Set(needed.flatMap((each) => each ?? []))
+  const read = new Set(conditions.flatMap((condition) => condition.columnsOf(rules.relation)))
   const columns: readonly Column[] = read.size > 0 ? [...read] : rules.relation.columns.slice(0, 1)
   const literals = columns.map(
     (column, index) => `${literalOf(row.alias, column, dialect)} AS ${label(index)}`,

@@ -24,7 +24,7 @@ export interface RowName {
   readonly written?: Relation
   /** It is the row as a write leaves it, so a right's `after` counts in place of its `rows`. */
   readonly isResult?: boolean
-  /** What holds the table as it was before the write, for the subqueries of an `after`. */
+  /** What holds the written table as it was, for the subqueries of an `after` or of a parent's right. */
   readonly tableBefore?: string
 }
 
@@ -36,6 +36,8 @@ export interface RowCondition {
   readonly isSelfContained: boolean
   readonly readsOwnTable: boolean
   reads(relation: Relation): boolean
+  /** The administrator's conditions that it is made of. */
+  readonly parts: readonly BoundCondition[]
 }
 
 /** A parameter's place in `Grant.values`, and its form. */
@@ -104,22 +106,37 @@ export class BoundCondition implements RowCondition {
     return outline.tables.some((table) => this.mayShow(relation, table))
   }
 
-  /** The own table's columns that it may read anywhere. Undefined if it can't be given `tableBefore`. */
-  get ownTableColumns(): readonly Column[] | undefined {
-    const { catalog, relation } = this
-    const { outline } = this.condition
-    const isIndirect = (table: TableUse): boolean =>
-      this.mayShow(relation, table) && !(table.form === 'from' && this.isOwnTable(table))
-    if (catalog.readingCalls(outline).length > 0 || outline.tables.some(isIndirect))
-      return undefined
-    const needsAll = outline.tokens.some(
-      ({ key }) => key === '*' || key === 'USING' || key === 'NATURAL',
-    )
-    return needsAll ? relation.columns : this.columns
+  get parts(): readonly BoundCondition[] {
+    return [this]
   }
 
-  private isOwnTable({ schema, name, cte }: TableUse): boolean {
-    return !cte && this.catalog.find(schema, name) === this.relation
+  /** Whether a subquery names the table, so that `tableBefore` can take its place. */
+  names(relation: Relation): boolean {
+    return this.condition.outline.tables.some((table) => this.isUseOf(relation, table))
+  }
+
+  /** Whether it may read the table without naming it: through a view or a stored function. */
+  readsIndirectly(relation: Relation): boolean {
+    const { outline } = this.condition
+    const isIndirect = (table: TableUse): boolean =>
+      this.mayShow(relation, table) && !this.isUseOf(relation, table)
+    return this.catalog.readingCalls(outline).length > 0 || outline.tables.some(isIndirect)
+  }
+
+  /** The table's columns that it may read anywhere. */
+  columnsOf(relation: Relation): readonly Column[] {
+    const { tokens, columns, tables } = this.condition.outline
+    const needsAll =
+      tokens.some(({ key }) => key === '*' || key === 'USING' || key === 'NATURAL') ||
+      // A table's name can stand for its whole row.
+      columns.some(({ name }) => tables.some(({ alias }) => alias === name))
+    if (needsAll) return relation.columns
+    if (relation === this.relation) return this.columns
+    return columns.flatMap(({ name }) => this.catalog.column(relation, name ?? '') ?? [])
+  }
+
+  private isUseOf(relation: Relation, { form, schema, name, cte }: TableUse): boolean {
+    return form === 'from' && !cte && this.catalog.find(schema, name) === relation
   }
 
   private mayShow(relation: Relation, { schema, name }: TableUse): boolean {
@@ -136,7 +153,7 @@ export class BoundCondition implements RowCondition {
     const splice = new Splice(outline)
     const copied = outline.tables.filter((table) => {
       if (table.form !== 'from' || table.cte) return false
-      return tableBefore ? this.isOwnTable(table) : readsCopy && this.mayShow(written, table)
+      return tableBefore ? this.isUseOf(written, table) : readsCopy && this.mayShow(written, table)
     })
     for (const table of copied) {
       if (!tableBefore) readThroughCopy(table, outline, this.catalog, splice)

@@ -6,7 +6,7 @@ import type { Catalog } from '../../catalog/catalog'
 import type { ParentKey } from '../../catalog/parent-keys'
 import type { Column, Relation } from '../../catalog/schema'
 import { and, FALSE, or, sql, TRUE, type Sql } from '../../sql/fragment'
-import type { RowCondition, RowName } from './bound-condition'
+import type { BoundCondition, RowCondition, RowName } from './bound-condition'
 
 /** What is asked of the parent, and the conditions that this is made of. */
 export interface ParentTest {
@@ -21,7 +21,7 @@ export class ParentCondition implements RowCondition {
 
   constructor(
     readonly key: ParentKey,
-    private readonly child: Relation,
+    readonly child: Relation,
     private readonly catalog: Catalog,
     private readonly test: ParentTest,
   ) {}
@@ -42,6 +42,10 @@ export class ParentCondition implements RowCondition {
     const { relations, unknown } = this.catalog.dependenciesOf(this.key.parent)
     const isParent = relation === this.key.parent || unknown || relations.has(relation)
     return isParent || this.test.conditions.some((condition) => condition.reads(relation))
+  }
+
+  get parts(): readonly BoundCondition[] {
+    return this.test.conditions.flatMap(({ parts }) => parts)
   }
 
   /** Whether every parent passes. */
@@ -69,7 +73,8 @@ export class ParentCondition implements RowCondition {
     const { catalog, key } = this
     const depth = row.alias.startsWith(ALIAS) ? Number(row.alias.slice(ALIAS.length)) || 0 : 0
     const written = row.written ?? this.child
-    const inner = { alias: `${ALIAS}${depth + 1}`, readsCopy: row.readsCopy, written }
+    const { readsCopy, tableBefore } = row
+    const inner = { alias: `${ALIAS}${depth + 1}`, readsCopy, tableBefore, written }
     const rows = this.test.rows(inner)
     if (rows === FALSE) return FALSE
     const matches = and(
