@@ -10,10 +10,6 @@ const myRegionsStaff = `
 
 const myProducts = 'select id from products where supplier_id = :user.supplierId'
 
-// In a write, MariaDB locks each row that a subquery reads. This form reads one order, not all.
-const itsOrderHas = (condition: string): string =>
-  `exists (select 1 from orders where orders.id = order_items.order_id and ${condition})`
-
 /**
  * All of the demo's access rules. They seed the store on the first start; from then on the
  * admin UI edits them. The page shows the `description` of each strategy that applies.
@@ -48,7 +44,9 @@ export const policy: Policy = {
     'delete-order': { routes: ['DELETE /orders/:id'], roles: ['salesman'] },
   },
 
-  protectedTables: ['orders', 'order_items', 'clients', 'credentials'],
+  protectedTables: ['orders', 'clients', 'credentials'],
+  follows: { order_items: 'order_id' },
+  checkReferences: true,
 
   userSets: {
     salesmen: { role: 'salesman' },
@@ -69,10 +67,6 @@ export const policy: Policy = {
       columns: ['owner', 'status', 'placed_on', 'revision'],
     },
     client: { table: 'orders', columns: ['client'] },
-
-    'all-items': { table: 'order_items' },
-    'own-items': { table: 'order_items', rows: itsOrderHas('owner = :user.id') },
-    'region-items': { table: 'order_items', rows: itsOrderHas(`owner in (${myRegionsStaff})`) },
     'supplied-items': { table: 'order_items', rows: `order_items.product_id in (${myProducts})` },
 
     'all-clients': { table: 'clients' },
@@ -89,19 +83,14 @@ export const policy: Policy = {
       message: 'An order of yours can’t go to another salesman.',
     },
     'salesmen-small': {
-      functions: ['*'],
+      // Not on `create-order`: adding items takes the right to update their order, of any size.
+      functions: ['list-orders', 'edit-order', 'delete-order'],
       userSet: 'salesmen',
       right: 'small-orders',
       effect: 'restrict',
       actions: ['update', 'delete'],
       description: 'You may edit and delete those under ¥5,000.',
       message: 'A salesman may change an order only while it is under ¥5,000.',
-    },
-    'salesmen-items': {
-      functions: ['*'],
-      userSet: 'salesmen',
-      right: 'own-items',
-      effect: 'allow',
     },
     'salesmen-clients': {
       functions: ['*'],
@@ -119,12 +108,6 @@ export const policy: Policy = {
       actions: ['read', 'update'],
       description: 'You see and edit the orders of your department and those below it.',
       message: 'An order must stay with a salesman of your region.',
-    },
-    'leads-items': {
-      functions: ['*'],
-      userSet: 'regional-leads',
-      right: 'region-items',
-      effect: 'allow',
     },
     'leads-clients': {
       functions: ['*'],
@@ -156,12 +139,6 @@ export const policy: Policy = {
       effect: 'deny',
       description: 'The client is hidden from you.',
     },
-    'managers-items': {
-      functions: ['*'],
-      userSet: 'managers',
-      right: 'all-items',
-      effect: 'allow',
-    },
 
     'suppliers-orders': {
       functions: ['*'],
@@ -175,8 +152,7 @@ export const policy: Policy = {
       functions: ['*'],
       userSet: 'suppliers',
       right: 'supplied-items',
-      effect: 'allow',
-      actions: ['read'],
+      effect: 'restrict',
       description: 'In them you see only your own items.',
     },
 
@@ -187,13 +163,6 @@ export const policy: Policy = {
       effect: 'allow',
       actions: ['read'],
       description: 'You see every order in full, and change none.',
-    },
-    'admins-items': {
-      functions: ['*'],
-      userSet: 'admins',
-      right: 'all-items',
-      effect: 'allow',
-      actions: ['read'],
     },
     'admins-clients': {
       functions: ['*'],
