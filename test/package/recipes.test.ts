@@ -10,11 +10,19 @@ const schema = under('Recipes')[0]
   .code.split(';')
   .filter((statement) => statement.trim())
 const policyUnder = (title) => readPolicyFile(Buffer.from(under(title)[0].code))
+const execute = (code, names) =>
+  new Function(...Object.keys(names), `return (async () => { ${code} })()`)(...Object.values(names))
 
 const data = [
-  ...['departments', 'orders', 'shares', 'clients'].map((table) => `delete from ${table}`),
+  ...'departments items orders shares clients tickets projects members'
+    .split(' ')
+    .map((table) => `delete from ${table}`),
   'insert into departments values (1, null), (2, 1), (3, 2), (4, 1)',
   'insert into orders values (1, 1, 1, 1), (2, 1, 2, 2), (3, 1, 3, 2), (4, 2, 4, 2), (5, 2, 4, 3)',
+  'insert into items values (1, 1), (2, 2), (5, 5)',
+  "insert into tickets values (1, 1, 'open'), (2, 1, 'closed'), (3, 2, 'open')",
+  'insert into projects values (1, 1, 0), (2, 2, 1), (3, 2, 0)',
+  'insert into members values (1, 3, 1), (1, 4, 0), (3, 4, 0)',
   'insert into shares values (2, 1, 0), (3, 1, 1)',
   `insert into clients values (1, 1, '13812345678', 'a@example.com'),
     (2, 2, '13812345678', 'b@example.com'), (3, null, '13812345678', null)`,
@@ -43,8 +51,13 @@ describeEachDatabase((database) => {
       DENIED,
     )
     await expect(run({ id: 2 }, 'update orders set owner_id = 1')).rejects.toMatchObject(DENIED)
+    await run(manager, 'delete from items')
     await run(manager, 'delete from orders')
     expect(await stored('1 = 1')).toEqual([1, 2, 3, 4])
+    expect(idsOf(await run(manager, 'select id from items'))).toEqual([1, 2])
+    expect(idsOf(await run({ id: 2 }, 'select id from items'))).toEqual([2])
+    await run({ id: 7 }, 'insert into orders (id) values (9)')
+    expect(await stored('owner_id = 7')).toEqual([9])
   })
 
   test('a department tree: users see their department and those below it', async () => {
@@ -54,15 +67,75 @@ describeEachDatabase((database) => {
     expect(await orders({ id: 1 })).toEqual([])
   })
 
-  test('tenants: no allow reaches past the tenant', async () => {
+  test('tenants: nothing reaches past the tenant', async () => {
     const { run, orders } = await follow('Tenants')
-    const manager = { id: 9, tenantId: 2, roles: ['manager'] }
-    expect(await orders({ id: 2, tenantId: 1 })).toEqual([2, 3])
-    expect(await orders(manager)).toEqual([4, 5])
-    for (const tenant of ['1', 'null']) {
-      const insert = `insert into orders values (9, ${tenant}, 1, 9)`
-      await expect(run(manager, insert)).rejects.toMatchObject(DENIED)
-    }
+    const user = { id: 9, tenantId: 2 }
+    expect(await orders({ id: 2, tenantId: 1 })).toEqual([1, 2, 3])
+    expect(await orders(user)).toEqual([4, 5])
+    expect(await orders({ id: 9 })).toEqual([])
+    expect(idsOf(await run(user, 'select id from items'))).toEqual([5])
+    for (const insert of ['orders values (9, 1, 1, 9)', 'items values (9, 1)'])
+      await expect(run(user, `insert into ${insert}`)).rejects.toMatchObject(DENIED)
+    await run(user, 'insert into orders (id) values (9)')
+    expect(await stored('tenant_id = 2')).toEqual([4, 5, 9])
+  })
+
+  test('a workflow: a ticket starts open, can be closed, and then stays as it is', async () => {
+    const { run } = await follow('A workflow')
+    const owner = { id: 1 }
+    await run(owner, 'insert into tickets (id) values (4)')
+    for (const write of [
+      "insert into tickets values (5, 1, 'closed')",
+      "update tickets set state = 'paid'",
+    ])
+      await expect(run(owner, write)).rejects.toMatchObject(DENIED)
+    await run(owner, "update tickets set state = 'closed' where id in (1, 3)")
+    await run(owner, "update tickets set state = 'open'")
+    await run(owner, 'delete from tickets where id < 4')
+    expect(await site.bare.query('select owner_id, state from tickets order by id')).toEqual([
+      { owner_id: 1, state: 'closed' },
+      { owner_id: 1, state: 'closed' },
+      { owner_id: 2, state: 'open' },
+      { owner_id: 1, state: 'open' },
+    ])
+  })
+
+  test('memberships: only those who run a project add to its members', async () => {
+    const { run } = await follow('Memberships')
+    const projects = async (user) => idsOf(await run(user, 'select id from projects'))
+    expect(await projects(undefined)).toEqual([2])
+    expect(await projects({ id: 4 })).toEqual([1, 3])
+    for (const id of [4, 5])
+      await expect(run({ id }, `insert into members values (2, ${id}, 1)`)).rejects.toMatchObject(
+        DENIED,
+      )
+    await run({ id: 4 }, 'update members set is_admin = 1')
+    await expect(
+      run({ id: 3 }, 'update members set project_id = 2 where user_id = 3'),
+    ).rejects.toMatchObject(DENIED)
+    await expect(
+      run({ id: 3 }, 'update members set project_id = project_id + 1 where user_id = 3'),
+    ).rejects.toMatchObject({ code: expect.stringMatching(/WRITE_DENIED|UNSUPPORTED_SQL/) })
+    await run({ id: 3 }, 'insert into members values (1, 5, 0)')
+    await run({ id: 2 }, 'insert into members values (2, 5, 0)')
+    expect(await projects({ id: 5 })).toEqual([1, 2])
+    expect(await site.bare.query('select user_id from members where is_admin = 1')).toEqual([
+      { user_id: 3 },
+    ])
+  })
+
+  test('a uniqueness check sees an address that is masked to the user', async () => {
+    const columns = { id: { type: 'int', primary: true }, email: { type: 'varchar' } }
+    const Client = new EntitySchema({ name: 'Client', tableName: 'clients', columns })
+    const connection = { entities: [Client] }
+    const { rbac, dataSource } = await site.guard(policyUnder('Partial masks'), { connection })
+    const code = `${under('A uniqueness check')[0].code}; return isTaken`
+    const isTaken = (email) =>
+      rbac.runAs({ user: { id: 1 }, function: 'clients' }, () =>
+        execute(code, { rbac, dataSource, Client, email }),
+      )
+    expect(await isTaken('b@example.com')).toBe(true)
+    expect(await isTaken('c@example.com')).toBe(false)
   })
 
   test('shared records: only owners share, and only editors edit', async () => {
@@ -96,10 +169,6 @@ describeEachDatabase((database) => {
     const [jobs, migrations] = under('Jobs and migrations').map(({ code }) => code)
     const columns = { id: { type: 'int', primary: true } }
     const Order = new EntitySchema({ name: 'Order', tableName: 'orders', columns })
-    const execute = (code, names) =>
-      new Function(...Object.keys(names), `return (async () => { ${code} })()`)(
-        ...Object.values(names),
-      )
 
     test('a job counts for one user, or for everybody', async () => {
       const connection = { entities: [Order] }
