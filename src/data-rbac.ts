@@ -41,7 +41,7 @@ export interface DataRbac {
     work: () => T | PromiseLike<T>,
   ): Promise<T>
   /**
-   * The only bypass. Each use is audited with its reason.
+   * Runs the work unguarded. Each use is audited with its reason.
    *
    * @example await rbac.unrestricted('nightly export', () => orders.find())
    */

@@ -1,5 +1,5 @@
-// A value that follows asynchronous work. All slots share one storage, and an entry is never
-// changed, so setting a slot can't affect work that is already running.
+// A value that follows asynchronous work. All slots share one AsyncLocalStorage, and an entry is
+// never changed, so setting a slot can't affect work that is already running.
 import { AsyncLocalStorage } from 'node:async_hooks'
 
 interface Entry {

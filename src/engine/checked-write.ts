@@ -75,14 +75,15 @@ export async function runCheckedWrite(
   return withoutAdded(await atomically(connections, connection, work, undoes))
 }
 
-/** A foreign key may miss a parent before the check does. Its error would tell that from a hidden one. */
+/** The denial for a foreign key's error, so that a user can't tell a missing parent from a hidden one. */
 function missingParent(
   { denials, check }: WritePlan,
   driver: Driver,
   error: unknown,
 ): number | undefined {
   const name = driver.brokenForeignKey(Object(error) as DriverError)
-  // Where errors name no key, the write's own check comes first, so it was another key.
+  // SQLite's error names no key. A check inside the write runs first, so if that passed, the broken
+  // key is not one that is guarded.
   if (name === undefined || (name === '' && !check)) return undefined
   const index = denials.findIndex(({ constraint }) => constraint === name)
   return index < 0 ? undefined : index + 1

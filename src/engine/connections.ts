@@ -1,6 +1,6 @@
-// Knows which connections are in a transaction, and opens sessions for the engine's own SQL. The
-// server's word on a transaction comes first; one that began unseen is taken to have changed the
-// schema.
+// Knows which connections are in a transaction, and opens sessions for the engine's own SQL. Where
+// the driver reports the server's transaction status, that counts. A transaction whose start the
+// engine didn't see may have run DDL, and is treated as if it had.
 import type { Sql } from '../sql/fragment'
 import { toTemplate, type Template } from '../sql/template'
 import { bindTemplate } from '../strategies/bind'

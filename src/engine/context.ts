@@ -1,5 +1,5 @@
 // Carries the current user along asynchronous work. Without a context there is no grant, so work
-// that loses its context is refused and never runs with another user's rights.
+// that loses its context can't use a governed table, and never gets another user's rights.
 import { isPromise } from 'node:util/types'
 import type { DataRbacError } from '../errors'
 import type { Grant } from '../strategies/grant'

@@ -52,7 +52,7 @@ export class PlanFinder {
       : this.findFor(statement, appSql, grant)
   }
 
-  /** Before a request's check, only a statement that needs a user has the check run for it. */
+  /** The request isn't authorized yet. Plans with no user, and only if that fails authorizes and plans again. */
   private async findBeforeCheck(
     statement: Statement,
     appSql: AppSql,

@@ -1,6 +1,6 @@
-// Keeps the catalog in step with the database. A name is trusted only once it has been looked up
-// after its first use, so a new view can't be taken for an open table. An older read never replaces
-// a newer one.
+// Keeps the catalog in step with the database. When a statement uses a name that the catalog lacks,
+// the catalog is read again before the statement runs, so a new view can't be taken for an open
+// table. An older read never replaces a newer one.
 import { messageOf } from '../errors'
 import type { UnknownNames } from '../guard/plan'
 import type { Logger } from '../logger'

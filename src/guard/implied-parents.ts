@@ -1,5 +1,6 @@
-// Leaves a child's test of its parent out of a query that joins the two by that key. The parent is
-// filtered in its own right, so each child row that the join keeps has a permitted parent.
+// A table under `follows` is normally filtered by an EXISTS on its parent. This leaves that out
+// where the query joins the two by that key: the parent is filtered anyway, so each child row that
+// the join keeps has a permitted parent.
 //
 //   FROM orders o JOIN items i ON i.order_id = o.id     `items` needs no EXISTS on `orders`
 //   FROM items i LEFT JOIN orders o ON o.id = i.order_id     it does: the join keeps every item

@@ -1,5 +1,6 @@
-// Tells whether nothing at all is withheld from a user, whose statements then need no rewriting.
-// Any deny, or any closed table without a whole allow for every action, makes the answer no.
+// Tells whether nothing at all is withheld from a user, so that views, stored functions and DDL
+// need not be refused. The answer is no if any deny applies, or if a table needs an allow and the
+// user lacks one for all its rows, columns and actions.
 
 import type { CompiledPolicy } from '../strategies/compiled-policy'
 import { tablesIn } from '../strategies/governance'

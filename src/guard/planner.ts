@@ -1,6 +1,6 @@
 // The guard's entry, and its cache of plans. The key has the grant's shape, the catalog, the
-// purpose and the text, and a plan's assumptions are tested on each use, so none serves where
-// another is due.
+// purpose and the text, and a plan's assumptions are tested on each use. So a user never gets a
+// plan that was made for other rights or other kinds of values.
 
 import { LRUCache } from 'lru-cache'
 import type { Effect } from '../sql/effect'

@@ -1,7 +1,7 @@
 // The reader knows no types, so it takes `body ->> 'a'` and `amount > ratio` for conditions that
 // never fail. For some types they do, and the error would tell of a hidden row. This adds the uses
 // of such columns to the outline's risks. It doesn't type expressions: a column counts as risky
-// wherever the statement also has what it fails with.
+// if the statement has, anywhere, an operator or a type with which that column can fail.
 
 import type { ColumnUse, TableUse } from '../sql/outline'
 import type { Column } from '../catalog/schema'

@@ -13,7 +13,7 @@ interface Resolver {
   rulesOf(table: TableUse): TableRules | undefined
 }
 
-/** A key for each use, so that a name which was checked as a label doesn't pass as a column. */
+/** The column names that the catalog lacks, each with its place, so that a label `x` can't clear a column `x`. */
 export function unknownColumns(outline: Outline, resolver: Resolver, catalog: Catalog): string[] {
   const { dialect, tokens } = outline
   const has = (table: TableUse, name: string): boolean => {

@@ -1,3 +1,5 @@
+// Splits a statement into tokens exactly as the server does, so that no table can hide in what
+// looks like a string or a comment. Text that it can't split for certain is refused.
 import { unsupportedSql } from '../errors'
 import type { Dialect, Scanned } from './dialect'
 import { endOfMatch, unclosed } from './dialects/common'

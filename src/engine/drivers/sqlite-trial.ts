@@ -1,5 +1,6 @@
-// Runs trials on SQLite in a process of their own, which starts at the first statement. Only
-// killing a process can stop SQLite at the time limit.
+// A trial is a read-only query with an administrator's unsaved SQL. On SQLite trials run in a
+// process of their own, which starts at the first one: only killing a process can stop SQLite at
+// the time limit.
 import { spawn, type ChildProcess } from 'node:child_process'
 import type { Row } from '../../database'
 import { toDriver } from '../../strategies/bind'

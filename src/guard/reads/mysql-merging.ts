@@ -1,5 +1,6 @@
-// MariaDB and MySQL merge a derived table into its statement. This is where that goes wrong.
-// Each case gets a copy or another name. The filter and the masks stay as they are.
+// MariaDB and MySQL merge a derived table into its statement, and in the cases below then give a
+// wrong result. There the derived table is computed first, as a copy, or its table gets another
+// alias. Neither changes which rows and cells the user gets.
 
 import { sql, TRUE, type Sql } from '../../sql/fragment'
 import type { TableUse } from '../../sql/outline'
@@ -92,8 +93,8 @@ export function innerRowOf(
 }
 
 /**
- * True unless an outer join found no row, or undefined where masks need not ask. The server nulls
- * such a row's columns, but MAX or a subquery would still get a mask that reads none of them.
+ * SQL that is false for an outer join's unmatched row, or undefined where there can be none. Without
+ * it, MAX or a subquery would get a constant mask for such a row, and not NULL.
  */
 export function rowExists(
   { dialect, outline }: Rewrite,

@@ -138,7 +138,7 @@ function isSpeltOut({ outline }: Rewrite, { write }: Target, sent: SentValue): b
   )
 }
 
-/** So does a value that is computed from other cells, even if it comes out as the mask. */
+/** Whether the value reads a column. Then it needs the right to update, even if it equals the mask. */
 function readsRow(
   { outline }: Rewrite,
   { value }: Assignment,
@@ -163,7 +163,7 @@ function isOnlyAssignment(rewrite: Rewrite, target: Target, assignment: Assignme
   )
 }
 
-/** Where, judging by the updated row, the cell needs no right. */
+/** A test on the updated row: true if the user sent the mask back, so that the old value was kept. */
 function wasKept(
   { rules }: Target,
   column: Column,
@@ -172,7 +172,7 @@ function wasKept(
   sent: readonly SentValue[],
 ): Sql {
   if (keeps === TRUE || keeps === FALSE) return keeps
-  // The cell passed its test before the update, and its own value can't make it fail this one.
+  // No right to update reads this column, so the check before the update is enough.
   if (!rules.conditionsOf('update').some(({ columns }) => columns.includes(column))) return TRUE
   const tests = new MaskTests(rules, column, row)
   const stored = rules.stored(column.name, row)

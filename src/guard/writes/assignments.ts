@@ -35,7 +35,8 @@ function newValueOf(
   column: Column,
   { assignment, sent }: AssignedCell,
 ): Sql | string {
-  // What is left of a text mask is no valid date, and an upsert may offer a stand-in for its NULL.
+  // The parameter can't be used for a NULL: it may be an invalid date that was parsed from a mask, or
+  // in an upsert may have been replaced by the stored value.
   if (sent?.kind === 'null' && (write.verb === 'insert' || TextMasks.of(rules, column)))
     return 'NULL'
   const given = splice.copy(assignment.value)

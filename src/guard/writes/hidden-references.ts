@@ -1,5 +1,6 @@
-// A relation to a hidden row loads as null, and writing the entity back would clear the reference.
-// So that null counts as a mask. Plain SQL reads the key itself, and there a NULL is meant.
+// A relation to a hidden row loads as null, and writing the entity back would clear the foreign
+// key. So that null is treated like a mask: the stored key stays. Plain SQL reads the key itself,
+// so there a NULL clears it.
 
 import { and, FALSE, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { Column } from '../../catalog/schema'

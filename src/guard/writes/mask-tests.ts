@@ -92,7 +92,10 @@ export class MaskTests {
     return and([isDistinctive, sql`(REPLACE(${whole}, ${part}, '') <> ${whole})`])
   }
 
-  /** `*******9999` for a cell that ends in 5678. A user who reads none of the cell gets no answer. */
+  /**
+   * True if the sent mask ends differently from the one shown, as `*******9999` does from 5678. False
+   * for a fully masked cell, or a denial would reveal its ending.
+   */
   private hasOtherEnding(sent: SentValue): Sql {
     const { rules, column, row, dialect } = this
     const showsNothing = this.cases.flatMap(({ when, mask }) =>

@@ -1,5 +1,6 @@
-// MySQL makes a right's copy of the table when a row first needs it, and by then may have changed
-// other rows. An order that no index serves makes it choose all the rows before it changes any.
+// On MySQL, a right that reads the written table reads it through a derived table. The server fills
+// that when a row first needs it, and by then may have changed other rows. An order that no index
+// serves makes it choose all the rows before it changes any.
 //
 //   before: UPDATE staff SET boss = 2 WHERE <right>
 //   after:  UPDATE staff SET boss = 2 WHERE <right> ORDER BY staff.id, RAND()

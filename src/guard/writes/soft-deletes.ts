@@ -19,7 +19,7 @@ export function setsDeleteDate(rewrite: Rewrite, written: WrittenTable): boolean
 
 /**
  * Whether the update does nothing but delete, and so needs `delete` in place of `update`. Where no
- * strategy speaks of `delete`, it stays an update: only the rights for that would hold it back.
+ * strategy speaks of `delete`, it stays an update, or it would escape the rights to update.
  */
 export function isSoftDelete(rewrite: Rewrite, written: WrittenTable): boolean {
   const { write, rules } = written

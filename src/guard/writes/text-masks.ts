@@ -1,5 +1,6 @@
-// Recognizes masks that are text, and what parsing leaves of them. It goes by every mask that the
-// policy has for the column, since a user may send back one that they read in another function.
+// Recognizes masks that are text, also after the ORM has parsed one into an invalid date or a NaN.
+// It goes by every mask that the policy has for the column, since a user may send back one that
+// they read in another function.
 
 import { isDate } from 'node:util/types'
 import type { Dialect } from '../../sql/dialect'

@@ -1,3 +1,5 @@
+// Reads a FROM clause and records each table in it. Every token must be accounted for, or the
+// statement is refused: a table that is missed here would be read unguarded.
 import type { QueryScope, TableUse } from '../outline'
 import { words, type Span } from '../token'
 import { atClause, atJoin, atUpsert, JOIN_WORDS, opensQuery } from './boundaries'
