@@ -4,10 +4,12 @@ import { Failure, Waiting } from './controls/result'
 import { openDraft } from './draft/draft'
 import { storageKey } from './draft/stored-draft'
 import { keepInSync } from './draft/sync'
+import { language } from './i18n/language'
 import { App } from './shell/app'
 import { AppInfoContext } from './shell/app-info'
 import './styles/index.css'
 
+document.documentElement.lang = language
 const root = createRoot(document.getElementById('root') as HTMLElement)
 
 async function start(): Promise<void> {

@@ -7,6 +7,7 @@ import { useAppInfo } from './app-info'
 import logo from './logo.svg'
 import { MENU, type PageInfo } from './pages'
 import { hrefOf, useLocation } from './router'
+import { LanguageSwitch } from './language-switch'
 import { ThemeSwitch } from './theme-switch'
 
 function MenuLink({ path, title, icon, part }: PageInfo): ReactNode {
@@ -51,6 +52,7 @@ export function Sidebar(): ReactNode {
             {session.readOnly ? 'Policy fixed in code' : `Revision ${live.revision} is live`}
           </small>
         </div>
+        <LanguageSwitch />
         <ThemeSwitch />
       </footer>
     </aside>
