@@ -2,6 +2,7 @@
 // that loses its context can't use a governed table, and never gets another user's rights.
 import { isPromise } from 'node:util/types'
 import type { DataRbacError } from '../errors'
+import type { KeyNulls } from '../guard/plan'
 import type { Grant } from '../strategies/grant'
 import { AsyncSlot } from './async-slot'
 
@@ -13,6 +14,7 @@ export interface Operation {
   readonly persists?: boolean
   /** It writes the fields of an object, where a relation to a hidden row has loaded as null. */
   readonly writesEntity?: boolean
+  readonly keyNulls?: KeyNulls
 }
 
 /** Whose rights apply to one request, one `runAs` or one piece of unguarded work. */

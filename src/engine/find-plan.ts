@@ -85,6 +85,7 @@ export class PlanFinder {
       catalog: own?.catalog ?? catalog.current,
       checkedNames: own?.checkedNames ?? catalog.checkedNames,
       purpose: recorder.reportsOnly ? 'observe' : purposeOf(statement),
+      keyNulls: statement.operation?.keyNulls,
     }
     if (planner.needsNoGuard(inputs, appSql.text, statement.effect))
       return { plan: UNCHANGED, appSql, grant }

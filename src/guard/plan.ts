@@ -37,6 +37,14 @@ export interface PlanInputs {
    * write that also denies a readable row which can't be changed. To `observe` changes nothing.
    */
   readonly purpose: 'run' | 'entity' | 'persist' | 'observe'
+  readonly keyNulls?: KeyNulls
+}
+
+/** The foreign keys that an entity write sets to null through a property of the key's own. */
+export interface KeyNulls {
+  readonly meant: readonly string[]
+  /** Other rows of the same write give the null through the relation. */
+  readonly mixed: readonly string[]
 }
 
 /** Names that may be newer than the catalog. */

@@ -58,9 +58,10 @@ export class Planner {
 
   /** `isFresh` says that the catalog has just been read, so that what it lacks doesn't exist. */
   plan(inputs: PlanInputs, text: string, values: readonly unknown[], isFresh: boolean): Plan {
-    const { shape, policy, catalog, purpose } = inputs
+    const { shape, policy, catalog, purpose, keyNulls } = inputs
     const who = shape ? shape.id : -1 - policy.id
-    const key = `${who} ${catalog.id}${purpose.charAt(0)}${+(values.length > 0)}${text}`
+    const nulls = keyNulls ? JSON.stringify(keyNulls) : ''
+    const key = `${who}${nulls} ${catalog.id}${purpose.charAt(0)}${+(values.length > 0)}${text}`
     const known = this.plans.get(key) ?? []
     for (const plan of known)
       if (!plan.assumptions || holdFor(plan.assumptions, values)) return plan

@@ -167,7 +167,11 @@ const keepLast = scalar(
   { type: 'integer', minimum: 0, maximum: LIMITS.keepLast },
   (value) => Number.isInteger(value) && Number(value) >= 0 && Number(value) <= LIMITS.keepLast,
 )
-const namedMask = choice(['literal', 'null'])
+const namedMask = choice(
+  ['literal', 'null'],
+  '"literal", "null", { "keepLast": 4 } or { "sql": "..." }',
+  ' The text that "literal" reads as is the option maskLiteral.',
+)
 const computedMask = variants({
   keepLast: object({ keepLast }, { required: ['keepLast'] }),
   sql: object({ sql: sql('a SQL expression') }, { required: ['sql'] }),

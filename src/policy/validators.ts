@@ -60,13 +60,17 @@ function isLongerThan(value: string, limit: number): boolean {
   return value.length > limit && (value.length > 2 * limit || [...value].length > limit)
 }
 
-export function choice(options: readonly string[]): Validator {
+export function choice(
+  options: readonly string[],
+  expected = listed(options, 'or'),
+  advice = '',
+): Validator {
   return {
     schema: { enum: options },
     read: (value, at) =>
       options.includes(value as string)
         ? value
-        : mismatch(at, listed(options, 'or'), value, at.problems.suggest(value, options)),
+        : mismatch(at, expected, value, at.problems.suggest(value, options) || advice),
   }
 }
 

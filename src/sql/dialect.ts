@@ -1,4 +1,5 @@
 import type { AnalysisFacts } from './dialects/analysis-facts'
+import type { Comparisons } from './dialects/comparisons'
 import type { StoreFacts } from './dialects/store-facts'
 import type { Sql } from './fragment'
 import type { TokenKind } from './token'
@@ -175,12 +176,11 @@ export interface Dialect {
   keepLast(text: Sql, count: number): Sql
   /** Equality that takes two NULLs as equal. */
   same(left: Sql, right: Sql): Sql
-  /** The same for JSON, whatever its spacing. */
-  sameJson(left: Sql, right: Sql): Sql
   /** An expression that fails the statement, when it is evaluated, with `marker` in the message. */
   raise(marker: string): string
 
   readonly typing: Typing
+  readonly comparisons: Comparisons
   readonly analysis: AnalysisFacts
   readonly store: StoreFacts
   readonly lists: Lists

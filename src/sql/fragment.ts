@@ -3,8 +3,14 @@ export type Slot =
   /** The application's own parameter, by its position in the original, or a value made of it. */
   | { readonly argument: number; readonly derive?: (given: unknown) => unknown }
   /** A value of the user's grant, by its position in `Grant.values`. */
-  | { readonly grantValue: number; readonly asText?: boolean }
+  | ({ readonly grantValue: number } & Conversion)
   | { readonly value: unknown }
+
+/** What a value must be turned into, to be compared rightly in its place. */
+export interface Conversion {
+  readonly asText?: boolean
+  readonly asMoment?: boolean
+}
 
 /** SQL text with its slots kept apart, so that pieces can be copied and combined freely. */
 export type Sql = readonly (string | Slot)[]

@@ -1,8 +1,9 @@
 import { isDate } from 'node:util/types'
 import type { Dialect } from '../sql/dialect'
-import type { Slot, Sql } from '../sql/fragment'
+import type { Conversion, Slot, Sql } from '../sql/fragment'
 import { Numeral, withNumerals } from '../sql/numerals'
 import { toTemplate, type Template } from '../sql/template'
+import { asMoment } from './conditions/value-types'
 import type { Grant } from './grant'
 
 /** The application's own parameters. */
@@ -23,22 +24,28 @@ interface Bound {
 }
 
 // A statement may use a long list many times, and a request may run many statements.
-const packedLists = new WeakMap<readonly unknown[], { plain?: unknown; asText?: unknown }>()
+const packedLists = new WeakMap<readonly unknown[], Record<string, unknown>>()
 
-function packed(list: readonly unknown[], dialect: Dialect, asText: boolean): unknown {
+function packed(list: readonly unknown[], dialect: Dialect, conversion: Conversion): unknown {
   let known = packedLists.get(list)
   if (!known) packedLists.set(list, (known = {}))
-  return (known[asText ? 'asText' : 'plain'] ??= dialect.lists.pack(
-    list.map((item) => driverValue(item, dialect, asText)),
+  return (known[`${!conversion.asText} ${!conversion.asMoment}`] ??= dialect.lists.pack(
+    list.map((item) => driverValue(item, dialect, conversion)),
   ))
 }
 
 /** A user's attribute, or one of our own values, in the form that the driver compares rightly. */
-export function driverValue(given: unknown, dialect: Dialect, asText = false): unknown {
-  if (Array.isArray(given)) return packed(given, dialect, asText)
-  if (asText && (typeof given === 'number' || typeof given === 'bigint')) return String(given)
+export function driverValue(
+  found: unknown,
+  dialect: Dialect,
+  conversion: Conversion = {},
+): unknown {
+  const given = conversion.asMoment ? asMoment(found) : found
+  if (Array.isArray(given)) return packed(given, dialect, conversion)
+  if (conversion.asText && (typeof given === 'number' || typeof given === 'bigint'))
+    return String(given)
   if (typeof given === 'boolean' && !dialect.typing.hasBooleans)
-    return driverValue(Number(given), dialect, asText)
+    return driverValue(Number(given), dialect, conversion)
   // The format in which TypeORM stores dates in SQLite.
   if (dialect.typing.storesTimeAsText && isDate(given))
     return given.toISOString().slice(0, -1).replace('T', ' ')
@@ -55,7 +62,7 @@ function valueOf(
   if ('argument' in slot)
     return slot.derive ? slot.derive(given[slot.argument]) : given[slot.argument]
   if ('value' in slot) return driverValue(slot.value, dialect)
-  return driverValue(grant?.values[slot.grantValue], dialect, slot.asText)
+  return driverValue(grant?.values[slot.grantValue], dialect, slot)
 }
 
 /** Binds the grant's values. A piece with no slots stays itself: TRUE is known by identity. */

@@ -1,8 +1,9 @@
 import { problemAt, type PolicyProblem } from '../errors'
+import type { Dialect } from '../sql/dialect'
 import type { CompiledPolicy } from './compiled-policy'
 import type { Right } from '../policy/policy'
 import type { Keys } from '../policy/problems'
-import { findFullWidth, findSlip } from './conditions/slips'
+import { findBareParameter, findFullWidth, findSlip } from './conditions/slips'
 
 export function sqlFields(name: string, { rows, after, fill = {}, mask }: Right): [Keys, string][] {
   const fields: [Keys, string][] = []
@@ -37,7 +38,25 @@ export function checkSlips(compiled: CompiledPolicy): PolicyProblem[] {
   })
 }
 
-/** Where a slip or a full-width mark is the likely cause of a problem, says so. */
+/** Of SQL that has failed. */
+function likelyCause(text: string, isOfRight: boolean, dialect: Dialect): string | undefined {
+  const mark = findFullWidth(text, dialect)
+  if (mark) return `It has the full-width "${mark.written}". Write: ${mark.mended}`
+  if (!isOfRight) return undefined
+  const extras = [/^\s*(where)\b/i, /(;)[\s;]*$/].flatMap((each) => each.exec(text)?.[1] ?? [])
+  const trimmed = text
+    .replace(/^\s*where\b/i, '')
+    .replace(/;[\s;]*$/, '')
+    .trim()
+  const bare = findBareParameter(trimmed, dialect, 'code')
+  const causes = [
+    ...extras.map((extra) => `Leave out the "${extra}".`),
+    ...(bare ? [`As a parameter, ${bare.written} needs a colon.`] : []),
+  ]
+  return causes.length > 0 ? `${causes.join(' ')} Write: ${bare?.mended ?? trimmed}` : undefined
+}
+
+/** Where a slip or a stray mark is the likely cause of a problem, says so. */
 export function withCauses(
   problems: readonly PolicyProblem[],
   slips: readonly PolicyProblem[],
@@ -51,10 +70,8 @@ export function withCauses(
     .filter(({ path }) => !slipped.has(path))
     .map((problem) => {
       const text = texts.get(JSON.stringify(problem.keys)) ?? ''
-      const mark = findFullWidth(text, compiled.settings.dialect)
-      if (!mark) return problem
-      const message = `${problem.message} It has the full-width "${mark.written}". Write: ${mark.mended}`
-      return { ...problem, message }
+      const cause = likelyCause(text, problem.keys?.[0] === 'rights', compiled.settings.dialect)
+      return cause ? { ...problem, message: `${problem.message} ${cause}` } : problem
     })
   return [...slips, ...others]
 }

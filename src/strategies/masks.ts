@@ -23,19 +23,49 @@ export function defaultMask(column: Column): NamedMask {
   return column.kind === 'text' ? 'literal' : 'null'
 }
 
-/** An ORM would parse a text mask in a date or JSON column into a wrong value, which a form might
- * save back. Such a column gets a mask that shows less. */
+/** An ORM would parse a text mask in a boolean, date or JSON column into a wrong value, which a
+ * form might save back. Such a column gets a mask that shows less. */
 export function fittedTo<AnyMask extends Mask | CellMask>(
   { mapsTo }: Column,
   mask: AnyMask,
 ): AnyMask | NamedMask {
   if (!givesText(mask)) return mask
-  if (mapsTo === 'structure') return 'null'
-  return mapsTo === 'date' || mapsTo === 'json' ? 'literal' : mask
+  if (mapsTo === undefined) return mask
+  return mapsTo === 'json' ? 'literal' : 'null'
 }
 
 function givesText(mask: Mask | CellMask): boolean {
   return mask === 'literal' || (typeof mask === 'object' && 'keepLast' in mask)
+}
+
+/** The text of a `sql` mask that is one string and nothing else. */
+export function constantOf(mask: Sql): string | undefined {
+  if (!mask.every((part) => typeof part === 'string')) return undefined
+  return /^[\s(]*'((?:[^'\\]|'')*)'[\s)]*$/.exec(mask.join(''))?.[1]?.replaceAll("''", "'")
+}
+
+/** Whether a text, such as 'hidden' in a number, is plainly no value of the column's type. */
+export function isForeignText({ kind, mapsTo }: Column, text: string): boolean {
+  if (mapsTo === 'json') return text !== '' && !isJson(text)
+  const isNumberOrTime = mapsTo !== 'boolean' && (kind === 'number' || kind === 'time')
+  return isNumberOrTime && /^\D+$/.test(text) && !/infinity|nan|epoch/i.test(text)
+}
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text)
+    return true
+  } catch {
+    return false
+  }
+}
+
+/** In an entity's JSON column, a constant reads as JSON: the value that it spells, or else a string. */
+function ownSql(column: Column, mask: Sql, dialect: Dialect): Sql {
+  const text = column.mapsTo === 'json' ? constantOf(mask) : undefined
+  if (!text) return mask
+  const json = isJson(text) ? mask : [dialect.jsonLiteral(text)]
+  return dialect.typing.strict && column.baseType ? sql`CAST(${json} AS ${column.baseType})` : json
 }
 
 /** Where several masks apply to one cell, the one that shows least wins. */
@@ -79,7 +109,7 @@ export function maskedCell(
     if (typeof mask === 'string')
       return mask === 'null' ? 'NULL' : literalIn(column, dialect, maskLiteral)
     if ('keepLast' in mask) return typed(dialect.keepLast(value, mask.keepLast))
-    return converts ? dialect.asText(mask.sql) : typed(mask.sql)
+    return converts ? dialect.asText(mask.sql) : typed(ownSql(column, mask.sql, dialect))
   }
 
   const last = cases.findIndex(({ when }) => when === TRUE)
@@ -87,7 +117,7 @@ export function maskedCell(
   const [only] = reachable
   // A mask's own SQL may give any type.
   if (last === 0 && only && typeof only.mask === 'object' && 'sql' in only.mask)
-    return only.mask.sql
+    return ownSql(column, only.mask.sql, dialect)
   const branches = join(
     reachable.map(({ when, mask }) => sql`WHEN ${when} THEN ${maskSql(mask)}`),
     ' ',

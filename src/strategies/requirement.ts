@@ -7,4 +7,6 @@ export interface Requirement {
   readonly strategies: readonly CompiledStrategy[]
   /** Why a row that doesn't meet it is denied. */
   readonly failure: string
+  /** The parameters that are missing or don't fit, so that it fails closed. */
+  readonly unusableParameters?: readonly string[]
 }

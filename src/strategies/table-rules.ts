@@ -110,6 +110,7 @@ export class TableRules implements RelatedRules {
         holds: this.tenantRows(row),
         strategies: [],
         failure: "the row is not the user's tenant's",
+        unusableParameters: this.unusableIn(this.tenant ? [this.tenant] : [], row),
       },
       ...this.strategies(action, 'deny')
         .filter(({ right }) => !right.columns)
@@ -128,9 +129,9 @@ export class TableRules implements RelatedRules {
         strategies: allows,
         failure: 'no allow covers the row',
       },
-      ...this.parents.requirements(action, row),
     ]
-    return requirements.filter(({ holds }) => holds !== TRUE)
+    const ofParents = this.parents.requirements(action, row).filter(({ holds }) => holds !== TRUE)
+    return [...this.unmet(requirements, row), ...ofParents]
   }
 
   /** The rows inside the tenant's wall. */
@@ -182,7 +183,21 @@ export class TableRules implements RelatedRules {
         failure: `no allow covers the column "${column.name}"`,
       },
     ]
-    return requirements.filter(({ holds }) => holds !== TRUE)
+    return this.unmet(requirements, row)
+  }
+
+  /** Those that some row may fail. */
+  private unmet(requirements: readonly Requirement[], row: RowName): Requirement[] {
+    return requirements
+      .filter(({ holds }) => holds !== TRUE)
+      .map((each) => ({ unusableParameters: this.unusableIn(each.strategies, row), ...each }))
+  }
+
+  private unusableIn(strategies: readonly CompiledStrategy[], row: RowName): string[] {
+    return strategies.flatMap(({ right }) => {
+      const text = (row.isResult ? right.after : undefined) ?? right.rows
+      return text === undefined ? [] : this.condition(text).unusableParameters
+    })
   }
 
   /** The columns that read as a mask in some or all of the readable rows. */

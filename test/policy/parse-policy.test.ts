@@ -64,6 +64,8 @@ describe('an invalid policy', () => {
     ['rights.own-orders.rows', null, 'Expected a SQL condition'],
     ['rights.own-orders.rows', undefined, 'Expected a SQL condition'],
     ['rights.client.mask', 'nul', 'Did you mean "null"?'],
+    ['rights.client.mask', '***', '{ "keepLast": 4 } or { "sql"'],
+    ['rights.client.mask', 'xxx', 'maskLiteral'],
     ['rights.phone.mask.keepLast', 1.5, 'a whole number'],
     ['rights', new Map(), 'Expected an object'],
     ['strategies.own.effect', 'Allow', 'Did you mean "allow"?'],

@@ -40,6 +40,10 @@ describeEachDatabase((name) => {
     'filed_by in :user.id',
     "filed_by in （:user.id，'eve'）",
     'filed_by = ‘ann’',
+    'filed_by = user.id',
+    'WHERE filed_by = :user.id',
+    'filed_by = :user.id;',
+    'where filed_by = user.id ;',
   ])('%s is not saved, and the text in the message is', async (rows) => {
     const [, mended] = (await refusal([allow('claims', rows)])).split('Write: ')
     await save([allow('claims', mended)])
@@ -120,6 +124,7 @@ describeEachDatabase((name) => {
         { roles: { r: { rule: { not: { attribute: 'x', in: ['a、b'] } } } } },
       ],
       ["'north，south' is one item", [allow('claims', "region in ('north，south')")]],
+      ["'user.id' is a text", [allow('claims', "filed_by <> 'user.id'")]],
       ['"；" is part of the parameter', [allow('claims', 'region = :user.region；')]],
     ].map(([said, rules, more]) => [said, policyOf(rules, more)]),
   )('a warning says %s', async (said, policy) => {

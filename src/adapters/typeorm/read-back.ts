@@ -1,3 +1,6 @@
+// After a write, TypeORM reads defaults, versions and dates back, and merges them into the entity.
+// Where the user may not read them they come as masks, which the next save() would take for values.
+// So masks are taken out before the merge: the entity keeps what its caller gave, or has no value.
 import type { DataSource, EntityMetadata, InsertResult, ObjectLiteral } from 'typeorm'
 import { TRUE } from '../../sql/fragment'
 import { defaultMask } from '../../strategies/masks'
@@ -6,12 +9,9 @@ import { AsyncSlot } from '../../engine/async-slot'
 import type { ContextStorage } from '../../engine/context'
 import type { ColumnMetadata, RulesOfEntity } from './entities'
 import { addFilledValues, filledValuesOf, type FilledValues } from './filled-values'
+import { keyNullsOf } from './key-nulls'
 import { replaceInClass } from './prototypes'
 import { sendGeneratedKey, type Upsert } from './upsert-keys'
-
-// After a write, TypeORM reads defaults, versions and dates back, and merges them into the entity.
-// Where the user may not read them they come as masks, which the next save() would take for values.
-// So masks are taken out before the merge: the entity keeps what its caller gave, or has no value.
 
 interface Builder {
   readonly connection?: DataSource
@@ -73,14 +73,16 @@ function guardedExecute(original: Execute): Execute {
     const { queryType, onUpdate } = this.expressionMap
     const fills = queryType === 'insert' && rules !== undefined && rules.fills.size > 0
     const isTold = fills || entity.relationsWithJoinColumns.length > 0
+    const rows = [valuesSet ?? []].flat()
+    const keyNulls = isTold ? keyNullsOf(entity, rows) : undefined
+    const { userContext, persists } = parent
     const execute = (): Promise<unknown> =>
-      isTold && !parent.persists
-        ? guard.context.run({ userContext: parent.userContext, parent, writesEntity: true }, () =>
+      isTold && (!persists || keyNulls || parent.keyNulls)
+        ? guard.context.run({ userContext, parent, persists, writesEntity: true, keyNulls }, () =>
             original.call(this),
           )
         : original.call(this)
     if (!rules || (rules.isOpen('read') && !fills)) return reading.run(undefined, execute)
-    const rows = [valuesSet ?? []].flat()
     const mayShift =
       rows.length > 1 &&
       rules.rows('read') !== TRUE &&
@@ -178,7 +180,7 @@ function keyOf({ primaryColumns }: EntityMetadata, row: ObjectLiteral): string |
   const parts = primaryColumns.map((column): unknown => column.getEntityValue(row))
   if (parts.some((part) => part === undefined || part === null)) return undefined
   return JSON.stringify(
-    parts.map((part) => (typeof part === 'object' ? part : String(part as string))),
+    parts.map((part) => (typeof part === 'object' ? part : (part as string | number).toString())),
   )
 }
 

@@ -1,15 +1,16 @@
+// A column's transformer knows no masks: `Number(null)` makes a price of 0, and a decryption throws
+// on "no access". The guard, in turn, would not know a transformed mask when it comes back. So each
+// transformer is wrapped, and lets the current user's masks pass as they are, both ways.
 import type { DataSource, ValueTransformer } from 'typeorm'
-import { isNull, TextMasks } from '../../guard/writes/text-masks'
+import { isNull, TextMasks, untransformedTexts } from '../../guard/writes/text-masks'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import type { ColumnMetadata, RulesOfEntity } from './entities'
 
-// A column's transformer knows no masks: `Number(null)` makes a price of 0, and a decryption throws
-// on "no access". The guard, in turn, would not know a transformed mask when it comes back. So each
-// transformer is wrapped, and lets the current user's masks pass as they are, both ways.
-
 interface ColumnMasks {
   isMask(value: unknown): boolean
+  /** A text with a mask inside. The guard must see it as it is, and then denies it in every row. */
+  isEdited(value: unknown): boolean
   /** A `sql` mask may give anything, and is known only by the texts that it spells out. */
   readonly hasComputed: boolean
 }
@@ -37,10 +38,11 @@ function wrap(column: ColumnMetadata, currentMasks: () => ColumnMasks | undefine
   const original = originals.get(column.transformer) ?? column.transformer
   const chain = [original].flat()
   const wrapper: ValueTransformer = {
-    to: (value: unknown) =>
-      currentMasks()?.isMask(value)
-        ? value
-        : chain.reduce((sent, each) => each.to(sent) as unknown, value),
+    to(value: unknown) {
+      const masks = currentMasks()
+      if (masks?.isMask(value) || masks?.isEdited(value)) return value
+      return chain.reduce((sent, each) => each.to(sent) as unknown, value)
+    },
     from(value: unknown) {
       const masks = currentMasks()
       if (masks?.isMask(value)) return value
@@ -74,25 +76,22 @@ function describeMasks(rules: TableRules, column: Column): ColumnMasks | undefin
   const texts = TextMasks.of(rules, column)
   const masks = rules.maskCases(column).map(({ mask }) => mask)
   if (!texts && masks.length === 0) return undefined
-  const computed = masks.flatMap((mask) =>
-    typeof mask === 'object' && 'sql' in mask ? [mask.sql] : [],
-  )
-  const spelt = new Set(
-    computed
-      .flat()
-      .flatMap((part) => (typeof part === 'string' ? (part.match(/'[^']+'/g) ?? []) : [])),
-  )
+  const spelt = untransformedTexts(rules, column)
   // Outside a text column, TypeORM parses a text mask into an invalid date, which comes back as null.
   const masksByNull = masks.includes('null') || (masks.length > 0 && column.kind !== 'text')
   return {
-    hasComputed: computed.length > 0,
+    hasComputed: masks.some((mask) => typeof mask === 'object' && 'sql' in mask),
+    isEdited: (value) =>
+      rules.maskedColumns.includes(column) &&
+      column.mapsTo !== 'boolean' &&
+      [value].flat().some((text) => texts?.isInside(text)),
     isMask(value) {
       if (value === undefined) return false
       if (isNull(value)) return masksByNull
       // A `simple-array` splits it into a list.
       const text: unknown = Array.isArray(value) && value.length === 1 ? value[0] : value
       if (typeof text !== 'string') return false
-      return texts?.isLiteral(text) || texts?.isPartial(text) || spelt.has(`'${text}'`)
+      return texts?.isLiteral(text) || texts?.isPartial(text) || spelt.includes(text)
     },
   }
 }

@@ -1,3 +1,6 @@
+// On PostgreSQL, TypeORM leaves a generated id out of an upsert even where that is its conflict key,
+// so a loaded entity is inserted again. With a mask in it, that copy would be denied. Such a row
+// can only be meant as an update, so its id is sent, as it is on the other databases.
 import type { EntityMetadata, ObjectLiteral } from 'typeorm'
 import { TextMasks } from '../../guard/writes/text-masks'
 import type { TableRules } from '../../strategies/table-rules'
@@ -9,11 +12,6 @@ export interface Upsert {
   insertColumns: string[]
 }
 
-/**
- * On PostgreSQL, TypeORM leaves a generated id out of an upsert even where that is its conflict key,
- * so a loaded entity is inserted again. With a mask in it, that copy would be denied. Such a row
- * can only be meant as an update, so its id is sent, as it is on the other databases.
- */
 export function sendGeneratedKey(upsert: Upsert, entity: EntityMetadata, rules: TableRules): void {
   const conflict = upsert.onUpdate?.conflict
   const key = entity.generatedColumns.find(({ databaseName }) => conflict?.includes(databaseName))

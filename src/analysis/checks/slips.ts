@@ -4,7 +4,7 @@ import { checkSlips, sqlFields } from '../../strategies/check-slips'
 import type { CompiledPolicy } from '../../strategies/compiled-policy'
 import { bracketAround } from '../../strategies/conditions/parameter-use'
 import type { Policy } from '../../policy/policy'
-import { findFullWidth } from '../../strategies/conditions/slips'
+import { findBareParameter, findFullWidth } from '../../strategies/conditions/slips'
 import type { Finding, PathStep } from '../findings'
 import { named, quoted } from '../wording'
 import { finding } from './review'
@@ -117,12 +117,21 @@ function* oddNames(type: NameType, names: () => Iterable<string>): Iterable<Find
   }
 }
 
-/** Full-width marks that the database takes: in a parameter's name, or in a text of an IN list. */
+/** What the database takes: 'user.id' in quotes, and full-width marks in a parameter or an IN list. */
 function* marksInConditions(compiled: CompiledPolicy): Iterable<Finding> {
   for (const [name, right] of Object.entries(compiled.policy.rights ?? {})) {
     for (const [, text] of sqlFields(name, right)) {
       const { outline, parameters } = compiled.condition(text)
       const entry = { type: 'right', name } as const
+      const bare = findBareParameter(text, outline.dialect, 'quoted')
+      if (bare) {
+        yield warning(
+          ['parameter', name, bare.written],
+          entry,
+          `In the right ${quoted(name)}, ${bare.written} is a text, and not the user's attribute.`,
+          `If the attribute is meant, write: ${bare.mended}`,
+        )
+      }
       for (const use of parameters) {
         const mark = findFullWidth(use.name, outline.dialect)
         if (!mark) continue

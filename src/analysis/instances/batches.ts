@@ -138,12 +138,12 @@ function isGrantSlot(part: string | Slot): part is GrantSlot {
 }
 
 function slotValue(
-  { grantValue, item, asText }: GrantSlot,
+  { grantValue, item, ...conversion }: GrantSlot,
   values: readonly unknown[],
   dialect: Dialect,
 ): unknown {
   const found = item === undefined ? values[grantValue] : (values[grantValue] as unknown[])[item]
-  return driverValue(found, dialect, asText)
+  return driverValue(found, dialect, conversion)
 }
 
 function keyOf(found: unknown): string {

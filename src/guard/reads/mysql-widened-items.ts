@@ -32,7 +32,10 @@ interface Item {
 /** The result's columns that are certainly a restricted table's own, and that MySQL may widen. */
 export function widenedItems(rewrite: Rewrite, reads: readonly Read[]): WidenedItem[] | undefined {
   const { dialect, outline, inputs } = rewrite
-  if (dialect.server !== 'mysql' || outline.writes.length > 0) return undefined
+  if (!dialect.server || outline.writes.length > 0) return undefined
+  const mayWiden = ({ rules }: Read): boolean =>
+    dialect.server === 'mysql' || rules.maskedColumns.some(({ mapsTo }) => mapsTo === 'boolean')
+  if (!reads.some(mayWiden)) return undefined
   if (outline.tokens.some(({ key }) => SET_OPERATORS.has(key))) return undefined
   const outermost = reads.filter(({ table }) => table.scope.outermost && !table.columnAliases)
   const scope = outermost[0]?.table.scope
@@ -41,7 +44,9 @@ export function widenedItems(rewrite: Rewrite, reads: readonly Read[]): WidenedI
   const found = outermost.flatMap(({ table, rules }) => {
     const describe = (label: string, column: Column | undefined): WidenedItem[] => {
       if (!column || !(table.scope.groupBy || rules.maskedColumns.includes(column))) return []
-      if (rules.maskCases(column).some(({ mask }) => mask !== 'null')) return []
+      // A `sql` mask can be a BIGINT on MariaDB too, and an entity takes the text '0' for true.
+      const isNullOnly = rules.maskCases(column).every(({ mask }) => mask === 'null')
+      if (column.mapsTo !== 'boolean' && (!isNullOnly || dialect.server !== 'mysql')) return []
       const bits = BITS.exec(column.type)?.[1]
       if (bits) return [{ label, bytes: Math.ceil(Number(bits) / 8) }]
       return NUMBER.test(column.type) ? [{ label }] : []

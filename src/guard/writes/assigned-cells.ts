@@ -81,7 +81,9 @@ function describeCell(
   }
 
   const clearsReference = and([tests.isNull(sent), refersToHiddenRow(rewrite, target, column)])
-  const isDeliberate = isOnlyAssignment(rewrite, target, assignment)
+  const isDeliberate =
+    isOnlyAssignment(rewrite, target, assignment) ||
+    rewrite.inputs.keyNulls?.mixed.includes(column.name)
   const keeps = or([tests.isSentBack(sent), clearsReference])
   const isFromForm = !isSpeltOut(rewrite, target, sent) && !readsRow(rewrite, assignment, offered)
   const exempt = isFromForm ? keeps : FALSE
@@ -90,7 +92,7 @@ function describeCell(
     sent.kind === 'expression' && !offered && copiesMask(rewrite, target, column, assignment.value)
       ? TRUE
       : FALSE,
-    offered?.some(({ kind }) => kind === 'edited') ? tests.isMasked : FALSE,
+    offered?.some(({ kind }) => kind === 'edited') ? tests.deniesEdits : FALSE,
   ])
   const before = [
     ...unless(exempt, [...rights(row), ...deletion]),

@@ -1,6 +1,7 @@
 // A relation to a hidden row loads as null, and writing the entity back would clear the foreign
 // key. So that null is treated like a mask: the stored key stays. Plain SQL reads the key itself,
 // so there a NULL clears it.
+// A null in an entity's property for the key itself is meant, too.
 
 import { and, FALSE, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { Column } from '../../catalog/schema'
@@ -12,10 +13,11 @@ const PARENT = 'data_rbac_parent'
 
 /** The rules of the table that the column refers to, if some of its rows can load as null. */
 function hidingParentOf(
-  { inputs: { catalog, purpose }, resolver }: Rewrite,
-  { references }: Column,
+  { inputs: { catalog, purpose, keyNulls }, resolver }: Rewrite,
+  { name: own, references }: Column,
 ): TableRules | undefined {
   if (!references || (purpose !== 'persist' && purpose !== 'entity')) return undefined
+  if (keyNulls?.meant.includes(own)) return undefined
   const parent = catalog.find(references.schema, references.table)
   const rules = parent && resolver.rulesOn(parent)
   const masksKey = rules?.maskedColumns.some(({ name }) =>

@@ -1,7 +1,7 @@
 // A new row has no stored value for a mask to stand for. So a row that would be created with a mask
 // in the masked column, as the copy of a loaded entity is, is denied.
 
-import { FALSE, notTrue } from '../../sql/fragment'
+import { FALSE, notTrue, or } from '../../sql/fragment'
 import type { Assignment } from '../../sql/outline'
 import { contains, type Span } from '../../sql/token'
 import type { RowName } from '../../strategies/conditions/bound-condition'
@@ -11,7 +11,7 @@ import { columnNamed, nameAt, onlyColumnIn, usesOf, type Rewrite } from '../rewr
 import { starsOf } from '../stars'
 import { isTextMask, sentValuesOf, type SentValue } from './sent-values'
 import { assignedColumns, assignmentsTo, insertedColumns, type WrittenTable } from './targets'
-import { TextMasks } from './text-masks'
+import { isOneOf, TextMasks, untransformedTexts } from './text-masks'
 
 const known = new WeakMap<WrittenTable['write'], Map<Column, SentValue[]>>()
 
@@ -90,6 +90,8 @@ function maskableColumns(rewrite: Rewrite, written: WrittenTable): Column[] {
 
 const hasMask = (sent: SentValue): boolean => isTextMask(sent) || sent.kind === 'edited'
 
+const isAmong = (texts: readonly unknown[]) => (given: unknown) => texts.includes(given)
+
 /** What a created row must meet, so as to hold no mask. */
 export function maskRequirements(
   rewrite: Rewrite,
@@ -101,7 +103,17 @@ export function maskRequirements(
     const texts = TextMasks.of(rules, column)
     const values = texts ? insertedValues(rewrite, written, column) : []
     const isCopied = copiesMask(rewrite, written, column)
-    if (!isCopied && !values.some(hasMask)) return []
+    const failure = `a new row would store the mask of "${column.name}"`
+    const stored = rules.stored(column.name, row)
+    const spelt = untransformedTexts(rules, column)
+    const isUntransformed =
+      spelt.length > 0 && rewrite.assumptions.someArgument(isAmong(spelt))
+        ? isOneOf(stored, spelt, rewrite.dialect)
+        : FALSE
+    if (!isCopied && !values.some(hasMask))
+      return isUntransformed === FALSE
+        ? []
+        : [{ holds: notTrue(isUntransformed), strategies: [], failure }]
     // Of an upsert's rows, those with a mask may all turn out to be updates.
     const isEachTested =
       write.upserts.length > 0 &&
@@ -109,11 +121,9 @@ export function maskRequirements(
       values.every(({ kind }) => kind !== 'edited')
     const holds =
       texts && isEachTested && !isCopied
-        ? notTrue(texts.test(rules.stored(column.name, row), rewrite.dialect))
+        ? notTrue(or([texts.test(stored, rewrite.dialect), isUntransformed]))
         : FALSE
-    return [
-      { holds, strategies: [], failure: `a new row would store the mask of "${column.name}"` },
-    ]
+    return [{ holds, strategies: [], failure }]
   })
 }
 

@@ -4,11 +4,18 @@
 import type { Dialect } from '../../sql/dialect'
 import { and, FALSE, notTrue, or, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { RowName } from '../../strategies/conditions/bound-condition'
-import type { MaskedWhere } from '../../strategies/masks'
+import { constantOf, type CellMask, type MaskedWhere } from '../../strategies/masks'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
+import { likenessOf, type Likeness } from './computed-masks'
 import { isTextMask, type SentValue } from './sent-values'
-import { isNullInSql, MIN_DISTINCTIVE_LENGTH, TextMasks } from './text-masks'
+import {
+  isNullInSql,
+  isOneOf,
+  MIN_DISTINCTIVE_LENGTH,
+  TextMasks,
+  untransformedTexts,
+} from './text-masks'
 
 export class MaskTests {
   private readonly texts: TextMasks | undefined
@@ -43,16 +50,14 @@ export class MaskTests {
     const isExpression = sent.kind === 'expression'
     const mayBeText = column.mapsTo === 'json' || rules.readsAsText(column)
     const isNull = this.isNull(sent)
-    // TypeORM reads a text mask as true in a boolean, and as an invalid date, which it sends as NULL.
-    const isTrue = isExpression ? sql`(${sent.sql} IS TRUE)` : sent.kind === 'true' ? TRUE : FALSE
-    const isMisread =
-      column.kind === 'text' ? FALSE : or([isNull, column.mapsTo === 'boolean' ? isTrue : FALSE])
+    // A text mask that was parsed as a number or a date comes back as NULL.
+    const isMisread = column.kind === 'text' ? FALSE : isNull
     return or([
       isExpression && texts && mayBeText ? texts.test(sent.sql, this.dialect) : FALSE,
       ...this.cases.map(({ when, mask }) => {
         if (mask === 'null') return and([when, isNull])
-        const isComputed = typeof mask === 'object' && 'sql' in mask
-        return and([when, isComputed ? this.same(mask.sql, sent) : isMisread])
+        const computed = this.computed(mask)
+        return and([when, computed ? this.isComputedMask(computed, sent) : isMisread])
       }),
     ])
   }
@@ -60,17 +65,26 @@ export class MaskTests {
   /** Where the value is made from the cell's mask, so that storing or dropping it would lose one. */
   isEditedMask(sent: SentValue): Sql {
     const { column } = this
-    if (sent.kind === 'edited') return this.isMasked
+    if (sent.kind === 'edited') return this.deniesEdits
     if (sent.kind === 'partial') return this.hasOtherEnding(sent)
     if (sent.kind === 'literal' || sent.kind === 'null' || sent.kind === 'default') return FALSE
-    // The parts of a document that the mask left out are missing from every edit of it.
-    const isWhole = column.kind !== 'other' && !column.transformed && sent.kind !== 'document'
     const edits = this.cases.map(({ when, mask }) => {
-      if (typeof mask !== 'object' || !('sql' in mask)) return FALSE
-      const isEdit = isWhole ? this.hasInside(mask.sql, sent) : TRUE
-      return and([when, isEdit, notTrue(this.same(mask.sql, sent))])
+      const computed = this.computed(mask)
+      if (!computed) return FALSE
+      // The parts of a document that the mask left out are missing from every edit of it.
+      const isEdit =
+        column.transformed || sent.kind === 'document'
+          ? TRUE
+          : or([this.likeness(computed, sent).isInDoubt, this.hasInside(computed, sent)])
+      return and([when, isEdit, notTrue(this.isComputedMask(computed, sent))])
     })
-    return or(edits)
+    const isUntransformed = isOneOf(sent.sql, untransformedTexts(this.rules, column), this.dialect)
+    return or([...edits, and([isUntransformed, notTrue(this.isSentBack(sent))])])
+  }
+
+  /** Where a text with a mask inside is denied. It has passed no transformer, so no row may store it. */
+  get deniesEdits(): Sql {
+    return this.column.transformed ? TRUE : this.isMasked
   }
 
   isNull({ kind, sql: value }: SentValue): Sql {
@@ -79,10 +93,26 @@ export class MaskTests {
   }
 
   same(cell: Sql, sent: SentValue): Sql {
-    const { column, dialect } = this
     if (sent.kind === 'null') return sql`((${cell}) IS NULL)`
-    const isJson = column.mapsTo === 'json' || /^jsonb?$/i.test(column.baseType ?? column.type)
-    return isJson ? dialect.sameJson(cell, sent.sql) : dialect.same(cell, sent.sql)
+    return likenessOf(this.column, this.dialect, { mask: cell, cell, sent: sent.sql }).isSame
+  }
+
+  /** The SQL of a `sql` mask, unless it is a text that is known as the literal is. */
+  private computed(mask: CellMask): Sql | undefined {
+    if (typeof mask !== 'object' || !('sql' in mask)) return undefined
+    return this.texts?.isLiteral(constantOf(mask.sql)) && this.column.kind !== 'text'
+      ? undefined
+      : mask.sql
+  }
+
+  private isComputedMask(mask: Sql, sent: SentValue): Sql {
+    const { isSame, isUnparsed } = this.likeness(mask, sent)
+    return or([and([this.isNull(sent), isUnparsed]), sent.kind === 'null' ? FALSE : isSame])
+  }
+
+  private likeness(mask: Sql, sent: SentValue): Likeness {
+    const cell = this.rules.cell(this.column, this.row) ?? mask
+    return likenessOf(this.column, this.dialect, { mask, cell, sent: sent.sql })
   }
 
   private hasInside(mask: Sql, sent: SentValue): Sql {

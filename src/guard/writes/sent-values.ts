@@ -17,8 +17,6 @@ export type SentKind =
   | 'edited'
   /** Also what is left of a text mask that was parsed as a number or a date. */
   | 'null'
-  /** What is left of a text mask that was parsed as a boolean. */
-  | 'true'
   /** A JSON object or a list. */
   | 'document'
   | 'value'
@@ -72,13 +70,11 @@ function classifierOf(rules: TableRules, column: Column): (given: unknown) => Se
     column.references ||
     rules.references.some(({ condition }) => condition.columns.includes(column))
   const nullMatters = isMasked || isKey || rules.fills.has(column) || column.upkeep === 'deleteDate'
-  const isBoolean = column.mapsTo === 'boolean'
   return (given) => {
     if (texts?.isLiteral(given)) return 'literal'
     if (texts?.isPartial(given)) return 'partial'
     if (nullMatters && isNull(given)) return 'null'
     if (!isMasked) return 'value'
-    if (isBoolean && (given === true || given === 1)) return 'true'
     if (texts?.isInside(given)) return 'edited'
     return typeof given === 'string' && /^\s*[[{]/.test(given) ? 'document' : 'value'
   }

@@ -6,6 +6,7 @@ import { isDate } from 'node:util/types'
 import type { Dialect } from '../../sql/dialect'
 import { FALSE, or, sql, type Sql } from '../../sql/fragment'
 import type { Column } from '../../catalog/schema'
+import { constantOf, isForeignText } from '../../strategies/masks'
 import type { TableRules } from '../../strategies/table-rules'
 
 // TypeORM cuts or pads each part of a date to its width.
@@ -30,6 +31,20 @@ function isUnparsed(given: unknown): boolean {
     : typeof given === 'string' && INVALID_DATE.test(given)
 }
 
+/** The texts that the user's `sql` masks spell out, which a column's transformer lets pass. */
+export function untransformedTexts(rules: TableRules, column: Column): string[] {
+  if (!column.transformed) return []
+  return rules
+    .maskCases(column)
+    .flatMap(({ mask }) => (typeof mask === 'object' && 'sql' in mask ? mask.sql : []))
+    .flatMap((part) => (typeof part === 'string' ? (part.match(/'(?:[^']|'')*'/g) ?? []) : []))
+    .flatMap((quoted) => constantOf([quoted]) || [])
+}
+
+export function isOneOf(value: Sql, texts: readonly string[], dialect: Dialect): Sql {
+  return or(texts.map((text) => sql`(${dialect.asText(value)} = ${dialect.literal(text)})`))
+}
+
 /** Tells the texts that some user, in some function, reads in place of a column. */
 export class TextMasks {
   static of({ governance, relation, shape }: TableRules, column: Column): TextMasks | undefined {
@@ -39,12 +54,14 @@ export class TextMasks {
     )
     // A text column falls back on the literal wherever its own mask can't be used.
     const hasLiteral = masks.includes('literal') || (masks.length > 0 && column.kind === 'text')
-    if (!hasLiteral && counts.length === 0) return undefined
-    const { maskLiteral } = shape.policy.settings
-    const literals = [
-      maskLiteral,
-      ...(column.mapsTo === 'json' ? [JSON.stringify(maskLiteral)] : []),
-    ]
+    const constants = masks.flatMap((mask) => {
+      const text = typeof mask === 'object' && 'sql' in mask ? constantOf([mask.sql]) : undefined
+      return text !== undefined && isForeignText(column, text) ? [text] : []
+    })
+    if (!hasLiteral && counts.length + constants.length === 0) return undefined
+    const literals = [shape.policy.settings.maskLiteral, ...constants].flatMap((text) =>
+      column.mapsTo === 'json' ? [text, JSON.stringify(text)] : [text],
+    )
     return new TextMasks(column, literals, [...new Set(counts)])
   }
 

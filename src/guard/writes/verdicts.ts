@@ -36,12 +36,16 @@ export function describeDenial({
   failure,
   strategies,
   constraint,
+  unusableParameters = [],
 }: Omit<WriteRequirement, 'holds'>): Denial {
   const names = strategies.map(({ name }) => name)
   const by = names.length > 0 ? ` (${names.map((name) => `"${name}"`).join(', ')})` : ''
   const message = strategies.find((strategy) => strategy.message !== undefined)?.message
+  const causes = [...new Set(unusableParameters)]
+    .map((name) => ` The parameter :${name} is missing, or doesn't fit its place.`)
+    .join('')
   return {
-    reason: `The user may not ${attempt}: ${failure}${by}.`,
+    reason: `The user may not ${attempt}: ${failure}${by}.${causes}`,
     strategies: names,
     message,
     constraint,

@@ -13,6 +13,7 @@ import {
   lineComment,
   quoteWith,
 } from './common'
+import { mysqlComparisons } from './comparisons'
 
 export interface MysqlServer {
   readonly mariadb: boolean
@@ -115,10 +116,7 @@ export function mysql(server: MysqlServer): Dialect {
     keepLast: (text, count) =>
       sql`LPAD(RIGHT(${text}, IF(CHAR_LENGTH(${text}) > ${`${count}, ${count}`}, 0)), CHAR_LENGTH(${text}), '*')`,
     same: (left, right) => sql`(${left} <=> ${right})`,
-    sameJson: (left, right) =>
-      server.mariadb
-        ? sql`(${left} <=> ${right} OR JSON_EQUALS(${left}, ${right}) IS TRUE)`
-        : sql`(CAST(${left} AS JSON) <=> CAST(${right} AS JSON))`,
+    comparisons: mysqlComparisons(server.mariadb),
     // The overflow error quotes the expression. RAND() keeps it from being evaluated early.
     raise: (marker) => `EXP(LENGTH('${marker}') + 1000 + RAND())`,
     typing: {

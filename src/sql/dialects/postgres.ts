@@ -12,6 +12,7 @@ import {
   quoteWith,
   unclosed,
 } from './common'
+import { postgresComparisons } from './comparisons'
 import { postgresConstant } from './postgres-values'
 
 const MAX_NAME_BYTES = 63
@@ -152,8 +153,7 @@ export const postgres: Dialect = {
   keepLast: (text, count) =>
     sql`lpad(right(${text}, CASE WHEN length(${text}) > ${`${count} THEN ${count}`} ELSE 0 END), length(${text}), '*')`,
   same: (left, right) => sql`(${left} IS NOT DISTINCT FROM ${right})`,
-  sameJson: (left, right) =>
-    sql`(CAST(${left} AS jsonb) IS NOT DISTINCT FROM CAST(${right} AS jsonb))`,
+  comparisons: postgresComparisons,
   // random() keeps the planner from evaluating the cast ahead of its CASE.
   raise: (marker) => `CAST('${marker}' || left(CAST(random() AS text), 0) AS integer)`,
   typing: {

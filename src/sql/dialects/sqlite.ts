@@ -2,7 +2,7 @@ import { sqliteAnalysis } from './analysis-facts'
 import { sqliteStore } from './store-facts'
 import { unsupportedSql } from '../../errors'
 import type { Dialect, Scanned } from '../dialect'
-import { FALSE, sql, type Sql } from '../fragment'
+import { FALSE, sql } from '../fragment'
 import { words } from '../token'
 import {
   blockComment,
@@ -14,6 +14,7 @@ import {
   quoteWith,
   unclosed,
 } from './common'
+import { sqliteComparisons } from './comparisons'
 import { sqliteConstant, sqliteHasKey, sqliteItems, sqliteList } from './sqlite-values'
 
 /** A function that the hook defines on the connection. It throws its argument. */
@@ -59,9 +60,6 @@ function scanParameter(text: string, at: number): Scanned | undefined {
   return ['variable', end]
 }
 
-const minified = (json: Sql): Sql =>
-  sql`iif(json_error_position(${json}) = 0, json(${json}), ${json})`
-
 export const sqlite: Dialect = {
   name: 'sqlite',
   hasReturning: true,
@@ -99,7 +97,7 @@ export const sqlite: Dialect = {
     return sql`(replace(hex(zeroblob(${hidden})), '00', '*') || substr(${text}, ${hidden} + 1))`
   },
   same: (left, right) => sql`(${left} IS ${right})`,
-  sameJson: (left, right) => sql`(${minified(left)} IS ${minified(right)})`,
+  comparisons: sqliteComparisons,
   raise: (marker) => `${SQLITE_RAISE}('${marker}')`,
   typing: {
     strict: false,

@@ -13,6 +13,7 @@ import type { ParameterForm } from './parameters'
 import { expectedValueOf, typesOf, type ExpectedValue } from './expected-values'
 import { RowReferences } from './row-references'
 import type { Column, Relation } from '../../catalog/schema'
+import { MOMENT } from './value-types'
 import { readThroughCopy } from './mysql-table-copies'
 
 /** The alias of the condition's table in the statement that the condition goes into. */
@@ -188,7 +189,7 @@ export class BoundCondition implements RowCondition {
     const asText =
       typing.turnsTextIntoNumbers &&
       (meetsText || (compared !== undefined && column?.kind !== 'number'))
-    const slot: Sql = [{ grantValue, asText }]
+    const slot: Sql = [{ grantValue, asText, asMoment: type === MOMENT }]
     if (typing.hasAffinity && !list) {
       // The plus sign takes away the affinity that CAST gives.
       if (integral) return sql`(+CAST(${slot} AS INTEGER))`

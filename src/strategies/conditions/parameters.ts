@@ -1,7 +1,7 @@
 import { isDate } from 'node:util/types'
 import { attributeAt } from '../../rbac/attributes'
 import type { User } from '../../rbac/types'
-import { isNumeric, type ValueType } from './value-types'
+import { isNumeric, itemsInText, type ValueType } from './value-types'
 
 /** The traits of a value that change the SQL. Users whose values have the same share statements. */
 export interface ParameterForm {
@@ -71,12 +71,6 @@ function answersOf(types: readonly ValueType[], items: readonly unknown[]): stri
   let answers = ''
   for (const { takes } of types) answers += items.every(takes) ? '+' : '-'
   return answers
-}
-
-function itemsInText(found: unknown): string[] | undefined {
-  if (typeof found !== 'string' || !found.startsWith('{') || !found.endsWith('}')) return undefined
-  const items = found.slice(1, -1).match(/"[^"]*"|[^,]+/g) ?? []
-  return items.map((item) => item.trim().replace(/^"(.*)"$/, '$1'))
 }
 
 function hasFraction(found: unknown): boolean {

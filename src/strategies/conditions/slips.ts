@@ -30,6 +30,8 @@ const INSIDE_QUOTES = new RegExp(
   `(${OTHER_TOOLS.replace('[$#%]', '[$#]')}|^%\\{${PATH}\\}$|${OWN})`,
   'u',
 )
+const BARE = new RegExp(String.raw`(?<![:.\w])${PATH}`, 'uy')
+const BARE_IN_QUOTES = new RegExp(`['"](${PATH})['"]`, 'uy')
 const WORD = /\w+/y
 const FULL_WIDTH = /[\u3000-\u3002‘’“”！-／：-＠［-｀｛-～]/gu
 const PLAIN_FORMS: Readonly<Record<string, string>> = {
@@ -110,6 +112,29 @@ function ownSpelling(written: string): string {
   if (path === 'now') return ':now'
   if (/^(current_?)?user(_?id)?$/i.test(path)) return ':user.id'
   return `:user.${path.replace(/^.*?(user|principal|auth)\./i, '')}`
+}
+
+/**
+ * `user.id` with no colon, in the code or as all of a quoted text. That is no slip, since a table may
+ * be called `user`, and a text may be 'user.created'.
+ */
+export function findBareParameter(
+  text: string,
+  dialect: Dialect,
+  place: 'code' | 'quoted',
+): Slip | undefined {
+  if (!text.includes('user.')) return undefined
+  const pattern = place === 'code' ? BARE : BARE_IN_QUOTES
+  let written: string | undefined
+  let [mended, at] = ['', 0]
+  for (const [kind, piece] of piecesOf(text, dialect)) {
+    pattern.lastIndex = at
+    const found = kind === place ? pattern.exec(text) : null
+    written ??= found?.[0]
+    mended += found ? `:${found[1] ?? piece}` : piece
+    at += piece.length
+  }
+  return written === undefined ? undefined : { written, mended }
 }
 
 /** Full-width punctuation outside quotes. A name may have it, so it is a fault only if the SQL fails. */

@@ -30,6 +30,13 @@ export function isNumeric(value: unknown): value is number | bigint | string {
   return (isNumber || (isText(value) && DECIMAL.test(value))) && Number.isFinite(Number(value))
 }
 
+/** The items of a text such as `{1,2}`, which PostgreSQL reads as an array. */
+export function itemsInText(found: unknown): string[] | undefined {
+  if (typeof found !== 'string' || !found.startsWith('{') || !found.endsWith('}')) return undefined
+  const items = found.slice(1, -1).match(/"[^"]*"|[^,]+/g) ?? []
+  return items.map((item) => item.trim().replace(/^"(.*)"$/, '$1'))
+}
+
 function numberType(
   key: string,
   numbers: 'whole' | 'any',
@@ -77,7 +84,7 @@ const UUID: ValueType = {
       : Buffer.isBuffer(value) && value.length === 16,
 }
 
-const MOMENT: ValueType = {
+export const MOMENT: ValueType = {
   key: 'moment',
   takes(value) {
     if (isDate(value)) return value.getUTCFullYear() >= 1 && value.getUTCFullYear() <= 9999
@@ -86,6 +93,27 @@ const MOMENT: ValueType = {
     // Date takes February 30 for a day in March.
     return year > 0 && new Date(Date.UTC(year, month - 1, day)).getUTCMonth() === month - 1
   },
+}
+
+/**
+ * ISO 8601 text with a `T` or a zone, as its Date, also inside PostgreSQL's `{a,b}`. A database would
+ * compare it as text, or drop its offset.
+ */
+export function asMoment(value: unknown): unknown {
+  if (!isText(value) || !/[TZ]|:.*[+-]/.test(value)) return value
+  if (value.startsWith('{')) return itemsInText(value) ?? value
+  const [, year, month = '', day = '', time, clock = ''] = MOMENT_TEXT.exec(value) ?? []
+  if (time === undefined) return value
+  const zone = time
+    .slice(clock.length + 1)
+    .trim()
+    .replace('UTC', 'Z')
+    .replace(
+      /^([+-]\d\d):?(\d\d)?$/,
+      (_, hours: string, minutes?: string) => `${hours}:${minutes ?? '00'}`,
+    )
+  const date = `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`
+  return new Date(`${date}T${clock.replace(/^\d:/, '0$&')}${zone}`)
 }
 
 const ADDRESS: ValueType = {

@@ -30,13 +30,15 @@ function generateRules(random, { thing, vendor, fields }, prefix) {
     const shown = random.some(fields, 0, 1).map(({ name }) => name)
     return [allow(thing, own, { columns: ['owner', 'title', ...shown] })]
   }
-  const cells = random.some(fields, 1, fields.length).map(({ name, masks }) =>
-    deny(thing, random.pick([undefined, undefined, 'id > 2', "title <> 'other'"]), {
+  const cells = random.some(fields, 1, fields.length).map(({ name, masks, needsAllRows }) => {
+    const mask = random.pick(masks)
+    const where = random.pick([undefined, 'id > 2', "title <> 'other'", 'owner = :user.id'])
+    return deny(thing, needsAllRows(mask) ? undefined : where, {
       columns: [name],
-      mask: random.pick(masks),
+      mask,
       actions: random.pick([undefined, ['read'], ['read', 'update']]),
-    }),
-  )
+    })
+  })
   return [...rows, ...cells]
 }
 
@@ -46,7 +48,7 @@ describeEachDriver((name) => {
   test.each(seeds(20))('writing a loaded entity back changes one cell, seed %i', async (seed) => {
     const random = createRandom(seed)
     const prefix = `seed${seed}`
-    const model = generateEntities(random, prefix)
+    const model = generateEntities(random, prefix, name)
     const { thing, vendor, entities, rows } = model
     const bare = await site.database.connect({ entities, synchronize: true })
     await bare.manager.insert(
@@ -65,7 +67,8 @@ describeEachDriver((name) => {
       const id = random.pick([1, 3, 5])
       const expected = (await stored()).map((row) => (row.id === id ? { ...row, title: way } : row))
       const loaded = await app.as(1, () => repository.findOne({ where: { id }, relations }))
-      const form = { ...(random.chance(0.3) ? throughJson(loaded) : loaded), title: way }
+      const sendBack = random.pick([(same) => same, throughJson, withNumbersAsText])
+      const form = { ...sendBack(loaded, model.fields), title: way }
       try {
         await app.as(1, () => write(repository, form))
         expect(await stored()).toEqual(expected)
@@ -76,10 +79,17 @@ describeEachDriver((name) => {
         throw error
       }
     }
-    await bare.query(`drop table ${thing}`)
+    for (const table of [thing, vendor]) await bare.query(`drop table ${table}`)
     await bare.destroy()
   })
 })
 
 /** As a browser sends it back. */
 const throughJson = (entity) => JSON.parse(JSON.stringify(entity))
+
+/** As a form's inputs give them. */
+function withNumbersAsText(entity, fields) {
+  const numbers = fields.filter(({ name }) => typeof entity[name] === 'number')
+  const texts = numbers.map(({ name }) => [name, String(entity[name])])
+  return { ...throughJson(entity), ...Object.fromEntries(texts) }
+}

@@ -11,7 +11,7 @@ import { generateWrite } from '../../support/model/writes'
 
 const WRITES_PER_POLICY = 15
 // There an assignment sees those before it, so some pairs have no safe order.
-const ORDER_DEPENDENT = /reads a masked column and sets one that decides on masks/
+const ORDER_DEPENDENT = /in any order one could change another's mask/
 const INSUFFICIENT_PRIVILEGE = '42501'
 
 function expectedOutcome(write, world, wasDenied) {
