@@ -45,10 +45,17 @@ export function constantOf(mask: Sql): string | undefined {
 }
 
 /** Whether a text, such as 'hidden' in a number, is plainly no value of the column's type. */
-export function isForeignText({ kind, mapsTo }: Column, text: string): boolean {
+export function isForeignText(column: Column, text: string): boolean {
+  const { kind, mapsTo } = column
+  if (kind === 'text') return [...text].length > roomIn(column)
   if (mapsTo === 'json') return text !== '' && !isJson(text)
   const isNumberOrTime = mapsTo !== 'boolean' && (kind === 'number' || kind === 'time')
   return isNumberOrTime && /^\D+$/.test(text) && !/infinity|nan|epoch/i.test(text)
+}
+
+/** How many characters a text column holds. */
+export function roomIn({ type }: Column): number {
+  return Number(/\((\d+)\)/.exec(type)?.[1] ?? Infinity)
 }
 
 function isJson(text: string): boolean {

@@ -11,6 +11,7 @@ import { isName } from '../../sql/lexer'
 import type { Assignment } from '../../sql/outline'
 import { END } from '../../sql/token'
 import type { Column } from '../../catalog/schema'
+import { roomIn } from '../../strategies/masks'
 import { columnNamed, nameAt, type Rewrite } from '../rewrite'
 import { assignedCells, type AssignedCell } from './assigned-cells'
 import { fillIn } from './fills'
@@ -21,6 +22,7 @@ import { insertedColumns, isDefault, type Target } from './targets'
 import { TextMasks } from './text-masks'
 import { denialOf, describeDenial } from './verdicts'
 
+const SHORTEST_ROOMY_TEXT = 10
 const EXISTING = { alias: 'data_rbac_existing' }
 
 export function replaceOfferedMasks(rewrite: Rewrite, target: Target): void {
@@ -34,7 +36,7 @@ export function replaceOfferedMasks(rewrite: Rewrite, target: Target): void {
     const isMask = (sent: SentValue): boolean =>
       isTextMask(sent) || (sent.kind === 'null' && rules.maskedColumns.includes(column))
     if (column.nullable && TextMasks.of(rules, column)) offerNulls(rewrite, target, column)
-    if (values.every((sent) => !isMask(sent) || canHold(column, sent))) return []
+    if (values.every((sent) => !isMask(sent) || canHold(target, column, sent))) return []
     if (values.every(isTextMask) || values.every(({ kind }) => kind === 'null')) return [column]
     throw denial(target, column, 'Send the rows that have its mask in an upsert of their own')
   })
@@ -75,9 +77,11 @@ function offerNulls(rewrite: Rewrite, target: Target, column: Column): void {
 }
 
 /** A short text column has no room for a text mask. */
-function canHold({ nullable, kind, type }: Column, sent: SentValue): boolean {
-  if (sent.kind === 'null') return nullable
-  return kind === 'text' && !/\(\d\)/.test(type)
+function canHold({ rules }: Target, column: Column, sent: SentValue): boolean {
+  if (sent.kind === 'null') return column.nullable
+  const literals = TextMasks.of(rules, column)?.literals ?? []
+  const needed = Math.max(SHORTEST_ROOMY_TEXT, ...literals.map(({ length }) => length))
+  return column.kind === 'text' && roomIn(column) >= needed
 }
 
 /** The inner query is there because MySQL lets an insert read its table only through a copy. */

@@ -67,7 +67,7 @@ export class TextMasks {
 
   private constructor(
     private readonly column: Column,
-    private readonly literals: readonly string[],
+    readonly literals: readonly string[],
     /** Of the `keepLast` masks. */
     readonly counts: readonly number[],
   ) {}
