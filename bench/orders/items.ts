@@ -88,7 +88,7 @@ export async function start({ site, isGuarded }: ItemsSetup): Promise<Record<str
       const { user, id } = turnOf(site, turn)
       if (rbac) {
         const caller = { user: salesman(user), function: FUNCTION }
-        return rbac.runAs<unknown>(caller, () => queries(dataSource)[read](id))
+        return rbac.runAs(caller, (): Promise<unknown> => queries(dataSource)[read](id))
       }
       const found = await queries(dataSource, user)[read](id)
       return read === 'child' ? found : maskByHand(found)
