@@ -40,10 +40,11 @@ export function refersToHiddenRow(rewrite: Rewrite, target: Target, column: Colu
   const { relation: parent } = parentRules
   // MySQL, unlike MariaDB, lets an update read its own table only through a copy, and an
   // upsert only if the table has another name inside that copy.
-  const row = { alias: PARENT, readsCopy: target.row.readsCopy && parent === target.rules.relation }
-  const source = row.readsCopy
-    ? `(SELECT * FROM ${inputs.catalog.qualified(parent)} AS ${PARENT} ${dialect.fence})`
-    : inputs.catalog.qualified(parent)
+  const row = { alias: PARENT, readsCopy: target.row.readsCopy, written: target.rules.relation }
+  const source =
+    row.readsCopy && parent === row.written
+      ? `(SELECT * FROM ${inputs.catalog.qualified(parent)} AS ${PARENT} ${dialect.fence})`
+      : inputs.catalog.qualified(parent)
   const pairs = (column.references?.columns ?? []).map(([own, referenced]) => {
     const key = inputs.catalog.column(parent, referenced)
     return {

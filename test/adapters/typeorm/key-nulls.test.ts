@@ -48,6 +48,14 @@ describeEachDatabase((name) => {
     expect((await stored())[1]).toEqual({ home_id: 7, away_id: null })
   })
 
+  test("a reference is kept where the hidden row's right reads the written table", async () => {
+    const app = await site.shared([allow('team', 'id in (select home_id from game where id = 99)')])
+    const form = { title: 'x', home: null }
+    await app.as(1, () => app.dataSource.getRepository('game').update(1, form))
+    expect(await stored()).toEqual([KEPT, KEPT])
+    expect(await site.bare.query("select id from game where title = 'x'")).toEqual([{ id: 1 }])
+  })
+
   test('an upsert whose rows mean different things by their nulls is denied', async () => {
     const rows = [
       { id: 1, title: 'x', home_id: null },
