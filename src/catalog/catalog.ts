@@ -2,11 +2,10 @@
 // the database does, or a statement would be guarded as one table and run on another. A view whose
 // definition can't be read counts as showing any table.
 import { getOrAdd } from '../collections'
-import { DataRbacError } from '../errors'
 import type { Dialect } from '../sql/dialect'
 import type { Outline } from '../sql/outline'
-import { readStatement } from '../sql/read-statement'
 import type { Column, Relation, Routine, Schema } from './schema'
+import { readViewQuery } from './view-query'
 
 /** What a view or a partition shows the rows of. */
 export interface UnderlyingRelations {
@@ -25,6 +24,7 @@ export class Catalog {
   private readonly routines = new Map<string, Routine>()
   private readonly columns = new Map<Relation, Map<string, Column>>()
   private readonly reaches = new Map<Relation, UnderlyingRelations>()
+  private readonly queries = new Map<Relation, { query: Outline | undefined }>()
 
   constructor(
     readonly schema: Schema,
@@ -141,6 +141,13 @@ export class Catalog {
     return names
   }
 
+  /** A view's query, with the schema of each table. Undefined where it can't be read. */
+  queryOf(view: Relation): Outline | undefined {
+    return getOrAdd(this.queries, view, () => ({
+      query: readViewQuery(view, this.dialect, (schema, name) => this.find(schema, name)),
+    })).query
+  }
+
   /** The other relations whose rows this one shows. */
   dependenciesOf(relation: Relation): UnderlyingRelations {
     return getOrAdd(this.reaches, relation, () => this.explore(relation))
@@ -151,14 +158,15 @@ export class Catalog {
     const routines = new Set<string>()
     const queue = [start]
     let unknown = false
-    for (const { definition, sharesRowsWith = [] } of queue) {
+    for (const relation of queue) {
+      const { definition, sharesRowsWith = [] } = relation
       // Not queued: going on from a partition's parent would wrongly add its other partitions.
       for (const [schema, name] of sharesRowsWith) {
         const sharer = this.find(schema, name)
         if (sharer) relations.add(sharer)
       }
       if (definition === undefined) continue
-      const outline = this.readDefinition(definition)
+      const outline = this.queryOf(relation)
       unknown ||= !outline
       for (const name of outline ? this.readingCalls(outline) : []) routines.add(name)
       for (const { schema, name, cte } of outline?.tables ?? []) {
@@ -171,14 +179,5 @@ export class Catalog {
     }
     relations.delete(start)
     return { relations, routines, unknown }
-  }
-
-  private readDefinition(definition: string): Outline | undefined {
-    try {
-      return definition === '' ? undefined : readStatement(definition, this.dialect)
-    } catch (error) {
-      if (error instanceof DataRbacError) return undefined
-      throw error
-    }
   }
 }

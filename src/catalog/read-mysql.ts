@@ -10,6 +10,8 @@ const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
 ]
 // Tables of these engines show the rows of other tables.
 const PROXY_ENGINES = /^(mrg_myisam|federated|spider|connect|oqgraph)$/i
+const VIEW_HEAD = /^(?:`[^`]*`|"[^"]*"|[^`"])*? AS /
+const CHECK_OPTION = / WITH (CASCADED|LOCAL) CHECK OPTION$/
 
 const text = (cell: unknown): string => String((cell as string | null | undefined) ?? '')
 
@@ -68,8 +70,11 @@ async function loadRelations(session: Session, schema: string): Promise<Relation
       WHERE EVENT_OBJECT_SCHEMA = ${value(schema)}`,
   )
   const triggered = groupBy(triggers, (row) => text(row.relation))
-  const hasViews = [...tables.values()].some(([table]) => text(table?.type) === 'VIEW')
-  const views = hasViews ? await read('VIEWS', 'VIEW_DEFINITION AS definition') : undefined
+  const views = new Map<string, string>()
+  for (const [name, [table]] of tables) {
+    if (text(table?.type) === 'VIEW')
+      views.set(name, await loadMysqlViewSource(session, { schema, name }))
+  }
   const jsonColumns = await loadJsonColumns(session, schema, columns)
 
   return [...tables].map(([name, [table = {}]]) => {
@@ -90,12 +95,40 @@ async function loadRelations(session: Session, schema: string): Promise<Relation
       foreignKeys: foreignKeysIn(keyParts.get(name) ?? []),
       definition:
         isView || PROXY_ENGINES.test(text(table.engine))
-          ? text(views?.get(name)?.[0]?.definition)
+          ? queryIn(views.get(name) ?? '')
           : undefined,
+      bareNamesIn: isView ? schema : undefined,
+      version: views.get(name),
       hasTriggers: triggered.has(name),
       nonTransactional: !isView && text(table.transactions) !== 'YES',
     }
   })
+}
+
+/**
+ * The view's CREATE statement, or nothing if the user may not see it. The definition in
+ * information_schema won't do: it has `?` for an emoji, and drops the charsets of literals.
+ */
+export async function loadMysqlViewSource(
+  session: Session,
+  { schema, name }: Pick<Relation, 'schema' | 'name'>,
+): Promise<string> {
+  const { dialect } = session
+  try {
+    const [row] = await session.query(
+      `SHOW CREATE VIEW ${dialect.quote(schema)}.${dialect.quote(name)}`,
+    )
+    return text(row?.['Create View'])
+  } catch (error) {
+    // Only an answer of the server's has a state. A lost connection says nothing of the view.
+    if ((error as { sqlState?: unknown }).sqlState) return ''
+    throw error
+  }
+}
+
+function queryIn(source: string): string {
+  const [head] = VIEW_HEAD.exec(source) ?? []
+  return head ? source.slice(head.length).replace(CHECK_OPTION, '') : ''
 }
 
 /** MariaDB's JSON is a LONGTEXT with a check. */

@@ -1,6 +1,7 @@
 import { postgres } from '../sql/dialects/postgres'
+import { sql, value } from '../sql/fragment'
 import type { Session } from '../database'
-import type { Schema } from './schema'
+import type { Relation, Schema } from './schema'
 
 // These extensions' functions read no table. Others, such as dblink's, may run SQL.
 const PURE_EXTENSIONS = `'btree_gin', 'btree_gist', 'citext', 'cube', 'earthdistance', 'fuzzystrmatch',
@@ -35,18 +36,27 @@ const INDEX_COLUMNS = `(
   LEFT JOIN pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = k.number
   WHERE k.position <= i.indnkeyatts)`
 
+// Replacing a view rewrites its rule, and changing its options or owner its row in pg_class.
+const VIEW_VERSION = `(SELECT pg_catalog.concat_ws(' ', r.oid, r.xmin, c.reloptions, c.relowner)
+  FROM pg_catalog.pg_rewrite r WHERE r.ev_class = c.oid AND r.ev_type = '1')`
+
+const hasOption = (name: string): string => `EXISTS (SELECT FROM pg_options_to_table(c.reloptions) o
+  WHERE CASE WHEN o.option_name = '${name}' THEN CAST(o.option_value AS boolean) END)`
+
 const QUERY = `
   WITH RECURSIVE lineage (child, ancestor) AS (
     SELECT inhrelid, inhparent FROM pg_inherits
     UNION SELECT l.child, i.inhparent FROM lineage l JOIN pg_inherits i ON i.inhrelid = l.ancestor
   ), relations AS (
-    SELECT c.oid, c.relname, c.relkind, n.nspname,
+    SELECT c.oid, c.relname, c.relkind, c.reloptions, c.relowner, c.relrowsecurity, c.relnamespace, n.nspname,
       n.nspname IN ('pg_catalog', 'information_schema') OR c.relkind = 'S' AS is_system
     FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
     WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f', 'S') AND c.relpersistence <> 't'
   ), sharers AS (
-    SELECT pair.one, json_agg(json_build_array(r.nspname, r.relname) ORDER BY r.oid) AS names
-    FROM (SELECT child, ancestor FROM lineage UNION SELECT ancestor, child FROM lineage) pair (one, other)
+    SELECT pair.one, json_agg(json_build_array(r.nspname, r.relname) ORDER BY r.oid) AS names,
+      json_agg(json_build_array(r.nspname, r.relname) ORDER BY r.oid) FILTER (WHERE pair.is_above) AS ancestors
+    FROM (SELECT child, ancestor, true FROM lineage UNION SELECT ancestor, child, false FROM lineage)
+      pair (one, other, is_above)
     JOIN relations r ON r.oid = pair.other GROUP BY pair.one
   )
   SELECT CAST(json_build_object(
@@ -59,7 +69,16 @@ const QUERY = `
         'system', c.is_system,
         'partitioned', c.relkind = 'p',
         'definition', CASE WHEN c.relkind IN ('v', 'm') AND NOT c.is_system THEN coalesce(pg_get_viewdef(c.oid), '') END,
+        'version', CASE WHEN c.relkind IN ('v', 'm') AND NOT c.is_system THEN ${VIEW_VERSION} END,
+        'materialized', nullif(c.relkind = 'm', false),
+        'isBarrier', nullif(c.relkind = 'v' AND ${hasOption('security_barrier')}, false),
+        'readsAsOwner', nullif(c.relkind = 'v' AND pg_get_userbyid(c.relowner) <> current_user
+          AND NOT ${hasOption('security_invoker')}, false),
+        'hasRowSecurity', nullif(c.relrowsecurity, false),
+        'lacksSelectPrivilege', nullif(NOT (has_table_privilege(c.oid, 'SELECT')
+          AND has_schema_privilege(c.relnamespace, 'USAGE')), false),
         'sharesRowsWith', s.names,
+        'ancestors', s.ancestors,
         'columns', (${COLUMNS}),
         'primaryKey', coalesce((
           SELECT ${INDEX_COLUMNS} FROM pg_index i
@@ -116,6 +135,14 @@ export async function loadPostgresSchema(
   // Statements in one string share a transaction, and the settings end with it.
   const [row] = await session.query(`SELECT ${settings.join(', ')}; ${QUERY}`)
   return JSON.parse(String(row?.schema)) as Schema
+}
+
+export async function loadPostgresViewVersion(session: Session, view: Relation): Promise<unknown> {
+  const [row] = await session.query(sql`
+    SELECT ${VIEW_VERSION} AS version
+    FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
+    WHERE n.nspname = ${value(view.schema)} AND c.relname = ${value(view.name)}`)
+  return row?.version
 }
 
 export async function loadUncommittedSchema(

@@ -14,6 +14,7 @@ interface Listed {
   readonly type: 'table' | 'view' | 'virtual' | 'shadow'
   readonly wr: number
   source: string
+  version: string
 }
 
 const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
@@ -28,6 +29,8 @@ const GENERATED_VIRTUAL = 2
 export async function loadSqliteSchema(session: Session): Promise<Schema> {
   const attached = (await session.query('PRAGMA database_list')).map(({ name }) => String(name))
   const searchPath = [...new Set(['temp', ...attached])]
+  const versions = new Map<string, string>()
+  for (const schema of attached) versions.set(schema, await loadSqliteVersion(session, { schema }))
   const listed = (await session.query(
     'SELECT schema, name, type, wr FROM pragma_table_list ORDER BY 1, 2',
   )) as unknown as Listed[]
@@ -36,8 +39,10 @@ export async function loadSqliteSchema(session: Session): Promise<Schema> {
       `SELECT name, sql FROM ${sqlite.quote(schema)}.sqlite_master WHERE type IN ('table', 'view')`,
     )
     const sources = new Map(rows.map((row) => [row.name, String(row.sql)]))
-    for (const entry of listed)
-      if (entry.schema === schema) entry.source = sources.get(entry.name) ?? ''
+    for (const entry of listed.filter((each) => each.schema === schema)) {
+      entry.source = sources.get(entry.name) ?? ''
+      entry.version = versions.get(schema) ?? ''
+    }
   }
   const relations: Relation[] = []
   for (const entry of listed) relations.push(await loadRelation(session, entry, listed))
@@ -47,6 +52,15 @@ export async function loadSqliteSchema(session: Session): Promise<Schema> {
       : [],
   )
   return { searchPath, relations: [...relations, ...olderNames], routines: [] }
+}
+
+/** Counts all changes to the schema, since a view's `*` follows its tables. */
+export async function loadSqliteVersion(
+  session: Session,
+  { schema }: Pick<Relation, 'schema'>,
+): Promise<string> {
+  const [row] = await session.query(`PRAGMA ${sqlite.quote(schema)}.schema_version`)
+  return String(row?.schema_version)
 }
 
 async function loadRelation(
@@ -103,6 +117,8 @@ async function loadRelation(
       columns: own.map((part) => [String(part.own), String(part.referenced)] as const),
     })),
     definition: type === 'view' ? source.slice(body?.start ?? source.length) : undefined,
+    bareNamesIn: type === 'view' && schema !== 'temp' ? schema : undefined,
+    version: type === 'view' ? entry.version : undefined,
     sharesRowsWith: [...sharersOf(entry, all)].map((other) => [other.schema, other.name]),
     withoutRowId: Number(wr) === 1,
     replacesOnConflict: /\bconflict\b[^]*\breplace\b/i.test(source),

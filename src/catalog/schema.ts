@@ -64,8 +64,25 @@ export interface Relation {
   readonly foreignKeys?: readonly ForeignKey[]
   /** A view's query. Empty where the database doesn't tell. */
   readonly definition?: string
+  /** The schema that the definition's bare names mean. Otherwise they follow the search path. */
+  readonly bareNamesIn?: string
+  /** Of a view. It changes whenever the definition does, and is quick to ask for. */
+  readonly version?: string
+  readonly materialized?: boolean
+  /** A PostgreSQL view with `security_barrier`. */
+  readonly isBarrier?: boolean
+  /** A PostgreSQL view that reads its tables as another role than the connection's. */
+  readonly readsAsOwner?: boolean
+  /** PostgreSQL's own row-level security is on. */
+  readonly hasRowSecurity?: boolean
+  /** Known on PostgreSQL. MySQL doesn't list such a relation. */
+  readonly lacksSelectPrivilege?: boolean
   /** Relations that show some of the same rows: partitions, parents, full-text indexes. */
   readonly sharesRowsWith?: readonly (readonly [schema: string, name: string])[]
+  /** Of those, the ones that it is a partition of, or inherits from, at any depth. */
+  readonly ancestors?: readonly (readonly [schema: string, name: string])[]
+  /** It isn't in the catalog, but is this table with the columns of one that inherits from it. */
+  readonly standsFor?: Relation
   /** Part of the database itself, such as `information_schema.tables`. */
   readonly system?: boolean
   readonly partitioned?: boolean

@@ -3,6 +3,7 @@
 import { DataRbacError, unsupportedSql } from '../errors'
 import type { Plan, UnknownNames, PlanInputs } from '../guard/plan'
 import { withoutNumerals } from '../sql/numerals'
+import type { Relation } from '../catalog/schema'
 import type { Session } from '../database'
 import type { Grant } from '../strategies/grant'
 import { appSqlOf, pasted, isControl, type AppSql, type Planned, type Statement } from './statement'
@@ -23,6 +24,7 @@ export interface Services {
 }
 
 const NOTHING: UnknownNames = { schemas: [], names: [] }
+const REDEFINED: UnknownNames = { schemas: [], names: [] }
 const UNCHANGED: Plan = { restricted: [] }
 const PLAIN_CONTROL = /^[\w ]{5,60}$/
 
@@ -109,7 +111,34 @@ export class PlanFinder {
         isFresh,
       )
     if (plan.unknowns) return afterLearning(plan.unknowns)
-    return { plan, appSql: general?.appSql ?? appSql, grant }
+    const planned = { plan, appSql: general?.appSql ?? appSql, grant }
+    if (!plan.views || isFresh || recorder.reportsOnly) return planned
+    return this.areCurrent(statement, plan.views).then((areCurrent) =>
+      areCurrent ? planned : afterLearning(REDEFINED),
+    )
+  }
+
+  /** Another process may have narrowed a view, or pointed it at a restricted table. */
+  private async areCurrent(statement: Statement, views: readonly Relation[]): Promise<boolean> {
+    const { driver } = this.services.connections
+    if (statement.connection.isReleased) return true
+    const compare = async (session: Session): Promise<boolean> => {
+      for (const view of views)
+        if ((await driver.loadViewVersion(session, view)) !== view.version) return false
+      return true
+    }
+    // In an aborted transaction this fails, and the statement is left to report that.
+    return this.onOwnSession(statement, (session) => compare(session).catch(() => false))
+  }
+
+  private onOwnSession<T>(
+    statement: Statement,
+    work: (session: Session) => Promise<T>,
+  ): Promise<T> {
+    const { connections, scheduler } = this.services
+    return scheduler.withLock({ ...statement, text: '', effect: 'read' }, async () =>
+      work(connections.sessionOn(await statement.connection.connect())),
+    )
   }
 
   /** One plan for all the statements that differ only in the numbers of their conditions. */
@@ -146,25 +175,21 @@ export class PlanFinder {
   }
 
   private async learn(statement: Statement, unknowns: UnknownNames): Promise<void> {
-    const { catalog, connections, scheduler } = this.services
+    const { catalog, connections } = this.services
     const { connection } = statement
     // Sending the statement gives the library's own error for this.
     if (connection.isReleased) return
-    const withLock = <T>(work: (session: Session) => Promise<T>): Promise<T> =>
-      scheduler.withLock({ ...statement, text: '', effect: 'read' }, async () =>
-        work(connections.sessionOn(await connection.connect())),
-      )
     const learnBy = async (refresh: () => Promise<unknown>): Promise<void> => {
       if (catalog.isStale || unknowns !== NOTHING) await catalog.learn(unknowns, refresh)
     }
     // SQLite has one session, so what that sees is what every statement will.
     if (connections.adapter.shared)
-      return withLock((session) => learnBy(() => catalog.readOn(session)))
+      return this.onOwnSession(statement, (session) => learnBy(() => catalog.readOn(session)))
 
     const transaction = connections.transactionOf(connection)
     if (transaction?.changedSchema || transaction?.locksTables) {
       // It may have ended while this waited for the lock.
-      const isLearnt = await withLock(async (session) =>
+      const isLearnt = await this.onOwnSession(statement, async (session) =>
         connections.transactionOf(connection) === transaction
           ? catalog.learnInside(transaction, session, unknowns)
           : undefined,

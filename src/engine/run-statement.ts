@@ -79,10 +79,11 @@ export class StatementRunner {
     const { connections, recorder } = this.services
     const { adapter } = connections
     const { connection, wantsResult } = statement
-    const { write, widened } = planned.plan
+    const { write, widened, refusal } = planned.plan
     if (!write) {
       const { text, parameters } = this.bind(planned)
       const sending = connection.send(text, parameters, wantsResult)
+      if (refusal) return sending.then(() => Promise.reject(refusal))
       if (!widened) return sending
       return sending.then((answer) => {
         narrowRows(adapter.rowsOf(answer), widened)
@@ -149,6 +150,7 @@ export class StatementRunner {
     try {
       if (!this.isUnguarded(operation?.userContext)) {
         const found = await this.plans.find(statement)
+        if (found.plan.refusal) throw found.plan.refusal
         if (found.plan.write)
           throw unsupportedSql('a checked write as a stream', 'Run it as a query.')
         this.announce(found)

@@ -22,7 +22,9 @@ import { refuseSessionChange } from './session-changes'
 import { NameResolver } from './name-resolver'
 import { addTypeRisks } from './type-risks'
 import { refuseUnlessHarmless } from './unread-statements'
-import { widenedItems } from './reads/mysql-widened-items'
+import { planMissingTable } from './missing-tables'
+import { expandViews } from './views/expand-views'
+import { widenedItems, widenedViewItems } from './reads/mysql-widened-items'
 import { returnsOnlyReadable } from './writes/requirements'
 import { maskReferences } from './writes/masked-references'
 import { observeWrite, planWrite } from './writes/plan-write'
@@ -58,24 +60,28 @@ export function planStatement(
   }
   if (pastes && pastesElsewhere(outline)) return PASTE_FIRST
 
-  const resolver = new NameResolver(outline, inputs, settings)
-  const unknowns = isFresh ? undefined : resolver.unknowns
-  if (unknowns) return { restricted: [], unknowns }
-  const rewrite = {
-    outline,
-    dialect,
-    splice: new Splice(outline),
-    resolver,
-    inputs,
-    settings,
-    assumptions: new Assumptions(values),
+  const assumptions = new Assumptions(values)
+  const rewriteOf = (read: Outline): Rewrite => {
+    const resolver = new NameResolver(read, inputs, settings)
+    const splice = new Splice(read)
+    return { outline: read, dialect, splice, resolver, inputs, settings, assumptions }
   }
-  const plan = planOutline(rewrite)
-  const { list: assumptions } = rewrite.assumptions
+  const asSent = rewriteOf(outline)
+  const expanded = expandViews(asSent)
+  const rewrite = expanded ? rewriteOf(expanded) : asSent
+  const unknowns = isFresh ? undefined : rewrite.resolver.unknowns
+  if (unknowns) return { restricted: [], unknowns }
+  const plan = planMissingTable(rewrite) ?? planOutline(rewrite)
+  const { views } = asSent.resolver
+  const widened = expanded && widenedViewItems(asSent)
   return {
     ...plan,
-    namesMissingTable: resolver.missing.length > 0,
-    assumptions: assumptions.length > 0 ? assumptions : undefined,
+    // Report-only mode sends no text but the application's.
+    write: expanded && inputs.purpose === 'observe' ? undefined : plan.write,
+    widened: widened ? [...widened, ...(plan.widened ?? [])] : plan.widened,
+    views: views.length > 0 ? views : undefined,
+    namesMissingTable: rewrite.resolver.missing.length > 0,
+    assumptions: assumptions.list.length > 0 ? assumptions.list : undefined,
   }
 }
 

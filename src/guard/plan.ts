@@ -6,7 +6,7 @@ import type { Template } from '../sql/template'
 import type { Catalog } from '../catalog/catalog'
 import type { CompiledPolicy } from '../strategies/compiled-policy'
 import type { GrantShape } from '../strategies/grant'
-import type { Column } from '../catalog/schema'
+import type { Column, Relation } from '../catalog/schema'
 import type { Assumption } from './assumptions'
 import type { Denial } from './writes/verdicts'
 
@@ -67,6 +67,10 @@ export interface Plan {
   readonly widened?: readonly WidenedItem[]
   /** It serves only parameters for which these hold. */
   readonly assumptions?: readonly Assumption[]
+  /** It serves only while these views have the definitions that it was made from. */
+  readonly views?: readonly Relation[]
+  /** It only asks the database for a table that the catalog lacks. If there is one, this is thrown. */
+  readonly refusal?: Error
   /** No plan yet: let the driver paste the parameters, and plan the result. */
   readonly pasteFirst?: boolean
   /** No plan yet: read the catalog anew. */

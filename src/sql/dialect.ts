@@ -116,6 +116,8 @@ export interface Writes {
   readonly rowIdentity: 'ctid' | 'rowid' | 'unique key'
   /** A function that stores a flag and gives the one before. Without it, `xmax` shows an update. */
   readonly updatedFlag?: string
+  /** A write can stand inside a CTE. */
+  readonly standInCtes?: boolean
   /** A subquery may read the written table only through a copy. */
   readonly readsTargetThroughCopy?: boolean
   /** RETURNING knows the table by its name, whatever its alias. */
@@ -140,6 +142,10 @@ export interface Planning {
   readonly indexesCopiesInOrder?: boolean
   /** It runs a query of one row while it plans, even under LIMIT 0. */
   readonly runsSingleRowQueries?: boolean
+  /** A view's ORDER BY holds, but a derived table's only with a LIMIT. */
+  readonly dropsOrderOfDerivedTables?: boolean
+  /** A lock clause reaches into a view, but not into a derived table. */
+  readonly locksNothingInDerivedTables?: boolean
   /** A CTE may have more columns than its list names. */
   readonly allowsUnnamedCteColumns?: boolean
 }

@@ -13,6 +13,8 @@ export interface QueryScope {
   readonly joinWords: Set<string>
   /** The joins whose ON stands right after their one table. */
   readonly joins: Join[]
+  /** What follows each ON, of those joins and of all others. */
+  readonly joinConditions: Span[]
   items: readonly Span[]
   /** A SELECT's list of tables and joins. */
   from?: Span
@@ -63,7 +65,12 @@ export interface TableUse {
   hints?: Span
   /** Set where the name means a CTE. */
   cte?: Cte
+  /** It is a view, and its span is the bracketed query that was put in its place. */
+  readonly isWrittenOut?: boolean
 }
+
+/** The bracketed queries that stand for views, by the offsets at which they open. */
+export type NamedQueries = ReadonlyMap<number, { readonly schema: string; readonly name: string }>
 
 export type Clause =
   'items' | 'condition' | 'where' | 'group' | 'order' | 'set' | 'returning' | 'other'

@@ -1,7 +1,7 @@
 import { unsupportedSql } from '../errors'
 import type { Dialect } from './dialect'
 import { tokenize } from './lexer'
-import type { Outline } from './outline'
+import type { NamedQueries, Outline } from './outline'
 import { Cursor, newScope } from './reader/cursor'
 import { readExpression } from './reader/expression'
 import { readQuery } from './reader/query'
@@ -22,8 +22,9 @@ export function readStatement(
   text: string,
   dialect: Dialect,
   tokens: readonly Token[] = tokenize(text, dialect),
+  named?: NamedQueries,
 ): Outline {
-  const cursor = new Cursor(text, tokens, dialect, readQuery)
+  const cursor = new Cursor(text, tokens, dialect, readQuery, named)
   const { key, kind } = cursor.token()
   if (DATA_STATEMENTS.has(key)) readQuery(cursor, undefined, true)
   else if (kind !== 'end' && !takeSessionStatement(cursor)) {

@@ -112,6 +112,32 @@ export class Governance {
     return [...new Set([...names, ...[...this.walled].map(({ name }) => name)])]
   }
 
+  /** Whether the policy says the same of both. */
+  haveSameRules(one: Relation, other: Relation): boolean {
+    if (one === other) return true
+    const [ones = [], others = []] = [this.governed.get(one), this.governed.get(other)]
+    return (
+      this.protectedRelations.has(one) === this.protectedRelations.has(other) &&
+      this.walled.has(one) === this.walled.has(other) &&
+      !this.following.has(one) &&
+      !this.following.has(other) &&
+      ones.every((each) => others.includes(each)) &&
+      others.every((each) => ones.includes(each))
+    )
+  }
+
+  /** Whether the policy says no more of the child than that it is protected or walled, as its parent is. */
+  addsNoRules(child: Relation, parent: Relation): boolean {
+    return (
+      !this.governed.get(child)?.length &&
+      !this.following.has(child) &&
+      (!this.walled.has(child) || this.walled.has(parent)) &&
+      (!this.protectedRelations.has(child) ||
+        this.protectedRelations.has(parent) ||
+        this.following.has(parent))
+    )
+  }
+
   covers({ columns }: Right, relation: Relation, column: Column): boolean {
     return columns?.some((name) => this.catalog.column(relation, name) === column) ?? true
   }
@@ -128,15 +154,17 @@ export class Governance {
   /** The masks that some user, in some function, may have read in place of the column. */
   masksOf(relation: Relation, column: Column): Mask[] {
     const fallback = defaultMask(column)
-    return (this.governed.get(relation) ?? []).flatMap(({ effect, actions, right }) => {
-      if (effect === 'restrict' || !right.columns || !actions.includes('read')) return []
-      if (effect === 'deny')
-        return this.denies(right, relation, column)
-          ? [fittedTo(column, right.mask ?? fallback)]
-          : []
-      const isCovered = this.covers(right, relation, column)
-      return isCovered || relation.primaryKey.includes(column.name) ? [] : [fallback]
-    })
+    return (this.governed.get(relation.standsFor ?? relation) ?? []).flatMap(
+      ({ effect, actions, right }) => {
+        if (effect === 'restrict' || !right.columns || !actions.includes('read')) return []
+        if (effect === 'deny')
+          return this.denies(right, relation, column)
+            ? [fittedTo(column, right.mask ?? fallback)]
+            : []
+        const isCovered = this.covers(right, relation, column)
+        return isCovered || relation.primaryKey.includes(column.name) ? [] : [fallback]
+      },
+    )
   }
 }
 

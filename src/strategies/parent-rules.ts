@@ -40,7 +40,7 @@ export class ParentRules {
     private readonly rulesOf: (relation: Relation) => RelatedRules,
     implied: readonly ParentLink[],
   ) {
-    const following = governance.following.get(own.relation)
+    const following = governance.following.get(own.relation.standsFor ?? own.relation)
     this.links = following?.links.filter((link) => !implied.includes(link)) ?? []
     this.problem = following?.problems[0]
   }

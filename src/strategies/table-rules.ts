@@ -59,15 +59,16 @@ export class TableRules implements RelatedRules {
     readonly relation: Relation,
     implied: readonly ParentLink[] = [],
   ) {
-    const here = new Set(governance.governed.get(relation))
+    const ruled = relation.standsFor ?? relation
+    const here = new Set(governance.governed.get(ruled))
     const isHere = (strategy: CompiledStrategy): boolean => here.has(strategy)
-    const follows = governance.following.has(relation)
+    const follows = governance.following.has(ruled)
     const closing = shape.tied.filter((each) => isHere(each) && closes(each, follows))
     const closed = new Set(closing.flatMap(({ actions }) => actions))
-    const isProtected = !follows && governance.protectedRelations.has(relation)
+    const isProtected = !follows && governance.protectedRelations.has(ruled)
     // Rows that need an allow to be read need one to be written, too.
     this.closed = closed.has('read') || isProtected ? new Set(ACTIONS) : closed
-    this.tenant = governance.walled.has(relation) ? shape.tenant : undefined
+    this.tenant = governance.walled.has(ruled) ? shape.tenant : undefined
     const rulesOf = (other: Relation): TableRules => TableRules.of(shape, governance, other)
     this.parents = new ParentRules(governance, this, rulesOf, implied)
     this.applied = shape.applied.filter(isHere)

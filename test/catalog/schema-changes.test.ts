@@ -117,7 +117,7 @@ describeEachDatabase((name) => {
   test('a view that is created later is no way round', async () => {
     const app = await warmGuard(masked)
     await site.bare.query('create view late as select * from notes')
-    await expect(app.query('select * from late')).rejects.toMatchObject(UNSUPPORTED)
+    expect(await app.query('select id, secret from late')).toEqual([{ id: 1, secret: 'no access' }])
   })
 
   test('a table that is created later can be used', async () => {

@@ -3,7 +3,7 @@
 import type { WriteSupport } from '../../guard/plan'
 import type { Dialect } from '../../sql/dialect'
 import type { Row, Session } from '../../database'
-import type { Schema } from '../../catalog/schema'
+import type { Relation, Schema } from '../../catalog/schema'
 import type { Conceal } from '../query-errors'
 import type { Sql } from '../../sql/fragment'
 
@@ -46,6 +46,8 @@ export interface Driver {
   send(client: object, statement: SqlText, timeoutMs?: number): Promise<Row[]>
   /** `schemas` are those that must be read, where reading all would be too slow. */
   loadSchema(session: Session, schemas: ReadonlySet<string>): Promise<Schema>
+  /** The view's `version`, as it is now. */
+  loadViewVersion(session: Session, view: Relation): Promise<unknown>
   /**
    * The schema as an open transaction sees it, or nothing if it reads from a snapshot. Absent where
    * a transaction has no schema of its own.

@@ -5,7 +5,7 @@ import { mysql } from '../../sql/dialects/mysql'
 import type { Row } from '../../database'
 import type { Driver, Spare } from './driver'
 import { concealMysqlError } from './mysql-errors'
-import { loadMysqlSchema } from '../../catalog/read-mysql'
+import { loadMysqlSchema, loadMysqlViewSource } from '../../catalog/read-mysql'
 import { MysqlWatch, type Client } from './mysql-watch'
 
 export interface MysqlPool {
@@ -115,6 +115,7 @@ export async function openMysql(pool: MysqlPool): Promise<Driver> {
         parameters,
       ),
     loadSchema: (session, schemas) => loadMysqlSchema(session, schemas, start.database),
+    loadViewVersion: loadMysqlViewSource,
     openSpare,
     firstClient: start.client,
     async reopen() {

@@ -4,7 +4,12 @@ import { postgres } from '../../sql/dialects/postgres'
 import type { Row } from '../../database'
 import type { Driver, Spare } from './driver'
 import { concealPostgresError } from './postgres-errors'
-import { loadPostgresSchema, loadUncommittedSchema, type Lookup } from '../../catalog/read-postgres'
+import {
+  loadPostgresSchema,
+  loadPostgresViewVersion,
+  loadUncommittedSchema,
+  type Lookup,
+} from '../../catalog/read-postgres'
 import { PostgresWatch, type Client, type Results, type WatchedPool } from './postgres-watch'
 
 interface Pool extends WatchedPool {
@@ -84,6 +89,7 @@ export async function openPostgres(pools: PostgresPools): Promise<Driver> {
     },
     loadSchema: (session) => loadPostgresSchema(session, start),
     loadUncommittedSchema: (session) => loadUncommittedSchema(session, start),
+    loadViewVersion: loadPostgresViewVersion,
     openSpare: () => openSpare(pools.master),
     firstClient: start.client,
     reopen: async () => void (start = await open()),

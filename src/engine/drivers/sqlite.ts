@@ -3,7 +3,7 @@
 import { sqlite, SQLITE_RAISE, SQLITE_UPDATED } from '../../sql/dialects/sqlite'
 import type { Row } from '../../database'
 import type { Driver } from './driver'
-import { loadSqliteSchema } from '../../catalog/read-sqlite'
+import { loadSqliteSchema, loadSqliteVersion } from '../../catalog/read-sqlite'
 import { openSqliteReader, type TrialSource } from './sqlite-trial'
 
 interface Statement {
@@ -59,6 +59,7 @@ export function openSqlite(opened: () => object): SqliteDriver {
         resolve(statement.reader ? statement.all(parameters) : [])
       }),
     loadSchema: loadSqliteSchema,
+    loadViewVersion: loadSqliteVersion,
     reopen: () => Promise.resolve(),
     // No setting changes how it reads SQL, and its errors quote no value.
     watchWith: () => undefined,

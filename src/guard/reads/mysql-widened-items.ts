@@ -2,10 +2,10 @@
 // MySQL makes it a BIGINT. The driver gives that as text, where the column gives a number or bytes.
 // This lists such items, so that the engine can convert them back. It changes no SQL.
 
-import type { ColumnUse, QueryScope } from '../../sql/outline'
+import type { ColumnUse, QueryScope, TableUse } from '../../sql/outline'
 import { SET_OPERATORS } from '../../sql/reader/boundaries'
 import { words, type Span } from '../../sql/token'
-import type { Column } from '../../catalog/schema'
+import type { Column, Relation } from '../../catalog/schema'
 import type { Read } from './in-place'
 import type { WidenedItem } from '../plan'
 import {
@@ -24,6 +24,14 @@ const PICKS = words('MIN MAX')
 const NUMBER = /^((tiny|small|medium)?int|year)\b/
 const BITS = /^bit\((\d+)\)/
 
+interface Source {
+  readonly table: TableUse
+  readonly relation: Relation
+  /** The columns to look at where `*` is selected. */
+  readonly starred: readonly Column[]
+  readonly mayWiden: (column: Column) => boolean
+}
+
 interface Item {
   readonly label: string
   readonly use?: ColumnUse
@@ -31,22 +39,47 @@ interface Item {
 
 /** The result's columns that are certainly a restricted table's own, and that MySQL may widen. */
 export function widenedItems(rewrite: Rewrite, reads: readonly Read[]): WidenedItem[] | undefined {
+  const isMysql = rewrite.dialect.server === 'mysql'
+  const hasBoolean = ({ rules }: Read): boolean =>
+    rules.maskedColumns.some(({ mapsTo }) => mapsTo === 'boolean')
+  if (!isMysql && !reads.some(hasBoolean)) return undefined
+  const sources = reads.map(({ table, rules }) => ({
+    table,
+    relation: rules.relation,
+    starred: rules.maskedColumns,
+    mayWiden(column: Column) {
+      if (!table.scope.groupBy && !rules.maskedColumns.includes(column)) return false
+      // A `sql` mask can be a BIGINT on MariaDB too, and an entity takes the text '0' for true.
+      const isNullOnly = rules.maskCases(column).every(({ mask }) => mask === 'null')
+      return column.mapsTo === 'boolean' || (isNullOnly && isMysql)
+    },
+  }))
+  return widenedOf(rewrite, sources)
+}
+
+/** The same for the views of a statement as it was sent, whose queries will stand in for them. */
+export function widenedViewItems(rewrite: Rewrite): WidenedItem[] | undefined {
+  const mayWiden = ({ mapsTo }: Column): boolean =>
+    rewrite.dialect.server === 'mysql' || mapsTo === 'boolean'
+  const sources = rewrite.outline.tables.flatMap((table) => {
+    const relation = rewrite.resolver.relationOf(table)
+    if (relation?.kind !== 'view') return []
+    return [{ table, relation, starred: relation.columns, mayWiden }]
+  })
+  return widenedOf(rewrite, sources)
+}
+
+function widenedOf(rewrite: Rewrite, sources: readonly Source[]): WidenedItem[] | undefined {
   const { dialect, outline, inputs } = rewrite
   if (!dialect.server || outline.writes.length > 0) return undefined
-  const mayWiden = ({ rules }: Read): boolean =>
-    dialect.server === 'mysql' || rules.maskedColumns.some(({ mapsTo }) => mapsTo === 'boolean')
-  if (!reads.some(mayWiden)) return undefined
   if (outline.tokens.some(({ key }) => SET_OPERATORS.has(key))) return undefined
-  const outermost = reads.filter(({ table }) => table.scope.outermost && !table.columnAliases)
+  const outermost = sources.filter(({ table }) => table.scope.outermost && !table.columnAliases)
   const scope = outermost[0]?.table.scope
   const items = scope && itemsOf(rewrite, scope)
 
-  const found = outermost.flatMap(({ table, rules }) => {
+  const found = outermost.flatMap(({ table, relation, starred, mayWiden }) => {
     const describe = (label: string, column: Column | undefined): WidenedItem[] => {
-      if (!column || !(table.scope.groupBy || rules.maskedColumns.includes(column))) return []
-      // A `sql` mask can be a BIGINT on MariaDB too, and an entity takes the text '0' for true.
-      const isNullOnly = rules.maskCases(column).every(({ mask }) => mask === 'null')
-      if (column.mapsTo !== 'boolean' && (!isNullOnly || dialect.server !== 'mysql')) return []
+      if (!column || !mayWiden(column)) return []
       const bits = BITS.exec(column.type)?.[1]
       if (bits) return [{ label, bytes: Math.ceil(Number(bits) / 8) }]
       return NUMBER.test(column.type) ? [{ label }] : []
@@ -56,11 +89,11 @@ export function widenedItems(rewrite: Rewrite, reads: readonly Read[]): WidenedI
       table.scope.items.length === 1 &&
       starsOf(rewrite, table).length > 0
     )
-      return rules.maskedColumns.flatMap((column) => describe(column.name, column))
+      return starred.flatMap((column) => describe(column.name, column))
     return (items ?? []).flatMap(({ label, use }) => {
       if (!use?.name || !mayMean(rewrite, use, table)) return []
       if (use.qualifiers.length === 0 && joinsByName(table.scope)) return []
-      return describe(label, inputs.catalog.column(rules.relation, use.name))
+      return describe(label, inputs.catalog.column(relation, use.name))
     })
   })
   return found.length > 0 ? found : undefined

@@ -10,6 +10,7 @@ import type { Span } from '../../sql/token'
 import type { Column, Relation } from '../../catalog/schema'
 import { columnAt, mayMean, nameAt, onlyColumnIn, textOf, usesOf, type Rewrite } from '../rewrite'
 import { expandStars, starsOf } from '../stars'
+import { groupingOf } from './postgres-grouping-sets'
 
 export function completeGrouping(rewrite: Rewrite, table: TableUse, relation: Relation): void {
   const { splice, dialect } = rewrite
@@ -21,12 +22,12 @@ export function completeGrouping(rewrite: Rewrite, table: TableUse, relation: Re
     use && mayMean(rewrite, use, table)
       ? relation.columns.find((column) => nameFor(column) === use.name)
       : undefined
-  const grouped = new Set(
-    table.scope.groupBy?.map(
-      (item) => columnOf(onlyColumnIn(rewrite, item)) ?? columnOf(selectedBy(rewrite, table, item)),
-    ),
+  const { always, ever } = groupingOf(
+    rewrite.outline,
+    table.scope.groupBy ?? [],
+    (item) => columnOf(onlyColumnIn(rewrite, item)) ?? columnOf(selectedBy(rewrite, table, item)),
   )
-  if (!relation.primaryKey.every((key) => [...grouped].some((column) => column?.name === key)))
+  if (!relation.primaryKey.every((key) => [...always].some((column) => column?.name === key)))
     return
 
   const alias = dialect.quote(table.alias)
@@ -55,6 +56,8 @@ export function completeGrouping(rewrite: Rewrite, table: TableUse, relation: Re
     } else if (use.name === undefined ? !isItem : use.name === table.alias && !column)
       added.add(`${alias}.*`)
   }
+  // Added to every set, a column of a ROLLUP would no longer be rolled up.
+  for (const column of ever) if (column) added.delete(groupable(column))
   if (added.size > 0) splice.addAfter(last.to - 1, `, ${[...added].join(', ')}`)
 }
 

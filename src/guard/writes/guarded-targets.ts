@@ -34,7 +34,7 @@ export function guardedTargets(rewrite: Rewrite, written: ReadonlyMap<TableUse, 
       !mayClearHiddenReference(rewrite, found)
     )
       return []
-    refuseUncheckable(write, rules)
+    refuseUncheckable(rewrite, write, rules)
     const action = isSoftDelete(rewrite, found) ? 'delete' : ACTION_OF[write.verb]
     const changesRows = write.verb !== 'insert' || write.upserts.length > 0
     const { readsTargetThroughCopy = false, returningIgnoresAlias } = rewrite.dialect.writes
@@ -56,13 +56,18 @@ export function actionsOf(rewrite: Rewrite, written: WrittenTable): Action[] {
   return actions
 }
 
-function refuseUncheckable({ modifiers, nested, upserts }: Write, { relation }: TableRules): void {
+function refuseUncheckable(
+  { dialect }: Rewrite,
+  { modifiers, nested, upserts }: Write,
+  { relation }: TableRules,
+): void {
   const refuse = (construct: string, wayOut: string): never => {
     throw unsupportedSql(`${construct} on the restricted table "${relation.name}"`, wayOut)
   }
   if (modifiers.has('REPLACE'))
     refuse('REPLACE, which may delete a hidden row,', 'Use an upsert, such as repository.upsert().')
-  if (nested) refuse('a write inside a CTE', 'Send it as a statement of its own, with RETURNING.')
+  if (nested && !dialect.writes.standInCtes)
+    refuse('a write inside a CTE', 'Send it as a statement of its own, with RETURNING.')
   if (modifiers.has('IGNORE') && upserts.length > 0)
     refuse('IGNORE together with an upsert', 'Leave out IGNORE.')
 }

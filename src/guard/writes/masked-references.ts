@@ -33,17 +33,13 @@ export function maskReferences(rewrite: Rewrite, target: Target, returnsReadable
 
   const cellIn = (column: Column, isReturned: boolean): Sql | undefined =>
     isReturned ? rules.cell(column, target.returnedRow, readable) : rules.cell(column, target.row)
-  const listIn = (isReturned: boolean): Sql => {
-    const row = isReturned ? target.returnedRow : target.row
-    const columns = rules.relation.columns.filter(({ invisible }) => !invisible)
-    return join(
-      columns.map(
-        (each) =>
-          sql`${cellIn(each, isReturned) ?? rules.stored(each.name, row)} AS ${dialect.quote(each.name)}`,
-      ),
+  const listIn = (isReturned: boolean): Sql =>
+    join(
+      isReturned
+        ? itemsOf(rewrite, target, target.returnedRow, readable)
+        : itemsOf(rewrite, target, target.row),
       ', ',
     )
-  }
   const stars = new Set(starsOf(rewrite, table).map(({ from }) => from))
   const items = new Map(write.returning?.map((item) => [onlyColumnIn(rewrite, item), item]))
   // `size = size + 1` is denied wherever the cell is masked, so it can read the stored value.
@@ -79,6 +75,21 @@ export function maskReferences(rewrite: Rewrite, target: Target, returnsReadable
     if (item) splice.addAfter(item.to - 1, `AS ${dialect.quote(column?.name ?? table.alias)}`)
   }
   expandStars(rewrite, table, listIn(true))
+}
+
+/** Each of the row's columns as the user reads it. Outside `readable`, that is only its key. */
+export function itemsOf(
+  { dialect }: Rewrite,
+  { rules }: Target,
+  row: RowName,
+  readable = TRUE,
+): Sql[] {
+  return rules.relation.columns
+    .filter(({ invisible }) => !invisible)
+    .map(
+      (each) =>
+        sql`${rules.cell(each, row, readable) ?? rules.stored(each.name, row)} AS ${dialect.quote(each.name)}`,
+    )
 }
 
 /** The uses, in an assignment's value, of the column that it sets or of its whole row. */

@@ -1,6 +1,7 @@
 // Plans a write: keeps the values behind masks, holds it to the rows that it may change, and checks
 // those rows as they will be stored. One row that fails undoes the whole statement.
 
+import { groupBy } from '../../collections'
 import { FALSE, type Sql } from '../../sql/fragment'
 import { toTemplate } from '../../sql/template'
 import type { Checks, WritePlan } from '../plan'
@@ -21,10 +22,20 @@ import { guardConflict, guardWhere } from './where'
 /** Guards a write before and after. Gives nothing if no row can turn out to be denied. */
 export function planWrite(rewrite: Rewrite, targets: readonly Target[]): WritePlan | undefined {
   const { splice, dialect } = rewrite
-  const [target] = targets
-  if (!target) return undefined
-  const { write, rules } = target
   const denials = new Denials(dialect)
+  let checks: Checks = {}
+  // Those inside CTEs check their own rows, so only one write can leave something to do.
+  for (const own of groupBy(targets, ({ write }) => write).values())
+    checks = { ...checks, ...guardWrite(rewrite, own, denials) }
+  if (denials.list.length === 0 && !checks.added && !checks.check) return undefined
+  return { ...checks, template: toTemplate(splice.result(), dialect), denials: denials.list }
+}
+
+function guardWrite(rewrite: Rewrite, targets: readonly Target[], denials: Denials): Checks {
+  const { splice, dialect } = rewrite
+  const [target] = targets
+  if (!target) return {}
+  const { write, rules } = target
   const usesReturning = dialect.writes.checkedIn === 'returning'
 
   // The table's own ON CONFLICT REPLACE would delete a hidden row.
@@ -54,11 +65,10 @@ export function planWrite(rewrite: Rewrite, targets: readonly Target[]): WritePl
     if (write.verb === 'insert') return checkMysqlInsert(rewrite, target, denials)
     return checkMysqlUpdate(rewrite, targets, where, denials)
   }
-  const checks =
+  return (
     avoidTriggerClash(rewrite, targets, where, denials) ??
     chooseRowsFirst(rewrite, targets, checkAfterwards())
-  if (denials.list.length === 0 && !checks.added && !checks.check) return undefined
-  return { ...checks, template: toTemplate(splice.result(), dialect), denials: denials.list }
+  )
 }
 
 /** For report-only mode: the write as it was sent, and a look at its rows afterwards if they can be found. */
@@ -68,7 +78,7 @@ export function observeWrite(
   enforced: WritePlan,
 ): WritePlan | undefined {
   const { splice, dialect } = rewrite
-  const [target] = targets
+  const target = targets.find(({ write }) => !write.nested)
   if (!target || target.write.verb === 'delete') return undefined
   // The statement runs as it was sent, so its rows lack what enforcing would have filled in.
   if (

@@ -17,6 +17,7 @@ import {
   requiredAfterUpdate,
   requiredOfUpdatedRow,
 } from './requirements'
+import { checkInCte } from './postgres-cte-checks'
 import { keyList, keysOf } from './row-keys'
 import { looksBack, tableBefore } from './table-before'
 import type { Target } from './targets'
@@ -83,15 +84,30 @@ export function checkByReturning(
   const actions: Action[] = write.verb === 'update' ? ['update'] : ['create']
   if (isUpsert) actions.push('update')
   const observes = rewrite.inputs.purpose === 'observe'
+  // RETURNING doesn't see what the statement's CTEs write, such as the row's new parent.
+  const followsCteWrites =
+    !write.nested && relation.kind === 'table' && rewrite.outline.writes.length > 1
   const needsNewTable =
-    readsOwnTable(rules, actions) || [...onCreate, ...onUpdate].some((each) => each.readsOwnTable)
+    followsCteWrites ||
+    readsOwnTable(rules, actions) ||
+    [...onCreate, ...onUpdate].some((each) => each.readsOwnTable)
   const needsOldTable =
     rewrite.dialect.writes.returningSeesOldTable && looksBack(rewrite, target).length > 0
   if (!observes && (needsOldTable || !needsNewTable)) {
     const verdict = wasUpdated
       ? sql`CASE WHEN ${wasUpdated} THEN ${denials.raising(onUpdate)} ELSE ${denials.raising(requirements)} END`
       : denials.raising(requirements)
-    return { added: addToReturning(rewrite, target, sql`${verdict} AS ${VERDICT}${clear}`) }
+    if (!write.nested)
+      return { added: addToReturning(rewrite, target, sql`${verdict} AS ${VERDICT}${clear}`) }
+    checkInCte(rewrite, target, verdict)
+    return {}
+  }
+  if (write.nested) {
+    if (observes) return {}
+    throw unsupportedSql(
+      `a write inside a CTE, under a right that reads "${relation.name}" itself`,
+      'Send it as a statement of its own, with RETURNING.',
+    )
   }
 
   if (relation.kind === 'view') {

@@ -9,7 +9,7 @@ import { unsupportedSql } from '../../errors'
 import { conjunctsOf } from '../../sql/conjuncts'
 import { and, FALSE, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { Upsert, Write } from '../../sql/outline'
-import { contains, type Span } from '../../sql/token'
+import type { Span } from '../../sql/token'
 import { likeCanFail } from '../reads/fence'
 import type { Rewrite } from '../rewrite'
 import { requiredOfCells, requiredToBeReadable, requiredOfRow } from './requirements'
@@ -27,6 +27,7 @@ export function guardWhere(
   const { splice, inputs } = rewrite
   refuseUnsafeJoins(rewrite, targets, write)
   const readable = and(targets.map(({ rules, row }) => rules.rows('read', row)))
+  if (rewrite.dialect.grammar.writesToJoins) guardJoins(rewrite, targets, write, readable)
   const onRows = targets.flatMap((target) => requiredOfRow(target, target.action, target.row))
   const onCells = targets.flatMap((target) => requiredOfCells(rewrite, target, write.assignments))
   const neverMet = onCells.find(({ holds }) => holds === FALSE)
@@ -68,17 +69,23 @@ function notImplied(
   return requirements.filter(({ holds }) => !known.has(JSON.stringify(holds)))
 }
 
-/** The application's condition. A part that can fail is tried on readable rows only. */
-function ownCondition(rewrite: Rewrite, where: Span | undefined, readable: Sql): Sql {
-  const { outline, splice } = rewrite
-  if (!where) return TRUE
+/** Whether something in the span can fail for some row. */
+function failingTest(rewrite: Rewrite): (span: Span) => boolean {
+  const { outline } = rewrite
   const mayFail = likeCanFail(rewrite)
   const risks = new Set(outline.risks)
-  const canFail = ({ from, to }: Span): boolean => {
+  return ({ from, to }) => {
     for (let at = from; at < to; at++)
       if (risks.has(at) || (mayFail && /^I?LIKE$/.test(outline.tokens[at]?.key ?? ''))) return true
     return false
   }
+}
+
+/** The application's condition. A part that can fail is tried on readable rows only. */
+function ownCondition(rewrite: Rewrite, where: Span | undefined, readable: Sql): Sql {
+  const { outline, splice } = rewrite
+  if (!where) return TRUE
+  const canFail = failingTest(rewrite)
   if (readable === TRUE || !canFail(where)) return sql`(${splice.copy(where)})`
   return and(
     conjunctsOf(outline, where).map((part) =>
@@ -89,9 +96,43 @@ function ownCondition(rewrite: Rewrite, where: Span | undefined, readable: Sql):
   )
 }
 
+/** MySQL joins to the target itself, so a join's condition meets its hidden rows as WHERE does. */
+function guardJoins(
+  rewrite: Rewrite,
+  targets: readonly Target[],
+  write: Write,
+  readable: Sql,
+): void {
+  const filtered = targets.filter(({ rules }) => rules.rows('read') !== TRUE)
+  if (filtered.length === 0) return
+  const canFail = failingTest(rewrite)
+  const failing = write.scope.joinConditions.filter(canFail)
+  const starts = [write.tableList.from, ...failing.map(({ to }) => to)]
+  const others = starts.map((from, at) => ({ from, to: failing[at]?.from ?? write.tableList.to }))
+  const blind = filtered.find(
+    ({ table }) => others.some(canFail) || failing.some((on) => !sees(rewrite, on, table.span)),
+  )
+  if (blind) {
+    throw unsupportedSql(
+      `an expression that can fail, in a table that is joined to "${blind.table.name}" in a write`,
+      'Name the written table first and put the expression in an ON, or use a subquery in WHERE.',
+    )
+  }
+  for (const on of failing) rewrite.splice.replace(on, ownCondition(rewrite, on, readable))
+}
+
+/** An ON sees the tables before it, back to a comma or to the bracket that it stands in. */
+function sees({ outline: { tokens } }: Rewrite, on: Span, table: Span): boolean {
+  for (let at = table.to, token; at < on.from && (token = tokens[at]); at++) {
+    if (token.key === ',') return false
+    if (token.key === '(') at = token.link
+    if (at >= on.from) return false
+  }
+  return table.to <= on.from
+}
+
 function refuseUnsafeJoins(rewrite: Rewrite, targets: readonly Target[], write: Write): void {
-  const { outline, dialect } = rewrite
-  const { joinWords, tables } = write.scope
+  const { joinWords } = write.scope
   const filtered = targets.find(
     ({ rules, action }) => rules.rows('read') !== TRUE || rules.rows(action) !== TRUE,
   )
@@ -102,17 +143,6 @@ function refuseUnsafeJoins(rewrite: Rewrite, targets: readonly Target[], write: 
     throw unsupportedSql(
       `a delete with a join, under a right that reads "${rereads.table.name}" itself`,
       'Use DELETE FROM with a subquery in WHERE.',
-    )
-  }
-  const wayOut = 'Move the condition into WHERE, or use a subquery there.'
-  // A join's condition may run on the target's hidden rows, and an error would reveal them.
-  const isRisky =
-    outline.risks.some((at) => contains(write.tableList, at)) ||
-    (tables.length > 1 && likeCanFail(rewrite))
-  if (isRisky && dialect.grammar.writesToJoins) {
-    throw unsupportedSql(
-      `a join condition that can fail, in a write to "${filtered.table.name}"`,
-      wayOut,
     )
   }
   const changesOthers = write.deleteFrom

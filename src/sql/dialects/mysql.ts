@@ -100,6 +100,8 @@ export function mysql(server: MysqlServer): Dialect {
       sortsBeforeJoins: true,
       filtersByLabels: true,
       indexesCopiesInOrder: !server.mariadb,
+      dropsOrderOfDerivedTables: server.mariadb,
+      locksNothingInDerivedTables: true,
       runsSingleRowQueries: !server.mariadb,
     },
     scan: (text, at) => scan(text, at, server),

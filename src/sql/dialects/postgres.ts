@@ -137,6 +137,7 @@ export const postgres: Dialect = {
     rowIdentity: 'ctid',
     returnsOtherRows: true,
     returningSeesOldTable: true,
+    standInCtes: true,
   },
   planning: { sortsBeforeJoins: true, allowsUnnamedCteColumns: true },
   scan,

@@ -1,7 +1,7 @@
 import { unsupportedSql } from '../../errors'
 import type { Dialect, Grammar } from '../dialect'
 import { isName, nameOf } from '../lexer'
-import type { Clause, Cte, Outline, QueryScope } from '../outline'
+import type { Clause, Cte, NamedQueries, Outline, QueryScope } from '../outline'
 import { END, type Token } from '../token'
 
 /** Where an expression stands. */
@@ -35,6 +35,7 @@ export class Cursor {
     readonly dialect: Dialect,
     /** A query can stand inside any part of another, so the readers of the parts call back. */
     readonly readQuery: QueryReader,
+    readonly named?: NamedQueries,
   ) {
     this.grammar = dialect.grammar
     this.outline = {
@@ -146,6 +147,7 @@ export function newScope(parent: QueryScope | undefined, outermost: boolean): Qu
     otherSources: [],
     joinWords: new Set(),
     joins: [],
+    joinConditions: [],
     items: [],
   }
 }

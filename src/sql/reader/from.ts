@@ -23,7 +23,9 @@ export function readFromList(cursor: Cursor, scope: QueryScope): Span {
     const conditionAt = cursor.at
     const table = join && !isBracketed ? scope.tables[tableCount] : undefined
     const isOuter = join?.some((word) => word !== 'INNER' && word !== 'CROSS') ?? false
-    const [first] = readJoinConditions(cursor, condition)
+    const conditions = readJoinConditions(cursor, condition)
+    for (const each of conditions) scope.joinConditions.push(each)
+    const [first] = conditions
     if (table && first?.from === conditionAt + 1)
       scope.joins.push({ table, isOuter, condition: first })
     join = undefined
@@ -63,8 +65,26 @@ function readItem(cursor: Cursor, place: Place): void {
   if (isLateral) cursor.at++
 
   if (opensQuery(cursor, cursor.at)) {
+    const from = cursor.at
+    const view = cursor.named?.get(cursor.token().start)
     cursor.takeBracketedQuery(scope, false)
-    return readOtherAlias(cursor, place, true)
+    if (!view) return readOtherAlias(cursor, place, true)
+    const { schema, name } = view
+    const span = { from, to: cursor.at }
+    const table: TableUse = {
+      schema,
+      name,
+      form: 'from',
+      scope,
+      span,
+      nameAt: from,
+      alias: name,
+      isWrittenOut: true,
+    }
+    // It is listed after the tables in its query, so its own rewriting takes in theirs.
+    scope.tables.push(table)
+    cursor.outline.tables.push(table)
+    return readAfterTable(cursor, table)
   }
   if (cursor.take('(')) {
     readFromList(cursor, scope)
@@ -83,7 +103,10 @@ function readItem(cursor: Cursor, place: Place): void {
     }
   }
   cursor.at = start
-  const table = readTableName(cursor, scope, 'from')
+  readAfterTable(cursor, readTableName(cursor, scope, 'from'))
+}
+
+function readAfterTable(cursor: Cursor, table: TableUse): void {
   readTableAlias(cursor, table)
   if (cursor.grammar.hasColumnAliases && table.aliasAt !== undefined && cursor.key() === '(') {
     table.columnAliases = cursor.takeNameList()

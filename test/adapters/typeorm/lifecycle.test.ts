@@ -135,7 +135,7 @@ describeEachDatabase((name) => {
       'create view some_view as select id from notes',
     ])
     await app.dataSource.initialize()
-    await expect(app.query('select id from some_view')).rejects.toMatchObject(UNSUPPORTED)
+    expect(idsOf(await app.query('select id from some_view'))).toEqual([1])
     expect(idsOf(await app.query('select id from notes'))).toEqual([1])
     await expect(app.query('insert into notes values (3, 2)')).rejects.toMatchObject(DENIED)
     await site.bare.query('drop view some_view')

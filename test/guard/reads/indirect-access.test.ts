@@ -25,7 +25,7 @@ const objects = {
 }
 
 const refusedEverywhere = [
-  'select * from outer_view',
+  'delete from outer_view',
   'select 1; select * from orders',
   'explain select * from orders',
   'drop table orders',
@@ -89,10 +89,11 @@ describeEachDatabase((name) => {
     expect(await app.query('select * from users_view')).toHaveLength(4)
   })
 
-  test('a refused view is named with the way out, which works', async () => {
+  test('a view shows the permitted rows, unless it is trusted', async () => {
     const sql = 'select id from orders_view'
-    await expect((await site.shared(shop.policy)).query(sql)).rejects.toThrow(
-      /orders_view.*trustedViews/s,
+    const guarded = await site.shared(shop.policy)
+    expect(idsOf(await guarded.query(sql))).toEqual(
+      idsOf(await guarded.query('select id from orders')),
     )
     const app = await site.guard(shop.policy, { trustedViews: ['orders_view'] })
     expect(await app.query(sql)).toHaveLength(8)

@@ -6,6 +6,7 @@ import { generateQuery } from '../../support/model/queries'
 import { describeFailure } from '../../support/model/failure'
 import { createRandom, seeds } from '../../support/model/random'
 import { withRowLevelSecurity } from '../../support/model/row-level-security'
+import { CREATE_VIEWS, VIEWS } from '../../support/model/views'
 
 // A longer run: SEED=1000 RUNS=500 npx jest test/guard/reads/property
 
@@ -46,8 +47,8 @@ const ON_MYSQL = { bigNumberStrings: false, charset: 'utf8mb4_0900_ai_ci' }
 describeEachDatabase((name) => {
   const dialect = dialectOf(name)
   const connection = name === 'mysql8' ? ON_MYSQL : {}
-  const site = useDatabase(name, CREATE_TABLES, connection)
-  const copy = useDatabase(name, CREATE_TABLES, connection)
+  const site = useDatabase(name, [...CREATE_TABLES, ...CREATE_VIEWS], connection)
+  const copy = useDatabase(name, [...CREATE_TABLES, ...CREATE_VIEWS], connection)
 
   test.each(seeds(30))(
     'queries return what a copy of the visible data does, seed %i',
@@ -76,7 +77,9 @@ describeEachDatabase((name) => {
         while (queries.length < QUERIES_PER_USER) {
           const isShared = queries.length < QUERIES_PER_USER / 4
           const seen = isShared ? visible : views[index]
-          queries.push(generateQuery(random, { dialect, schema, data, visible: seen }))
+          const sources = { dialect, schema, data, visible: seen }
+          const readsViews = queries.length % 4 === 3
+          queries.push(generateQuery(random, readsViews ? { ...sources, views: VIEWS } : sources))
         }
         for (const query of queries) {
           const onCopy = query.sql.replaceAll(schema, schemaOf(copy))

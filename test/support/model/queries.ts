@@ -7,7 +7,7 @@ import { createSpelling } from './spelling'
  * A random SELECT whose result SQL fully defines, but for its order unless `ordered`. Some of its
  * expressions fail on values that are in `data` and not in `visible`.
  */
-export function generateQuery(random, { dialect, schema, data, visible }) {
+export function generateQuery(random, { dialect, schema, data, visible, views }) {
   const aliases = new Set()
   const context = {
     random,
@@ -15,6 +15,7 @@ export function generateQuery(random, { dialect, schema, data, visible }) {
     schema,
     data,
     visible,
+    views,
     spell: createSpelling(random, dialect),
     /** The columns of each CTE in scope; null while a table's name is that of an unfinished CTE. */
     ctes: {},

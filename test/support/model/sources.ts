@@ -80,6 +80,11 @@ function source(context, depth) {
     const sql = `(${context.query(kinds, depth - 1)})`
     return named(sql, context.newAlias(), columnsNamed(kinds))
   }
+  if (context.views && random.chance(0.5)) {
+    const [view, { like }] = random.pick(Object.entries(context.views))
+    const sql = `${random.chance(0.1) ? `${spell.name(context.schema)}.` : ''}${spell.name(view)}`
+    return named(sql, context.newAlias(), tableColumns(context, like))
+  }
   const name = random.pick([...TABLE_NAMES, 'orders', ...Object.keys(ctes), ...Object.keys(ctes)])
   const withSchema = name in TABLES && (ctes[name] === null || random.chance(0.1))
   const columns = (!withSchema && ctes[name]) || tableColumns(context, name)
