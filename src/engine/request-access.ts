@@ -11,6 +11,7 @@ import { GUEST, mayCall, type Grant } from '../strategies/grant'
 import { nearMiss } from '../near-miss'
 import { ACTIONS, type Action } from '../policy/policy'
 import type { Column, Relation } from '../catalog/schema'
+import { guardedAs } from '../strategies/partitions'
 import { TableRules } from '../strategies/table-rules'
 import type { UserContext } from './context'
 import type { Sql } from '../sql/fragment'
@@ -75,6 +76,12 @@ export interface AccessServices {
 export function createRequestAccess(engine: AccessServices, context: UserContext): RequestAccess {
   const rulesOn = (grant: Grant, relation: Relation, catalog: Catalog): TableRules =>
     TableRules.of(grant.shape, Governance.of(grant.shape.policy, catalog), relation)
+  const tableOf = (target: EntityOrTable, catalog: Catalog): MappedTable => {
+    const table = resolve(engine.entities, catalog, target)
+    if (!context.grant || !isEnforced(context.grant)) return table
+    const governance = Governance.of(context.grant.shape.policy, catalog)
+    return { ...table, relation: guardedAs(table.relation, governance) }
+  }
   const isEnforced = (grant: Grant): boolean => !grant.unchecked && !engine.reportsOnly
   const ask = (statement: Sql, grant: Grant): Promise<Row[]> =>
     engine.database.session({ logged: true }, (session) =>
@@ -107,7 +114,7 @@ export function createRequestAccess(engine: AccessServices, context: UserContext
 
     maskedColumns(target) {
       const catalog = engine.catalog()
-      const table = resolve(engine.entities, catalog, target)
+      const table = tableOf(target, catalog)
       if (!context.grant || !isEnforced(context.grant)) return []
       const { maskedColumns } = rulesOn(context.grant, table.relation, catalog)
       return maskedColumns.flatMap(({ name }) => table.propertyOf(name) ?? [])
@@ -119,7 +126,7 @@ export function createRequestAccess(engine: AccessServices, context: UserContext
       const given: unknown = ids
       if (!Array.isArray(given)) throw new TypeError('can() needs a list of ids.')
       const catalog = await engine.freshCatalog()
-      const table = resolve(engine.entities, catalog, target)
+      const table = tableOf(target, catalog)
       if (!context.grant || ids.length === 0) return []
       if (!isEnforced(context.grant)) return [...ids]
       const grant = await engine.grantIn(options?.function ?? context.grant.function, context.grant)
@@ -133,7 +140,7 @@ export function createRequestAccess(engine: AccessServices, context: UserContext
 
     async editableColumns(target, id, options) {
       const catalog = await engine.freshCatalog()
-      const table = resolve(engine.entities, catalog, target)
+      const table = tableOf(target, catalog)
       const { relation } = table
       const key = keyOf(id, table)
       const namesOf = (columns: readonly Column[]): string[] => [

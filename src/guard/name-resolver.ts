@@ -5,6 +5,7 @@
 import { unsupportedSql } from '../errors'
 import type { Outline, TableUse } from '../sql/outline'
 import { Governance } from '../strategies/governance'
+import { guardedAs, rulingTableOf } from '../strategies/partitions'
 import { mentionsOf } from '../sql/mentions'
 import { ACTIONS } from '../policy/policy'
 import type { Relation } from '../catalog/schema'
@@ -13,7 +14,6 @@ import { isWhollyOpen } from './openness'
 import type { GuardSettings, UnknownNames, PlanInputs } from './plan'
 import { isPrivate, noContext } from './unread-statements'
 import { unknownColumns } from './unknown-columns'
-import { rulingTableOf, withColumnsOf } from './views/partitions'
 import { obstacleTo, type Obstacle } from './views/obstacles'
 
 const UNRESTRICTED = 'Run it inside rbac.unrestricted().'
@@ -33,15 +33,14 @@ export class NameResolver {
     for (const table of outline.tables) {
       if (table.cte) continue
       const relation = inputs.catalog.find(table.schema, table.name)
-      if (relation) this.relations.set(table, this.guardedAs(relation))
+      if (relation)
+        this.relations.set(
+          table,
+          this.isTrusted(relation) ? relation : guardedAs(relation, this.governance),
+        )
       else if (!outline.dialect.isBuiltInRelation?.(table.schema ?? '', table.name))
         this.missing.push(table)
     }
-  }
-
-  private guardedAs(relation: Relation): Relation {
-    const ruler = this.isTrusted(relation) ? undefined : rulingTableOf(relation, this.governance)
-    return ruler ? withColumnsOf(relation, ruler, this.inputs.catalog) : relation
   }
 
   /** For a partition, that is the table whose rights it has. */
@@ -94,6 +93,7 @@ export class NameResolver {
     const missingInViews = this.views
       .flatMap((view) => catalog.queryOf(view)?.tables ?? [])
       .filter(({ schema, name, cte }) => !cte && !catalog.find(schema, name))
+      .filter(({ schema = '', name }) => !dialect.isBuiltInRelation?.(schema, name))
     const missing = [...this.missing, ...missingInViews]
     if (names.length === 0 && missing.length === 0) return undefined
     return { schemas: missing.flatMap(({ schema }) => schema ?? []), names }

@@ -8,6 +8,7 @@ import type { Entities } from '../../engine/connection'
 import type { Engine } from '../../engine/engine'
 import type { EntityOrTable } from '../../options'
 import { Governance } from '../../strategies/governance'
+import { guardedAs } from '../../strategies/partitions'
 import { TableRules } from '../../strategies/table-rules'
 
 export type ColumnMetadata = EntityMetadata['columns'][number]
@@ -67,9 +68,8 @@ export function rulesOfEntities(engine: Engine, schemaOf: SchemaOf): RulesOfEnti
     if (!grant || grant.unchecked) return undefined
     const catalog = engine.catalog()
     const relation = relationOf(entity, catalog, schemaOf)
-    return (
-      relation && TableRules.of(grant.shape, Governance.of(grant.shape.policy, catalog), relation)
-    )
+    const governance = Governance.of(grant.shape.policy, catalog)
+    return relation && TableRules.of(grant.shape, governance, guardedAs(relation, governance))
   }
 }
 

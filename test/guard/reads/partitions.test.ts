@@ -1,3 +1,4 @@
+import { EntitySchema } from 'typeorm'
 import { describeOn } from '../../support/databases'
 import { DENIED, idsOf, NO_CONTEXT, UNSUPPORTED, useDatabase } from '../../support/guarded'
 import { allow, hide, policyOf } from '../../support/rules'
@@ -56,6 +57,15 @@ describeOn(['postgres'], (name) => {
     await expect(app.query('table docs')).rejects.toMatchObject(UNSUPPORTED)
     await expect(app.query('table docs_lowest')).rejects.toMatchObject(UNSUPPORTED)
     expect(idsOf(await app.query('table docs_high'))).toEqual([12])
+  })
+
+  test("a mask passes through no transformer of a partition's entity", async () => {
+    const transformer = { from: (text) => `<${text}>`, to: (text) => text.slice(1, -1) }
+    const columns = { id: { type: 'int', primary: true }, author: { type: 'text', transformer } }
+    const Low = new EntitySchema({ name: 'Low', tableName: 'docs_low', columns })
+    const app = await site.guard(RULES, { connection: { entities: [Low] } })
+    const found = await app.as(1, () => app.dataSource.manager.find(Low))
+    expect(found).toEqual([{ id: 2, author: 'no access' }])
   })
 
   test('a trusted partition has only its own rights', async () => {

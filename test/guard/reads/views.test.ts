@@ -204,6 +204,26 @@ describeEachDatabase((name) => {
 
   if (name === 'postgres') return
 
+  test("a view is refused if the database's user may read only the view", async () => {
+    const { url, type } = site.database.options
+    const user = `data_rbac_${process.pid}`
+    await runAll(site.bare, [
+      `create user ${user} identified by 'secret'`,
+      `grant select on plain to ${user}`,
+      `grant select, show view on sorted to ${user}`,
+    ])
+    try {
+      const limited = Object.assign(new URL(url), { username: user, password: 'secret' })
+      const app = await site.guard([deny('plain', 'id = 2')], {
+        connection: { type, url: limited.href },
+      })
+      await expect(app.query('select id from plain')).rejects.toThrow(/SHOW VIEW/)
+      await expect(app.query('select id from sorted')).rejects.toThrow(/"docs".*Grant/)
+    } finally {
+      await site.bare.query(`drop user ${user}`)
+    }
+  })
+
   test('a locking read of a view is refused, since it would lock nothing', async () => {
     const app = await site.shared(RULES)
     await expect(app.query('select id from plain for update')).rejects.toMatchObject(UNSUPPORTED)

@@ -2,9 +2,8 @@
 // the parent's rights. Where two tables of one line have different rights, neither's would do for
 // the rows that they share, and none is chosen.
 
-import type { Catalog } from '../../catalog/catalog'
-import type { Relation } from '../../catalog/schema'
-import type { Governance } from '../../strategies/governance'
+import type { Column, Relation } from '../catalog/schema'
+import type { Governance } from './governance'
 
 function isBelow({ ancestors = [] }: Relation, { schema, name }: Relation): boolean {
   return ancestors.some((each) => each[0] === schema && each[1] === name)
@@ -26,13 +25,25 @@ export function rulingTableOf(table: Relation, governance: Governance): Relation
 
 const standIns = new WeakMap<Relation, WeakMap<Relation, Relation>>()
 
-/** The parent, with the child's columns where those differ. */
-export function withColumnsOf(child: Relation, parent: Relation, catalog: Catalog): Relation {
-  const namesOf = ({ columns }: Relation): string =>
-    columns.map(({ name }) => catalog.dialect.quote(name)).join()
-  if (namesOf(child) === namesOf(parent)) return parent
-  const known = standIns.get(child) ?? new WeakMap<Relation, Relation>()
-  const standIn = known.get(parent) ?? { ...parent, columns: child.columns, standsFor: parent }
-  standIns.set(child, known.set(parent, standIn))
+/** The relation whose rules guard this one: itself, or its parent with this one's columns. */
+export function guardedAs(table: Relation, governance: Governance): Relation {
+  const ruler = rulingTableOf(table, governance)
+  if (!ruler || ruler === table) return table
+  const { columns } = ruler
+  const isAlike =
+    table.columns.length === columns.length &&
+    table.columns.every((column, index) => isDescribedBy(column, columns[index]))
+  if (isAlike) return ruler
+  const known = standIns.get(table) ?? new WeakMap<Relation, Relation>()
+  const standIn = known.get(ruler) ?? { ...ruler, columns: table.columns, standsFor: ruler }
+  standIns.set(table, known.set(ruler, standIn))
   return standIn
+}
+
+/** An entity on the child may know more of a column, such as that setting it deletes the row. */
+function isDescribedBy(own: Column, parents: Column | undefined): boolean {
+  const facts = ['name', 'mapsTo', 'transformed', 'upkeep', 'references'] as const
+  return facts.every(
+    (fact) => !own[fact] || JSON.stringify(own[fact]) === JSON.stringify(parents?.[fact]),
+  )
 }
