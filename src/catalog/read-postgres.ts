@@ -137,11 +137,14 @@ export async function loadPostgresSchema(
   return JSON.parse(String(row?.schema)) as Schema
 }
 
+/** A snapshot shows a view as it was, though a statement gets the newest. `xmax` tells of that. */
 export async function loadPostgresViewVersion(session: Session, view: Relation): Promise<unknown> {
   const [row] = await session.query(sql`
     SELECT ${VIEW_VERSION} AS version
     FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
-    WHERE n.nspname = ${value(view.schema)} AND c.relname = ${value(view.name)}`)
+    WHERE n.nspname = ${value(view.schema)} AND c.relname = ${value(view.name)}
+      AND (pg_catalog.current_setting('transaction_isolation') LIKE 'read %' OR c.xmax = 0
+        AND EXISTS (SELECT FROM pg_catalog.pg_rewrite r WHERE r.ev_class = c.oid AND r.ev_type = '1' AND r.xmax = 0))`)
   return row?.version
 }
 

@@ -30,7 +30,7 @@ describeOn(['postgres', 'mariadb', 'mysql8'], (name) => {
       app.dataSource.transaction('REPEATABLE READ', async (db) => {
         await db.query('select id from notes')
         await site.bare.query('create view newer as select * from notes')
-        await expect(db.query('select * from newer')).rejects.toMatchObject(UNSUPPORTED)
+        expect(idsOf(await db.query('select * from newer'))).toEqual([1])
       }),
     )
   })
@@ -61,7 +61,7 @@ describeOn(['postgres'], (name) => {
     const app = await site.guard(own)
     await inTransaction(app, ['set local search_path = other'], async (runner) => {
       await runner.query("select md5('a name to look up'), txid_current()")
-      await expect(app.query('select * from shown')).rejects.toMatchObject(UNSUPPORTED)
+      expect(idsOf(await app.query('select * from shown'))).toEqual([1])
       await expect(runner.query('select * from only_here')).rejects.toMatchObject(UNSUPPORTED)
     })
   })
@@ -72,7 +72,7 @@ describeOn(['postgres'], (name) => {
   ])('an uncommitted view is known in its own transaction: %s', async (sql) => {
     const app = await site.guard(own, { connection: { poolSize: 1 } })
     await inTransaction(app, [sql, 'alter table notes add extra int default 7'], async (runner) => {
-      await expect(runner.query('select * from mine')).rejects.toMatchObject(UNSUPPORTED)
+      expect(idsOf(await runner.query('select * from mine'))).toEqual([1])
       expect(await runner.query('select * from notes')).toEqual([{ id: 1, owner: 1, extra: 7 }])
     })
   })
@@ -82,9 +82,9 @@ describeOn(['postgres'], (name) => {
     const harmless = 'create or replace view shown as select 5 as id, 5 as owner'
     await inTransaction(app, ['savepoint s', harmless], async (runner) => {
       expect(idsOf(await runner.query('select * from shown'))).toEqual([5])
-      await expect(app.query('select * from shown')).rejects.toMatchObject(UNSUPPORTED)
+      expect(idsOf(await app.query('select * from shown'))).toEqual([1])
       await runner.query('rollback to s')
-      await expect(runner.query('select * from shown')).rejects.toMatchObject(UNSUPPORTED)
+      expect(idsOf(await runner.query('select * from shown'))).toEqual([1])
     })
   })
 

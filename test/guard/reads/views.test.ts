@@ -208,12 +208,12 @@ describeEachDatabase((name) => {
     const { url, type } = site.database.options
     const user = `data_rbac_${process.pid}`
     await runAll(site.bare, [
-      `create user ${user} identified by 'secret'`,
+      `create user ${user}`,
       `grant select on plain to ${user}`,
       `grant select, show view on sorted to ${user}`,
     ])
     try {
-      const limited = Object.assign(new URL(url), { username: user, password: 'secret' })
+      const limited = Object.assign(new URL(url), { username: user, password: '' })
       const app = await site.guard([deny('plain', 'id = 2')], {
         connection: { type, url: limited.href },
       })
@@ -245,6 +245,19 @@ describeOn(['postgres'], (name) => {
   test.each(['frozen', 'thawed'])('%s is refused as materialized', async (view) => {
     const app = await site.shared(RULES)
     await expect(app.query(`select * from ${view}`)).rejects.toThrow(/"frozen".*is materialized/)
+  })
+
+  test("a view that is redefined after a transaction's snapshot is no way round", async () => {
+    await site.bare.query('create view turning as select team as id from teams')
+    const app = await site.guard(RULES)
+    const rows = await app.as(1, () =>
+      app.dataSource.transaction('REPEATABLE READ', async (manager) => {
+        await manager.query('select 1')
+        await site.bare.query('create or replace view turning as select id from docs')
+        return manager.query('select id from turning')
+      }),
+    )
+    expect(idsOf(rows)).toEqual([2, 3])
   })
 
   test("a temporary table can't stand in for a view's table", async () => {
