@@ -6,6 +6,10 @@ const SECTIONS: readonly PolicySection[] = [
   'members',
   'functions',
   'protectedTables',
+  'openTables',
+  'tenant',
+  'follows',
+  'checkReferences',
   'userSets',
   'rights',
   'strategies',
@@ -14,7 +18,7 @@ const SECTIONS: readonly PolicySection[] = [
 /** The entries that differ. The order of keys doesn't count, and either policy may be invalid. */
 export function changesBetween(from: Policy | undefined, to: Policy): PolicyChange[] {
   return SECTIONS.flatMap((section) => {
-    const [old, next] = [entriesOf(from?.[section]), entriesOf(to[section])]
+    const [old, next] = [entriesOf(from, section), entriesOf(to, section)]
     return [...new Set([...old.keys(), ...next.keys()])].flatMap((name): PolicyChange[] => {
       const [before, after] = [old.get(name), next.get(name)]
       if (!old.has(name)) return [{ section, name, kind: 'added', after }]
@@ -30,7 +34,9 @@ export function summarize(changes: readonly PolicyChange[]): Revision['summary']
   return summary
 }
 
-function entriesOf(section: unknown): Map<string, unknown> {
+function entriesOf(policy: Policy | undefined, key: PolicySection): Map<string, unknown> {
+  const section: unknown = policy?.[key]
+  if (key === 'tenant' || key === 'checkReferences') return new Map(section ? [[key, section]] : [])
   if (Array.isArray(section)) return new Map(section.map((name) => [String(name), name]))
   return new Map(isObject(section) ? Object.entries(section) : [])
 }

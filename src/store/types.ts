@@ -10,9 +10,19 @@ export interface Revision {
 }
 
 export type PolicySection =
-  'roles' | 'members' | 'functions' | 'protectedTables' | 'userSets' | 'rights' | 'strategies'
+  | 'roles'
+  | 'members'
+  | 'functions'
+  | 'protectedTables'
+  | 'openTables'
+  | 'tenant'
+  | 'follows'
+  | 'checkReferences'
+  | 'userSets'
+  | 'rights'
+  | 'strategies'
 
-/** One entry that differs between two policies. */
+/** One entry that differs between two policies. `tenant` and `checkReferences` are each one entry, of that name. */
 export interface PolicyChange {
   readonly section: PolicySection
   readonly name: string

@@ -62,9 +62,13 @@ function save(invocation: Invocation, policy: Policy, revision: number): Promise
 }
 
 function linesOf({ section, name, kind, before, after }: PolicyChange): string[] {
-  const title = `${section}.${name}`
+  const title =
+    section === 'tenant' || section === 'checkReferences' ? section : `${section}.${name}`
   if (kind !== 'changed') {
-    const value = section === 'protectedTables' ? '' : `: ${JSON.stringify(after ?? before)}`
+    const value =
+      section === 'protectedTables' || section === 'openTables'
+        ? ''
+        : `: ${JSON.stringify(after ?? before)}`
     return [`${kind === 'added' ? '+' : '-'} ${title}${value}`]
   }
   const [old, next] = [fieldsOf(before), fieldsOf(after)]
