@@ -42,6 +42,7 @@ interface PolicyChange {
 /** `userId` is the administrator. */
 interface ViewAs extends Actor {
   readonly type: 'view-as'
+  /** Empty for a guest. */
   readonly viewedUser: UserId
   readonly table?: string
   readonly draft: boolean

@@ -189,7 +189,9 @@ export interface RightTrial {
 }
 
 export interface ViewAsRequest {
-  readonly userId: UserId
+  /** Either this or `guest`. */
+  readonly userId?: UserId
+  readonly guest?: boolean
   readonly function: string
   readonly draft?: Policy
   /** The table to show rows of; the first of `tables` by default. */
@@ -273,6 +275,8 @@ export interface FindingChanges {
 export interface TraceRequest {
   readonly policy?: Policy
   readonly userId?: UserId
+  /** In place of `userId`: a caller who is not signed in. */
+  readonly guest?: boolean
   readonly role?: string
   readonly function?: string
   readonly table?: string

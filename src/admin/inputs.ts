@@ -109,8 +109,8 @@ export const inputs: Inputs = {
   },
   'POST /api/view-as': {
     body: object(
-      { userId: key, function: name, draft: document, table: name, now: instant, ip },
-      { required: ['userId', 'function'] },
+      { userId: key, guest: flag, function: name, draft: document, table: name, now: instant, ip },
+      { required: ['function'] },
     ),
   },
   'POST /api/findings': { body: object({ policy: document, instances: flag }) },
@@ -119,6 +119,7 @@ export const inputs: Inputs = {
     body: object({
       policy: document,
       userId: key,
+      guest: flag,
       role: name,
       function: name,
       table: name,

@@ -1,14 +1,18 @@
 import type { Relation } from '../catalog/schema'
 import { conflictsOf } from './checks/conflicts'
 import { missingAllowOf } from './checks/deny-without-allow'
+import { fillConflictsOf } from './checks/fill-conflicts'
 import { ignoredParts } from './checks/ignored-parts'
 import { missingIndexes } from './checks/missing-index'
 import { emptyRightOf, impossibleConditions } from './checks/never-matches'
 import { openElsewhere } from './checks/open-elsewhere'
+import { openTables } from './checks/open-tables'
 import { redundancyOf } from './checks/redundant'
 import { openReview, type Review, type TableReview } from './checks/review'
+import { selfGrants, selfVouchingOf } from './checks/self-grants'
 import { slipsOf } from './checks/slips'
 import { unusedEntries } from './checks/unused'
+import { wildcardAllows } from './checks/wildcard-allows'
 import type { Finding, FindingKind, Progress } from './findings'
 import { openInquiry, type InquiryOptions, type Subject } from './inquiry'
 import { instanceFinder, suspectsOf } from './instances/conflicts'
@@ -37,7 +41,13 @@ interface Reviewed {
 
 const ORDER: readonly FindingKind[] = [
   'slip',
+  'self-grant',
+  'self-vouching',
+  'tenant-gap',
+  'open-child',
   'open-elsewhere',
+  'wildcard-allow',
+  'fill-conflict',
   'contradiction',
   'inheritance',
   'instance',
@@ -80,13 +90,16 @@ async function reviewLogic(
   add(unusedEntries(shared.compiled.policy))
   add(ignoredParts(shared.compiled.policy))
   add(impossibleConditions(shared))
+  add(openTables(shared))
+  add(await selfGrants(shared))
+  add(await wildcardAllows(shared))
 
   const reviewed: Reviewed[] = []
   for (const { table, relations } of groups) {
     const rows = await reasonOnRows(
       shared,
       table.relation,
-      table.strategies.map((strategy) => strategy.rows),
+      table.strategies.flatMap((strategy) => [strategy.rows, strategy.written]),
     )
     const review = { ...shared, table, rows }
     reviewed.push({ review, relations })
@@ -96,6 +109,8 @@ async function reviewLogic(
       const neighbours = neighboursOf(table, strategy)
       add(conflictsOf(review, strategy, neighbours))
       add(redundancyOf(review, strategy, neighbours))
+      add(fillConflictsOf(review, strategy, neighbours))
+      add(selfVouchingOf(review, strategy))
       add(emptyRightOf(review, strategy))
       add(missingAllowOf(review, strategy))
       await advance()

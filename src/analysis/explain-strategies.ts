@@ -18,7 +18,7 @@ export function explainStrategies(explained: ExplainedGrant): StrategyExplanatio
     if (applied.has(strategy)) return 'applied'
     if (!tied.has(strategy)) return 'other-function'
     const isTakenIn = strategy.effect !== 'allow' && policy.unknownSets.has(strategy.userSet)
-    return isTakenIn || explained.isIn(strategy.userSet) ? 'condition-not-met' : 'not-in-user-set'
+    return isTakenIn || explained.isFor(strategy) ? 'condition-not-met' : 'not-in-user-set'
   }
 
   return policy.strategies
@@ -55,7 +55,7 @@ function reasonOf(
     (outcome === 'applied' || strategy.effect === 'allow')
   )
     return `The SQL of the user set "${strategy.userSet}" has a slip, so it applies to ${outcome === 'applied' ? 'everyone' : 'nobody'}.`
-  if (outcome === 'not-in-user-set') return `The user is not in the user set "${strategy.userSet}".`
+  if (outcome === 'not-in-user-set') return whyOutside(explained, strategy)
 
   const isUnknown = strategy.when?.({ now, ip }) === 'unknown'
   if (outcome === 'condition-not-met') {
@@ -66,7 +66,24 @@ function reasonOf(
   }
   const sentences = [`The user is in the user set "${strategy.userSet}".`]
   if (isUnknown) sentences.push('The address is unknown, so it applies to be safe.')
+  const { after, fill } = strategy.right
+  const creates = strategy.actions.includes('create')
+  if (after !== undefined && (creates || strategy.actions.includes('update')))
+    sentences.push(`A written row is tested with: ${after}.`)
+  if (fill && creates && strategy.effect === 'allow')
+    sentences.push(`It fills ${listed(Object.keys(fill), 'and')}.`)
   return [...sentences, ...failsClosed(explained, strategy)].join(' ')
+}
+
+function whyOutside(
+  { policy, grant, isGuest }: ExplainedGrant,
+  { userSet }: CompiledStrategy,
+): string {
+  if (isGuest) return `The user set "${userSet}" is for signed-in users.`
+  const excepted = policy.userSets
+    .get(userSet)
+    ?.exceptRoles?.find((role) => policy.access.reaches(grant.roles, role))
+  return `The user is not in the user set "${userSet}"${excepted ? `, which leaves out the role "${excepted}"` : ''}.`
 }
 
 function failsClosed(explained: ExplainedGrant, strategy: CompiledStrategy): string[] {
@@ -75,9 +92,11 @@ function failsClosed(explained: ExplainedGrant, strategy: CompiledStrategy): str
   const [relation] = explained.governance.relationsOf(right.table)
   const rows = right.rows !== undefined && relation && explained.rules(relation).rowsOf(strategy)
   if (rows !== TRUE && rows !== FALSE) {
-    return missing.length > 0
-      ? [`The user has no ${missing.join(', ')}, so the default mask is used.`]
-      : []
+    const outcome =
+      right.after !== undefined || right.fill
+        ? 'what needs that fails closed'
+        : 'the default mask is used'
+    return missing.length > 0 ? [`The user has no ${missing.join(', ')}, so ${outcome}.`] : []
   }
   const [misfit] = relation ? explained.unusableParameters(strategy, relation) : []
   let cause = 'Its condition has a parameter in quotes or in another spelling'

@@ -23,6 +23,8 @@ export interface TableExplanation {
   readonly table: string
   /** Which rows each action reaches. */
   readonly rows: Readonly<Record<Action, 'all' | 'some' | 'none'>>
+  /** What the tenant, the parents and checked references ask of its rows, as sentences. */
+  readonly limits: readonly string[]
   /** Columns that read as a mask in some or all rows. */
   readonly maskedColumns: readonly string[]
   /** What `SELECT * FROM table` is rewritten to. */
@@ -32,6 +34,7 @@ export interface TableExplanation {
 
 /** What one user gets on one function, and why. */
 export interface Explanation {
+  /** Empty for a guest. */
   readonly userId: UserId
   readonly function: string
   /** Whether the user may call the function at all. If not, `tables` is empty. */

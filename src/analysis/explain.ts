@@ -26,12 +26,13 @@ export function explanationOf(explained: ExplainedGrant): Explanation {
   }
 }
 
-function reasonOf({ policy, grant, allowed }: ExplainedGrant): string {
+function reasonOf({ policy, grant, allowed, isGuest }: ExplainedGrant): string {
   const functions = policy.policy.functions ?? {}
   if (!policy.hasFunction(grant.function)) {
     const hint = nearMiss(grant.function, Object.keys(functions))
     return `The policy has no function "${grant.function}".${hint}`
   }
+  if (isGuest) return allowed ? 'Guests may use this function.' : 'It takes no guests.'
   const roles = functions[grant.function]?.roles ?? []
   if (roles.length === 0) return 'No role may use this function.'
   if (!allowed) return `It takes the role ${listed(roles, 'or')}, which the user doesn't hold.`
@@ -45,7 +46,15 @@ function explainTable(explained: ExplainedGrant, relation: Relation): TableExpla
   const rules = explained.rules(relation)
   const reach = ACTIONS.map((action) => {
     const needs = action === 'update' || action === 'delete' ? ['read' as const, action] : [action]
-    const requirements = needs.flatMap((each) => rules.rowRequirements(each))
+    const reached =
+      action === 'create'
+        ? rules.outerRequirements(action)
+        : needs.flatMap((each) => rules.rowRequirements(each))
+    const writes = action === 'create' || action === 'update'
+    const written = writes
+      ? rules.rowRequirements(action, { ...rules.ownName, isResult: true })
+      : []
+    const requirements = [...reached, ...written]
     if (requirements.some(({ holds }) => holds === FALSE)) return [action, 'none']
     return [action, requirements.length === 0 ? 'all' : 'some']
   })
@@ -54,10 +63,27 @@ function explainTable(explained: ExplainedGrant, relation: Relation): TableExpla
   return {
     table: catalog.policyName(relation),
     rows: Object.fromEntries(reach) as TableExplanation['rows'],
+    limits: limitsOf(explained, relation),
     maskedColumns: rules.maskedColumns.map(({ name }) => name),
     sql: text,
     parameters,
   }
+}
+
+function limitsOf(explained: ExplainedGrant, relation: Relation): string[] {
+  const { policy, governance, grant } = explained
+  const rules = explained.rules(relation)
+  const limits: string[] = []
+  const { tenant } = policy.policy
+  if (tenant && governance.walled.has(relation)) {
+    if (!grant.shape.tenant) limits.push("A role exempts the user from the tenant's wall.")
+    else if (rules.tenantRows(rules.ownName) === FALSE)
+      limits.push(`The user has no usable ${tenant.value}, so no row is in their tenant.`)
+    else limits.push(`Only the tenant's rows: "${tenant.column}" must be ${tenant.value}.`)
+  }
+  for (const { key } of governance.following.get(relation)?.links ?? [])
+    limits.push(`A row is read only if its parent in "${key.parent.name}" can be.`)
+  return [...limits, ...rules.references.map(({ failure }) => `In a write, ${failure}.`)]
 }
 
 function selectAll(explained: ExplainedGrant, relation: Relation): Sql {

@@ -4,7 +4,16 @@ import { BoundCondition } from '../strategies/conditions/bound-condition'
 import type { Catalog } from '../catalog/catalog'
 import { sqlOf, type CompiledPolicy, type CompiledStrategy } from '../strategies/compiled-policy'
 import { Governance } from '../strategies/governance'
-import { buildGrant, isMember, type Grant, type GrantRequest } from '../strategies/grant'
+import {
+  buildGrant,
+  GUEST,
+  heldRoles,
+  isGuestSet,
+  isMember,
+  mayCall,
+  type Grant,
+  type GrantRequest,
+} from '../strategies/grant'
 import type { Column, Relation } from '../catalog/schema'
 import { TableRules } from '../strategies/table-rules'
 import { SqlUserSets } from '../strategies/user-sets'
@@ -25,8 +34,9 @@ export class ExplainedGrant {
   static async of(source: ExplainSource, request: GrantRequest): Promise<ExplainedGrant> {
     const { policy, catalog, database } = source
     const sets = new SqlUserSets(policy, (statement) => database.query(statement), 0)
-    const sqlSets = await sets.of(request.user.id, policy.forFunction(request.function).sqlSets)
-    const grant = buildGrant(policy, request, policy.access.rolesOf(request.user), sqlSets)
+    const names = request.user === GUEST ? [] : policy.forFunction(request.function).sqlSets
+    const sqlSets = await sets.of(request.user.id, names)
+    const grant = buildGrant(policy, request, heldRoles(policy, request.user), sqlSets)
     return new ExplainedGrant(policy, catalog, grant, sqlSets)
   }
 
@@ -36,18 +46,31 @@ export class ExplainedGrant {
     readonly grant: Grant,
     private readonly sqlSets: ReadonlySet<string>,
   ) {
-    this.allowed = policy.access.mayCall(grant.roles, grant.function)
+    this.allowed = mayCall(policy, grant, grant.function)
     this.governance = Governance.of(policy, catalog)
   }
 
-  /** Those that the function's strategies name, then the other protected ones. */
+  /** Those that the function's strategies name, then the protected, walled and following ones. */
   get relations(): Relation[] {
     const { governance, grant } = this
     const named = grant.shape.tied.flatMap(({ right }) => governance.relationsOf(right.table))
-    return [...new Set([...named, ...governance.protectedRelations])]
+    return [
+      ...new Set([
+        ...named,
+        ...governance.protectedRelations,
+        ...governance.walled,
+        ...governance.following.keys(),
+      ]),
+    ]
   }
 
-  isIn(userSet: string): boolean {
+  get isGuest(): boolean {
+    return this.grant.user === GUEST
+  }
+
+  /** Whether the strategy is for this user, leaving its `when` aside. */
+  isFor({ userSet, effect }: CompiledStrategy): boolean {
+    if (this.isGuest && effect === 'allow') return isGuestSet(this.policy, userSet)
     return isMember(this.policy, userSet, this.grant.user, this.grant.roles, this.sqlSets)
   }
 

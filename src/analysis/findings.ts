@@ -18,6 +18,18 @@ export type FindingKind =
   | 'deny-without-allow'
   /** A table or column is restricted on one function, but open to the same users on another. */
   | 'open-elsewhere'
+  /** An open table refers to a closed one. */
+  | 'open-child'
+  /** A table with the tenant's column is open to all tenants, or no table has the column. */
+  | 'tenant-gap'
+  /** Users can write a table that a right or a user set reads. */
+  | 'self-grant'
+  /** A written row can satisfy its right's subquery by itself. */
+  | 'self-vouching'
+  /** An allow of a pattern closes tables for the users outside its set. */
+  | 'wildcard-allow'
+  /** Two allows fill one column differently. */
+  | 'fill-conflict'
   | 'missing-index'
   /** A quoted parameter, names that differ only by case or space, or a full-width mark. */
   | 'slip'

@@ -2,6 +2,7 @@ import { satisfies } from '../rbac/attributes'
 import { claimedRoles, EVERYONE } from '../rbac/access'
 import type { User } from '../rbac/types'
 import type { CompiledPolicy } from '../strategies/compiled-policy'
+import { GUEST } from '../strategies/grant'
 import type { Policy } from '../policy/policy'
 import type { Path, PathStep, RoleLink } from './findings'
 
@@ -43,6 +44,7 @@ export function roleToSet(
 ): Path | undefined {
   const set = userSets.get(setName)
   if (!set || !('role' in set) || !access.reaches([held], set.role, set.reach)) return undefined
+  if (set.exceptRoles?.some((role) => access.reaches([held], role))) return undefined
   if (set.role === EVERYONE) return []
   if (set.reach !== 'juniors') return inheritancePath(policy, held, set.role)
   const downwards = [
@@ -71,6 +73,7 @@ export function userToRole({ roles = {} }: Policy, user: User, role: string): Pa
 
 /** user → role → inherited role, as far as a set that has the user needs them. */
 export function userToSet(compiled: CompiledPolicy, user: User, setName: string): Path {
+  if (user === GUEST) return []
   const set = compiled.userSets.get(setName)
   const byRole = set && 'role' in set && set.role !== EVERYONE
   const ways = [...(byRole ? compiled.access.rolesOf(user) : [])].flatMap((role) => {

@@ -1,4 +1,5 @@
 import type { CompiledStrategy } from '../strategies/compiled-policy'
+import { closes } from '../strategies/table-rules'
 import { ACTIONS, type Action, type Strategy } from '../policy/policy'
 import type { Relation } from '../catalog/schema'
 import { groupBy } from '../collections'
@@ -8,7 +9,10 @@ import type { Inquiry } from './inquiry'
 export interface TableStrategy extends CompiledStrategy {
   readonly position: number
   readonly declared: Strategy
+  /** The rows that it reaches. For one that only creates, the same as `written`. */
   readonly rows: string | undefined
+  /** The rows as a write leaves them: the right's `after`, if it has one that counts. */
+  readonly written: string | undefined
   /** As the database spells them. None means all. */
   readonly columns: readonly string[] | undefined
   /** None means all. */
@@ -20,6 +24,10 @@ export interface GovernedTable {
   readonly name: string
   readonly relation: Relation
   readonly isProtected: boolean
+  /** It is under `follows`. */
+  readonly follows: boolean
+  /** `tenant` narrows it. */
+  readonly isWalled: boolean
   readonly strategies: readonly TableStrategy[]
   /** The strategies that name each function. */
   readonly tied: ReadonlyMap<string, readonly TableStrategy[]>
@@ -41,6 +49,8 @@ export function governedTable(
       const functions = declared.functions.includes('*') ? undefined : new Set(declared.functions)
       // Spelled out, since a spread gives each object a shape of its own, and they are read in pairs.
       const { name, effect, actions, userSet, right, message, when } = strategy
+      const writes = actions.includes('create') || actions.includes('update')
+      const written = writes ? (right.after ?? right.rows) : right.rows
       return [
         {
           name,
@@ -52,7 +62,8 @@ export function governedTable(
           when,
           position,
           declared,
-          rows: right.rows,
+          rows: actions.every((action) => action === 'create') ? written : right.rows,
+          written,
           columns,
           functions,
         },
@@ -64,10 +75,13 @@ export function governedTable(
     for (const name of strategy.functions ?? [])
       if (!tied.get(name)?.push(strategy)) tied.set(name, [strategy])
   }
+  const follows = governance.following.has(relation)
   return {
     name: catalog.policyName(relation),
     relation,
-    isProtected: governance.protectedRelations.has(relation),
+    isProtected: !follows && governance.protectedRelations.has(relation),
+    follows,
+    isWalled: governance.walled.has(relation),
     strategies,
     tied,
     everywhere: strategies.filter(({ functions }) => !functions),
@@ -80,6 +94,8 @@ export function relationGroups({ governance }: Inquiry): [Relation, ...Relation[
     JSON.stringify([
       governance.governed.get(relation)?.map(({ name }) => name),
       governance.protectedRelations.has(relation),
+      governance.following.has(relation),
+      governance.walled.has(relation),
       relation.columns.map(({ name, type, nullable, collation }) => [
         name,
         type,
@@ -125,8 +141,11 @@ export function neighboursOf(table: GovernedTable, strategy: TableStrategy): Tab
   return neighbours
 }
 
-export function closesRows({ effect, columns }: TableStrategy): boolean {
-  return effect !== 'deny' || !columns
+export function closesRows(
+  { follows }: Pick<GovernedTable, 'follows'>,
+  strategy: CompiledStrategy,
+): boolean {
+  return closes(strategy, follows)
 }
 
 const ALL_ACTIONS: ReadonlySet<Action> = new Set(ACTIONS)
@@ -136,9 +155,9 @@ export function closedActions(
   table: GovernedTable,
   strategies: readonly TableStrategy[],
 ): ReadonlySet<Action> {
-  const closes = (action: Action): boolean =>
-    strategies.some((each) => closesRows(each) && each.actions.includes(action))
-  return table.isProtected || closes('read') ? ALL_ACTIONS : new Set(ACTIONS.filter(closes))
+  const isClosed = (action: Action): boolean =>
+    strategies.some((each) => closesRows(table, each) && each.actions.includes(action))
+  return table.isProtected || isClosed('read') ? ALL_ACTIONS : new Set(ACTIONS.filter(isClosed))
 }
 
 /** An allow always covers the primary key. */

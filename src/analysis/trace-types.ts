@@ -35,6 +35,7 @@ export interface TracedStrategy {
   readonly effect: Effect
   readonly table: string
   readonly rows?: string
+  readonly after?: string
   readonly columns?: readonly string[]
   /** `["*"]` is all. */
   readonly functions: readonly string[]

@@ -18,3 +18,14 @@ export function theNamed(noun: string, names: Iterable<string>): string {
 }
 
 export const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1)
+
+/** A value on one line, to paste into a policy file. */
+export function inYaml(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(inYaml).join(', ')}]`
+  if (typeof value === 'object' && value !== null) {
+    const fields = Object.entries(value).map(([key, each]) => `${inYaml(key)}: ${inYaml(each)}`)
+    return `{ ${fields.join(', ')} }`
+  }
+  const isBare = typeof value === 'string' && /^(?!(true|false|null)$)[a-z_][\w.]*$/i.test(value)
+  return isBare ? value : JSON.stringify(value)
+}

@@ -60,7 +60,7 @@ function describe(event: DataRbacEvent): Description {
       const { viewedUser, table, draft, ip } = event
       const what =
         event.function === undefined ? `Tried a right on "${table}"` : `Viewed "${event.function}"`
-      const summary = `${what} as the user "${viewedUser}".`
+      const summary = `${what} as ${viewedUser === '' ? 'a guest' : `the user "${viewedUser}"`}.`
       return {
         user: event.userId,
         function: event.function,

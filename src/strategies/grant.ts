@@ -74,6 +74,11 @@ interface Selection {
 /** The user of a request that has none. It has no attribute, not even an id. */
 export const GUEST: User = Object.freeze({ id: '' })
 
+/** The roles that the user holds directly. A guest has none, whatever a role's rule says. */
+export function heldRoles({ access }: CompiledPolicy, user: User): ReadonlySet<string> {
+  return user === GUEST ? new Set() : access.rolesOf(user)
+}
+
 /** Stands among the positions of the strategies that apply. */
 const TENANT_POSITION = -1
 const CACHED_STRATEGIES = 20_000
@@ -227,7 +232,7 @@ export function isMember(
   return sqlSets.has(setName) || policy.usersOf(setName).has(String(user.id))
 }
 
-function isGuestSet(policy: CompiledPolicy, setName: string): boolean {
+export function isGuestSet(policy: CompiledPolicy, setName: string): boolean {
   return 'guests' in (policy.userSets.get(setName) ?? {})
 }
 

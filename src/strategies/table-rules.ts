@@ -107,12 +107,7 @@ export class TableRules implements RelatedRules {
   rowRequirements(action: Action, row = this.ownName): Requirement[] {
     const allows = this.strategies(action, 'allow')
     const requirements: Requirement[] = [
-      {
-        holds: this.tenantRows(row),
-        strategies: [],
-        failure: "the row is not the user's tenant's",
-        unusableParameters: this.unusableIn(this.tenant ? [this.tenant] : [], row),
-      },
+      this.tenantRequirement(row),
       ...this.strategies(action, 'deny')
         .filter(({ right }) => !right.columns)
         .map((deny) => ({
@@ -133,6 +128,18 @@ export class TableRules implements RelatedRules {
     ]
     const ofParents = this.parents.requirements(action, row).filter(({ holds }) => holds !== TRUE)
     return [...this.unmet(requirements, row), ...ofParents]
+  }
+
+  /** The row requirements that come from no strategy: the tenant's and the parents'. */
+  outerRequirements(action: Action, row = this.ownName): Requirement[] {
+    const all = [this.tenantRequirement(row), ...this.parents.requirements(action, row)]
+    return all.filter(({ holds }) => holds !== TRUE)
+  }
+
+  private tenantRequirement(row: RowName): Requirement {
+    const failure = "the row is not the user's tenant's"
+    const unusableParameters = this.unusableIn(this.tenant ? [this.tenant] : [], row)
+    return { holds: this.tenantRows(row), strategies: [], failure, unusableParameters }
   }
 
   /** The rows inside the tenant's wall. */
@@ -352,7 +359,7 @@ export class TableRules implements RelatedRules {
 }
 
 /** Whether a strategy makes the table's rows need an allow, for every user of its function. */
-function closes({ effect, right }: CompiledStrategy, followsParent: boolean): boolean {
+export function closes({ effect, right }: CompiledStrategy, followsParent: boolean): boolean {
   if (!followsParent) return effect !== 'deny' || !right.columns
   // Its parent decides already. An administrator's allow of all tables must not take that away.
   return effect === 'allow' && (!right.table.endsWith('*') || right.rows !== undefined)

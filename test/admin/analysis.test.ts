@@ -76,4 +76,29 @@ describeEachDatabase((name) => {
       refusal(400, 'BAD_REQUEST'),
     )
   })
+
+  test('a guest is previewed and traced, and a listed user with an excepted role is no member', async () => {
+    const { call } = await startAdmin(shop)
+    const policy = shopPolicyWith({
+      functions: { orders: { roles: ['*'], guests: true } },
+      userSets: {
+        guests: { guests: true },
+        some: { users: ['bob', 'cy'], exceptRoles: ['manager'] },
+      },
+      rights: { large: { table: 'orders', rows: 'money > 5000' } },
+      strategies: { shown: tie('guests', 'large', 'allow') },
+    })
+    const large = await shop.bare.query('select id from orders where money > 5000')
+    const asked = { guest: true, function: 'orders', table: 'orders' }
+    const { body } = await call('POST /api/view-as', { ...asked, draft: policy })
+    expect([body.live.allowed, body.preview.draft.count]).toEqual([false, large.length])
+    const traced = await call('POST /api/trace', { ...asked, policy, action: 'read' })
+    expect(traced.body.decisions).toMatchObject([{ verdict: 'some-rows', strategies: ['shown'] }])
+    for (const route of ['POST /api/view-as', 'POST /api/trace'])
+      expect(await call(route, { ...asked, userId: 'ann' })).toMatchObject(
+        refusal(400, 'BAD_REQUEST'),
+      )
+    const members = await call('POST /api/try/user-set', { policy, name: 'some' })
+    expect(members.body).toMatchObject({ count: 1, users: [{ id: 'bob' }] })
+  })
 })

@@ -12,9 +12,19 @@ export function policyWith(strategies, more = {}) {
     return names.get(key)
   }
   for (const [name, strategy] of Object.entries(strategies)) {
-    const { who = '*', on = ['work'], table = 'orders', rows, columns, mask, ...rest } = strategy
+    const {
+      who = '*',
+      on = ['work'],
+      table = 'orders',
+      rows,
+      columns,
+      mask,
+      after,
+      fill,
+      ...rest
+    } = strategy
     const isRole = typeof who === 'string'
-    const right = JSON.parse(JSON.stringify({ table, rows, columns, mask }))
+    const right = JSON.parse(JSON.stringify({ table, rows, columns, mask, after, fill }))
     policy.strategies[name] = {
       functions: on,
       userSet: entry('userSets', isRole ? who : `${name}-users`, isRole ? { role: who } : who),

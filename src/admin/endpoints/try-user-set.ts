@@ -20,14 +20,20 @@ export const userSetEndpoints = {
     )
     const set = policy.userSets.get(name)
     if (set && 'role' in set) return holders(call, policy, name)
-    const { ids, count } =
+    const { ids, count: all } =
       set && 'sql' in set ? await selected(call, set.sql) : listed(policy, name)
 
     const users = []
-    for (const id of ids.slice(0, call.limits.rows)) {
-      users.push(call.users.summarize((await call.users.find(id)) ?? { id }, policy))
+    const tried = ids.slice(0, call.limits.rows)
+    for (const id of tried) {
+      const user = (await call.users.find(id)) ?? { id }
+      if (isMember(policy, name, user, policy.access.rolesOf(user), new Set([name])))
+        users.push(call.users.summarize(user, policy))
     }
-    return { users, count, truncated: count > users.length, exact: true }
+    // Of those beyond the limit, it is unknown who holds a role that is left out.
+    const truncated = all > tried.length
+    const count = all - tried.length + users.length
+    return { users, count, truncated, exact: !truncated || !set?.exceptRoles?.length }
   },
 } satisfies Partial<Endpoints>
 

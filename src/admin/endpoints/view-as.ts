@@ -3,6 +3,8 @@ import { ExplainedGrant } from '../../analysis/explained-grant'
 import type { Catalog } from '../../catalog/catalog'
 import { nearMiss } from '../../near-miss'
 import type { Relation } from '../../catalog/schema'
+import { problemAt } from '../../errors'
+import { GUEST } from '../../strategies/grant'
 import { HttpError } from '../http-error'
 import { previewTable } from '../preview'
 import { appRelations } from './app'
@@ -11,7 +13,11 @@ import type { Endpoints } from './types'
 export const viewAsEndpoints = {
   async 'POST /api/view-as'(call, { body }) {
     const { engine, users, limits } = call
-    const user = await users.get(body.userId)
+    if ((body.userId === undefined) !== (body.guest === true)) {
+      const message = 'Give either "userId" or "guest": true.'
+      throw new HttpError('BAD_REQUEST', `userId: ${message}`, [problemAt(['userId'], message)])
+    }
+    const user = body.userId === undefined ? GUEST : await users.get(body.userId)
     const livePolicy = engine.policies.current()
     const draftPolicy = body.draft && (await engine.compile(body.draft, 0))
     const catalog = await engine.freshCatalog()
@@ -41,7 +47,10 @@ export const viewAsEndpoints = {
       const relation = chosen ?? relations[0]
       const site = relation && { relation, catalog, session: database, maxRows: limits.rows }
       return {
-        user: users.summarize(user, draftPolicy ?? livePolicy),
+        user:
+          user === GUEST
+            ? { id: '', label: 'A guest', roles: [] }
+            : users.summarize(user, draftPolicy ?? livePolicy),
         live: explanationOf(live),
         draft: draft && explanationOf(draft),
         tables: relations.map((each) => catalog.policyName(each)),

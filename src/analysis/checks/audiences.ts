@@ -1,9 +1,9 @@
-import { EVERYONE } from '../../rbac/access'
 import { ACTIONS, type Action } from '../../policy/policy'
 import { cached } from '../../collections'
 import {
   allowsColumn,
   closedActions,
+  closesRows,
   strategiesOn,
   type GovernedTable,
   type TableStrategy,
@@ -15,6 +15,9 @@ export interface Audience {
   readonly role: string
   readonly set?: string
 }
+
+/** Those who call with no user. */
+export const GUESTS: Audience = { role: '' }
 
 /** What an audience gets of the table on one function. */
 interface AudienceAccess {
@@ -37,7 +40,9 @@ export function audiencesOf({ table, compiled, users, callableBy }: TableReview)
   for (const [name, strategies] of table.tied) {
     const callers = compiled.policy.functions?.[name]?.roles ?? []
     for (const role of callers) add({ role })
+    if (compiled.takesGuests(name)) add(GUESTS)
     for (const set of new Set([...strategies, ...table.everywhere].map(({ userSet }) => userSet))) {
+      if (users.isForGuests(set)) continue
       const holders = users.holders(set)
       if (holders.size === 0) for (const role of callers) add({ role, set })
       for (const role of holders) if (callableBy(role).has(name)) add({ role })
@@ -57,23 +62,23 @@ export function inputs({
     // Callers with no allow are kept out by the others' strategies, unless the table is protected.
     const closer = table.isProtected
       ? undefined
-      : strategies.find(({ effect }) => effect === 'allow')
+      : strategies.find((each) => each.effect === 'allow' && closesRows(table, each))
     return { strategies, closed, closer, views: new Map<string, AudienceAccess>() }
   })
   const setsOf = cached(({ role, set }: Audience) =>
-    cached((userSet: string) => {
-      const holders = users.holders(userSet)
-      return (
-        holders.has(role) ||
-        holders.has(EVERYONE) ||
-        (set !== undefined && users.covers(userSet, set))
-      )
-    }),
+    cached(
+      (userSet: string) =>
+        users.takesIn(userSet, role) || (set !== undefined && users.covers(userSet, set)),
+    ),
   )
   return (audience, functionName) => {
     const { strategies, closed, closer, views } = functionOf(functionName)
     const isIn = setsOf(audience)
-    const applied = strategies.filter(({ userSet }) => isIn(userSet))
+    const applied = strategies.filter(({ userSet, effect }) =>
+      audience === GUESTS
+        ? users.isForGuests(userSet) || (effect !== 'allow' && users.isEveryone(userSet))
+        : isIn(userSet),
+    )
     const key = applied.map(({ position }) => position).join()
     const view = views.get(key) ?? viewOf(table, closed, applied, closer)
     views.set(key, view)
@@ -94,12 +99,13 @@ function viewOf(
     forAction(action).find(({ effect, rows }) => effect === 'allow' && rows === undefined)
 
   const limits = new Map<Action, TableStrategy>()
-  for (const action of closed) {
+  for (const action of table.follows ? ACTIONS : closed) {
     const narrowing = forAction(action).find(({ effect, rows, columns }) =>
       effect === 'deny' ? !columns : effect === 'restrict' && rows !== undefined,
     )
     const allow = forAction(action).find(({ effect }) => effect === 'allow')
-    const cause = narrowing ?? (wholeAllow(action) ? undefined : (allow ?? closer))
+    const cause =
+      narrowing ?? (!closed.has(action) || wholeAllow(action) ? undefined : (allow ?? closer))
     if (cause) limits.set(action, cause)
   }
 
@@ -114,7 +120,7 @@ function viewOf(
   for (const deny of forAction('read')) {
     if (deny.effect === 'deny') for (const column of deny.columns ?? []) masks.set(column, deny)
   }
-  const open = ACTIONS.filter((action) => !closed.has(action))
+  const open = ACTIONS.filter((action) => !closed.has(action) && !limits.has(action))
   return {
     open,
     limits,

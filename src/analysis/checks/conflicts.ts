@@ -22,8 +22,17 @@ export function conflictsOf(
   if (allow.effect !== 'allow' || rows.isEmpty(allow.rows)) return []
   const findings: Finding[] = []
   const conflicts: Conflict[] = []
+  // An `after` may let rows be created that are outside the right's `rows`.
+  const stopsCreating = (other: TableStrategy): boolean =>
+    !allow.actions.includes('create') ||
+    (allow.written === allow.rows && other.written === other.rows) ||
+    (other.effect === 'deny'
+      ? rows.covers(other.written, allow.written)
+      : rows.areDisjoint(allow.written, other.written))
   const engulfs = (other: TableStrategy): boolean =>
-    users.coversByRules(other.userSet, allow.userSet) && appliesWherever(review, other, allow)
+    users.coversByRules(other.userSet, allow.userSet) &&
+    appliesWherever(review, other, allow) &&
+    stopsCreating(other)
 
   for (const other of neighbours) {
     const sharedUsers = other.effect !== 'allow' && users.sharedUsers(allow.userSet, other.userSet)
@@ -34,8 +43,11 @@ export function conflictsOf(
       continue
     }
     const overlap = overlapOf(review, allow, other)
-    if (overlap && !rows.areDisjoint(allow.rows, other.rows))
-      conflicts.push({ deny: other, sharedUsers, overlap })
+    if (!overlap) continue
+    const conflict = { deny: other, sharedUsers, overlap }
+    if (!rows.areDisjoint(allow.rows, other.rows)) conflicts.push(conflict)
+    else if (!rows.areDisjoint(allow.written, other.written))
+      findings.push(...inWrittenRows(review, allow, conflict))
   }
 
   const engulfing = conflicts.map(({ deny }) => deny).filter(engulfs)
@@ -53,6 +65,24 @@ export function conflictsOf(
     findings.push(cancelledTogether(review, allow, engulfing))
   }
   return findings
+}
+
+/** The two reach different rows, but a write can leave a row that is in both. */
+function inWrittenRows(
+  review: TableReview,
+  allow: TableStrategy,
+  { deny, sharedUsers, overlap }: Conflict,
+): Finding[] {
+  const actions = overlap.actions.filter(
+    (action) => (action === 'create' || action === 'update') && deny.actions.includes(action),
+  )
+  if (actions.length === 0) return []
+  const written = (strategy: TableStrategy): TableStrategy => ({
+    ...strategy,
+    rows: strategy.written,
+  })
+  const conflict = { deny: written(deny), sharedUsers, overlap: { ...overlap, actions } }
+  return [describe(review, written(allow), conflict, false)]
 }
 
 function describe(

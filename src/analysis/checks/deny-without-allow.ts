@@ -21,7 +21,7 @@ export function missingAllowOf(review: TableReview, strategy: TableStrategy): Fi
   if (functions.length === 0) return []
 
   const where = strategy.functions ? theNamed('function', functions) : 'any function'
-  const surprises = closesRows(strategy) && !table.isProtected
+  const surprises = closesRows(table, strategy) && !table.isProtected
   const consequence = surprises
     ? 'It closes all rows to all users, not only those that it names.'
     : 'Nobody gets a row there, with or without it.'

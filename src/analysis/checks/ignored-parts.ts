@@ -1,4 +1,4 @@
-import type { Policy } from '../../policy/policy'
+import type { Policy, Strategy } from '../../policy/policy'
 import type { Finding } from '../findings'
 import { strategyPath } from '../paths'
 import { quoted } from '../wording'
@@ -10,6 +10,11 @@ export function* ignoredParts(policy: Policy): Iterable<Finding> {
   const denied = new Set(
     strategies.flatMap(([, { effect, right }]) => (effect === 'deny' ? right : [])),
   )
+  const rightsOf = (test: (strategy: Strategy) => boolean): Set<string> =>
+    new Set(strategies.flatMap(([, strategy]) => (test(strategy) ? strategy.right : [])))
+  const creates = ({ actions }: Strategy): boolean => actions?.includes('create') ?? true
+  const filling = rightsOf((each) => each.effect === 'allow' && creates(each))
+  const writing = rightsOf((each) => creates(each) || each.actions?.includes('update') === true)
   for (const [name, { effect, right: rightName }] of strategies) {
     const right = policy.rights?.[rightName]
     const warning = (part: string, message: string, advice: string): Finding =>
@@ -22,6 +27,20 @@ export function* ignoredParts(policy: Policy): Iterable<Finding> {
         paths: [strategyPath(policy, name)],
         table: right?.table,
       })
+    if (right?.fill && !filling.has(rightName)) {
+      yield warning(
+        'fill',
+        `Only an allow of "create" fills columns, so the "fill" of the right ${quoted(rightName)} does nothing.`,
+        'Allow creating with this right, or remove its "fill".',
+      )
+    }
+    if (right?.after !== undefined && !writing.has(rightName)) {
+      yield warning(
+        'after',
+        `No strategy creates or updates with the right ${quoted(rightName)}, so its "after" tests nothing.`,
+        'Add one of these actions, or remove its "after".',
+      )
+    }
     if (effect === 'restrict' && right?.columns) {
       yield warning(
         'columns',

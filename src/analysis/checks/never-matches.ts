@@ -11,13 +11,19 @@ const CONSEQUENCES = {
 }
 
 export function emptyRightOf(review: TableReview, strategy: TableStrategy): Finding[] {
-  if (!review.rows.isEmpty(strategy.rows)) return []
-  const { name, effect, declared } = strategy
+  const { name, effect, declared, actions, rows, written } = strategy
+  const [reachesNone, writesNone] = [review.rows.isEmpty(rows), review.rows.isEmpty(written)]
+  if (!reachesNone && !writesNone) return []
+  const right = `the right ${quoted(declared.right)}`
+  const outcome = `so the ${effect} ${quoted(name)} ${CONSEQUENCES[effect]}`
+  const what = !reachesNone
+    ? `the "after" of ${right}, ${outcome} in creating and updating`
+    : `${right}, ${outcome}${!writesNone && actions.includes('create') ? ', but in creating' : ''}`
   return [
     finding(['right', name], {
       kind: 'never-matches',
       severity: 'warning',
-      message: `No row of ${quoted(review.table.name)} can satisfy the right ${quoted(declared.right)}, so the ${effect} ${quoted(name)} ${CONSEQUENCES[effect]}.`,
+      message: `No row of ${quoted(review.table.name)} can satisfy ${what}.`,
       advice:
         'Correct its condition: look for an AND that should be an OR, or for "= NULL" in place of "IS NULL".',
       ...about(review, [strategy]),

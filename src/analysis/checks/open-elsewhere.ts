@@ -4,7 +4,7 @@ import { ACTIONS, type Action } from '../../policy/policy'
 import type { Finding } from '../findings'
 import { type TableStrategy } from '../tables'
 import { capitalized, inWords, quoted, theNamed } from '../wording'
-import { audiencesOf, inputs, type Audience } from './audiences'
+import { audiencesOf, GUESTS, inputs, type Audience } from './audiences'
 import { about, finding, type TableReview } from './review'
 
 /** One way round a restriction, gathered over all audiences. */
@@ -19,7 +19,10 @@ interface Bypass {
 
 /** Rows and columns that some users are kept from on one function, and get on another. */
 export async function openElsewhere(review: TableReview): Promise<Finding[]> {
-  const { table } = review
+  const { table, compiled } = review
+  const forGuests = Object.keys(compiled.policy.functions ?? {}).filter((name) =>
+    compiled.takesGuests(name),
+  )
   const viewOf = inputs(review)
   const bypasses = new Map<string, Bypass>()
   for (const audience of audiencesOf(review)) {
@@ -42,7 +45,7 @@ export async function openElsewhere(review: TableReview): Promise<Finding[]> {
       for (const name of functions) found.functions.add(name)
       return found
     }
-    const callable = [...review.callableBy(audience.role)]
+    const callable = audience === GUESTS ? forGuests : [...review.callableBy(audience.role)]
     const unnamed = callable.filter((name) => !table.tied.has(name))
     const groups = [
       ...callable.filter((name) => table.tied.has(name)).map((name) => [name]),
@@ -88,15 +91,21 @@ function describe(
     ? `the user set ${quoted(audience.set)}`
     : audience.role === EVERYONE
       ? 'any signed-in user'
-      : `the role ${quoted(audience.role)}`
+      : audience === GUESTS
+        ? 'guests'
+        : `the role ${quoted(audience.role)}`
+  const { follows, isWalled } = review.table
+  const everyRow = `every row${follows ? ' that its parent permits' : isWalled ? ' of their tenant' : ''}`
   const there = theNamed('function', functions)
   const wording = {
     unprotected: {
-      message: `${quoted(limit.name)} limits the rows of ${table} for ${who}, but on ${there} no strategy does: there, limited users may ${inWords(actions)} every row.`,
-      advice: `Add ${table} to "protectedTables", or tie its strategies to those functions too.`,
+      message: `${quoted(limit.name)} limits the rows of ${table} for ${who}, but on ${there} no strategy does: there, limited users may ${inWords(actions)} ${everyRow}.`,
+      advice: follows
+        ? 'Tie its strategies to those functions too.'
+        : `Add ${table} to "protectedTables", or tie its strategies to those functions too.`,
     },
     allowed: {
-      message: `${quoted(limit.name)} limits the rows of ${table} for ${who}, but on ${there} the allow ${quoted(allow?.name ?? '')} lets the same users read every row.`,
+      message: `${quoted(limit.name)} limits the rows of ${table} for ${who}, but on ${there} the allow ${quoted(allow?.name ?? '')} lets the same users read ${everyRow}.`,
       advice: `If that isn't meant, narrow ${quoted(allow?.name ?? '')}.`,
     },
     columns: {

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Finding } from '../findings'
-import type { TableStrategy } from '../tables'
+import { closesRows, type TableStrategy } from '../tables'
 import { quoted } from '../wording'
 import { about, finding, type TableReview } from './review'
 import { appliesWherever } from './overlaps'
@@ -34,17 +34,26 @@ function replaces(review: TableReview, wider: TableStrategy, narrower: TableStra
   const { effect } = narrower
   if (wider.effect !== effect || !review.users.covers(wider.userSet, narrower.userSet)) return false
   if (!appliesWherever(review, wider, narrower)) return false
+  // A guest gets no allow that is for any signed-in user.
+  if (effect === 'allow' && review.users.areApart(wider.userSet, narrower.userSet)) return false
+  if (closesRows(review.table, narrower) && !closesRows(review.table, wider)) return false
+  if (narrower.right.fill && !isDeepStrictEqual(wider.right.fill, narrower.right.fill)) return false
   if (wider.columns && !isDeepStrictEqual(wider.right.mask, narrower.right.mask)) return false
 
   // A missing parameter closes rows, so the one that gives more must not need more parameters.
   const [generous, strict] = effect === 'allow' ? [wider, narrower] : [narrower, wider]
   const needed = parametersOf(review, strict)
   if (!parametersOf(review, generous).every((name) => needed.includes(name))) return false
-  return effect === 'restrict'
-    ? review.rows.covers(narrower.rows, wider.rows)
-    : review.rows.covers(wider.rows, narrower.rows)
+  const [outer, inner] = effect === 'restrict' ? [narrower, wider] : [wider, narrower]
+  const writes = narrower.actions.some((action) => action === 'create' || action === 'update')
+  return (
+    review.rows.covers(outer.rows, inner.rows) &&
+    (!writes || review.rows.covers(outer.written, inner.written))
+  )
 }
 
-function parametersOf({ compiled }: TableReview, { rows }: TableStrategy): string[] {
-  return rows === undefined ? [] : compiled.condition(rows).parameters.map(({ name }) => name)
+function parametersOf({ compiled }: TableReview, { rows, written }: TableStrategy): string[] {
+  return [rows, written].flatMap((text) =>
+    text === undefined ? [] : compiled.condition(text).parameters.map(({ name }) => name),
+  )
 }

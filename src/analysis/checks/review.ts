@@ -1,3 +1,4 @@
+import type { Relation } from '../../catalog/schema'
 import type { Finding } from '../findings'
 import type { Inquiry } from '../inquiry'
 import { reasonOnRules, type RoleRules } from '../logic/role-rules'
@@ -17,6 +18,8 @@ export interface Review extends Inquiry {
   readonly scheduleOf: (strategy: Strategy) => Schedule
   /** The functions that a holder of this one role may call. */
   readonly callableBy: (role: string) => ReadonlySet<string>
+  /** The tables under `openTables`. */
+  readonly openOnPurpose: ReadonlySet<Relation>
 }
 
 export interface TableReview extends Review {
@@ -35,6 +38,7 @@ export function openReview(inquiry: Inquiry): Review {
     users: reasonOnUserSets(inquiry.compiled, rules),
     schedules,
     scheduleOf: cached(({ when }: Strategy) => schedules.of(when)),
+    openOnPurpose: new Set(policy.openTables?.flatMap((name) => inquiry.catalog.named(name))),
     callableBy: cached(
       (role: string) => new Set(functions.filter((name) => access.mayCall([role], name))),
     ),
@@ -53,7 +57,7 @@ const escaped = (name: string): string => (/[:"]/.test(name) ? JSON.stringify(na
 
 /** The fields of a finding that name its strategies and their table. */
 export function about(
-  { compiled, table }: TableReview,
+  { compiled, table }: Pick<TableReview, 'compiled' | 'table'>,
   strategies: readonly TableStrategy[],
 ): Pick<Finding, 'strategies' | 'paths' | 'table'> {
   const names = strategies.map(({ name }) => name)

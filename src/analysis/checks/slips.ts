@@ -24,10 +24,8 @@ type NameType = keyof typeof NOUNS
 export function* slipsOf(compiled: CompiledPolicy): Iterable<Finding> {
   const { policy } = compiled
   for (const { keys, path, message } of checkSlips(compiled)) {
-    const entry = {
-      type: keys[0] === 'rights' ? 'right' : 'userSet',
-      name: String(keys[1]),
-    } as const
+    const type = keys[0] === 'rights' ? 'right' : 'userSet'
+    const entry = keys[0] === 'tenant' ? undefined : ({ type, name: String(keys[1]) } as const)
     yield warning(
       ['parameter', path],
       entry,
@@ -58,11 +56,14 @@ function* roleNames({
   members = {},
   functions = {},
   userSets = {},
+  tenant,
 }: Policy): Iterable<string> {
   yield* Object.keys(roles)
   for (const held of Object.values(members)) yield* held
   for (const entry of Object.values(functions)) yield* entry.roles ?? []
   for (const set of Object.values(userSets)) if ('role' in set) yield set.role
+  for (const set of Object.values(userSets)) yield* set.exceptRoles ?? []
+  yield* tenant?.exemptRoles ?? []
 }
 
 function* userIds({ members = {}, userSets = {} }: Policy): Iterable<string> {
@@ -163,13 +164,18 @@ function joined(entry: PathStep, subject: string, item: string): Finding {
   )
 }
 
-function warning(identity: string[], entry: PathStep, message: string, advice: string): Finding {
+function warning(
+  identity: string[],
+  entry: PathStep | undefined,
+  message: string,
+  advice: string,
+): Finding {
   return finding(identity, {
     kind: 'slip',
     severity: 'warning',
     message,
     advice,
     strategies: [],
-    paths: [[entry]],
+    paths: entry ? [[entry]] : [],
   })
 }

@@ -48,6 +48,8 @@ export function* unusedEntries(policy: Policy): Iterable<Finding> {
     ADMIN_ROLE,
     ...Object.values(functions).flatMap((entry) => entry.roles ?? []),
     ...Object.values(userSets).flatMap((set) => ('role' in set ? [set.role] : [])),
+    ...Object.values(userSets).flatMap((set) => set.exceptRoles ?? []),
+    ...(policy.tenant?.exemptRoles ?? []),
     ...Object.entries(roles).flatMap(([name, { inherits = [] }]) =>
       inherits.length > 0 ? [name, ...inherits] : [],
     ),
@@ -63,7 +65,7 @@ export function* unusedEntries(policy: Policy): Iterable<Finding> {
       )
   }
   for (const [name, entry] of Object.entries(functions)) {
-    if (!entry.roles?.length)
+    if (!entry.roles?.length && !entry.guests)
       yield note(
         'unused',
         'function',
@@ -72,7 +74,16 @@ export function* unusedEntries(policy: Policy): Iterable<Finding> {
         'Grant it to a role, or remove it.',
       )
   }
+  const takesGuests = Object.values(functions).some(({ guests }) => guests)
   for (const [name, set] of Object.entries(userSets)) {
+    if ('guests' in set && !takesGuests)
+      yield note(
+        'never-matches',
+        'userSet',
+        [name],
+        'is for guests, and no function takes any',
+        'Add guests: true to a function, or remove it.',
+      )
     if ('users' in set && set.users.length === 0)
       yield note('never-matches', 'userSet', [name], 'lists no user', 'Add users, or remove it.')
   }

@@ -9,7 +9,7 @@ import type { Column, Relation } from '../../catalog/schema'
 import { groupBy } from '../../collections'
 import type { Inquiry } from '../inquiry'
 import { peopleTable, type Field } from './people-table'
-import type { Person } from './population'
+import { attributesOf, type Person } from './population'
 
 /** Conditions, joined to a table of many people's parameters, so that one query tries them all. */
 interface Batch {
@@ -46,7 +46,7 @@ export async function* batchesOf(
   const used = parsed.flatMap((condition) => (condition ? [[condition, relation] as const] : []))
   const types = parameterTypes(names, used, catalog)
   const entries = people.map((person) => {
-    const values = paths.map((path) => parameterValue(path, person.user, now))
+    const values = paths.map((path) => parameterValue(path, attributesOf(person.user), now))
     return { person, values, forms: values.map((each, at) => formOf(each, types[at] ?? [])) }
   })
   // A pasted list is no cell of the people's table, so each of its items gets one.

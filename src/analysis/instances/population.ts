@@ -1,7 +1,7 @@
 import { isUser } from '../../rbac/access'
 import type { User } from '../../rbac/types'
 import type { CompiledStrategy } from '../../strategies/compiled-policy'
-import { isMember } from '../../strategies/grant'
+import { GUEST, heldRoles, isGuestSet, isMember } from '../../strategies/grant'
 import { membersQuery, parseUserSet } from '../../strategies/user-sets'
 import { cached, cachedPairs } from '../../collections'
 import type { Inquiry } from '../inquiry'
@@ -23,6 +23,9 @@ export interface Population {
   reachedBy(strategy: Pick<CompiledStrategy, 'userSet' | 'effect'>): Promise<ReadonlySet<Person>>
   inBoth(one: string, other: string): Promise<readonly Person[]>
 }
+
+/** What `:user` parameters are read from. A guest has none, not even an id. */
+export const attributesOf = (user: User): User | undefined => (user === GUEST ? undefined : user)
 
 const NO_SETS: ReadonlySet<string> = new Set()
 
@@ -47,20 +50,20 @@ export async function populationOf(
     for (const id of await idsOf(name)) known.add(id)
   const everyone: Person[] = []
   for (const user of users ?? [...known].map((id) => ({ id }))) {
-    if (!isUser(user))
+    if (user !== GUEST && !isUser(user))
       throw new TypeError(
         `Each user needs an id, as text or a number. The one at index ${everyone.length} has none.`,
       )
-    if (everyone.push({ user, roles: compiled.access.rolesOf(user) }) % 1000 === 0)
+    if (everyone.push({ user, roles: heldRoles(compiled, user) }) % 1000 === 0)
       await inquiry.breathe()
   }
 
   const membersOf = cached(async (name: string): Promise<ReadonlySet<Person>> => {
     const ids = await idsOf(name)
+    const own = new Set([name])
     return new Set(
-      everyone.filter(
-        ({ user, roles }) =>
-          ids.has(String(user.id)) || isMember(compiled, name, user, roles, NO_SETS),
+      everyone.filter(({ user, roles }) =>
+        isMember(compiled, name, user, roles, ids.has(String(user.id)) ? own : NO_SETS),
       ),
     )
   })
@@ -70,9 +73,15 @@ export async function populationOf(
       ? [...first].filter((person) => second.has(person))
       : [...second].filter((person) => first.has(person))
   })
-  const reachedBy: Population['reachedBy'] = ({ userSet, effect }) =>
-    effect !== 'allow' && compiled.unknownSets.has(userSet)
-      ? Promise.resolve(new Set(everyone))
-      : membersOf(userSet)
+  const hasGuest = users?.includes(GUEST)
+  const reachedBy: Population['reachedBy'] = async ({ userSet, effect }) => {
+    if (effect !== 'allow')
+      return compiled.unknownSets.has(userSet) ? new Set(everyone) : membersOf(userSet)
+    const members = await membersOf(userSet)
+    // A guest is bound by the denies for `*`, but gets none of its allows.
+    return hasGuest && !isGuestSet(compiled, userSet)
+      ? new Set([...members].filter(({ user }) => user !== GUEST))
+      : members
+  }
   return { everyone, membersOf, reachedBy, inBoth }
 }

@@ -10,7 +10,7 @@ import type { ExampleValue } from '../findings'
 import type { Inquiry } from '../inquiry'
 import { batchesOf } from './batches'
 import { NUMBER } from './people-table'
-import type { Person } from './population'
+import { attributesOf, type Person } from './population'
 
 export interface SharedRow {
   readonly person: Person | undefined
@@ -136,7 +136,7 @@ export function completenessOf(
   const answers = new Map<string, boolean>()
   return (user) => {
     const forms = names.map((name, at) =>
-      formOf(parameterValue(name.split('.'), user, now), types[at] ?? []),
+      formOf(parameterValue(name.split('.'), attributesOf(user), now), types[at] ?? []),
     )
     const key = JSON.stringify(forms.map((form) => form.key))
     const answer =
@@ -157,7 +157,9 @@ export function missingParameters(
 ): string[] {
   const names =
     rows === undefined ? [] : compiled.condition(rows).parameters.map(({ name }) => name)
-  return [...new Set(names)].filter((name) => isMissing(parameterValue(name.split('.'), user, now)))
+  return [...new Set(names)].filter((name) =>
+    isMissing(parameterValue(name.split('.'), attributesOf(user), now)),
+  )
 }
 
 function asJson(stored: unknown): ExampleValue {

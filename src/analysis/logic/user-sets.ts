@@ -16,12 +16,20 @@ export interface SharedUsers {
 }
 
 export interface UserSetLogic {
+  /** `one` is an allow's set, and `other` a deny's or a restrict's, whose `*` binds guests too. */
   sharedUsers(one: string, other: string): SharedUsers | undefined
   covers(outer: string, inner: string): boolean
   /** The same, taking it that a role with a rule is held only through the rule. */
   coversByRules(outer: string, inner: string): boolean
   /** The roles that bring their holders into the set. */
   holders(set: string): ReadonlySet<string>
+  /** Whether one who holds just this role is in the set. */
+  takesIn(set: string, role: string): boolean
+  /** Whether a signed-in user with no role is in the set. */
+  isEveryone(set: string): boolean
+  isForGuests(set: string): boolean
+  /** Whether it is proven that nobody gets the allows of both sets. */
+  areApart(one: string, other: string): boolean
 }
 
 export function reasonOnUserSets(compiled: CompiledPolicy, rules: RoleRules): UserSetLogic {
@@ -45,19 +53,35 @@ export function reasonOnUserSets(compiled: CompiledPolicy, rules: RoleRules): Us
   const isEmpty = (name: string): boolean =>
     'users' in (userSets.get(name) ?? {}) && compiled.usersOf(name).size === 0
 
-  const holders = cached((name: string): ReadonlySet<string> => {
+  const isForGuests = (name: string): boolean => 'guests' in (userSets.get(name) ?? {})
+  /** The roles whose holders the set leaves out. */
+  const excluded = cached(
+    (name: string): ReadonlySet<string> =>
+      new Set(userSets.get(name)?.exceptRoles?.flatMap((role) => seniors.get(role) ?? [role])),
+  )
+
+  const reached = (name: string): ReadonlySet<string> => {
     const set = userSets.get(name)
     if (!set || !('role' in set)) return new Set()
     const { role, reach = 'seniors' } = set
     if (reach === 'juniors') return new Set(access.withInherited([role]))
     return new Set([role, ...(reach === 'seniors' ? (seniors.get(role) ?? []) : [])])
-  })
+  }
+  const holders = cached(
+    (name: string): ReadonlySet<string> =>
+      new Set([...reached(name)].filter((role) => !excluded(name).has(role))),
+  )
+  const leavesOut = (name: string, other: string): boolean =>
+    roleOf(other) !== undefined && [...holders(other)].every((role) => excluded(name).has(role))
+  const areApart = (one: string, other: string): boolean =>
+    isForGuests(one) !== isForGuests(other) || leavesOut(one, other) || leavesOut(other, one)
 
   /** Each role that brings users into the set, and the holder that its rule implies, or itself. */
   const entrances = cached((name: string): ReadonlyMap<string, string> => {
     const found = new Map([...holders(name)].map((role) => [role, role]))
     for (const holder of holders(name)) {
-      for (const role of rules.implying(holder)) if (!found.has(role)) found.set(role, holder)
+      for (const role of rules.implying(holder))
+        if (!found.has(role) && !excluded(name).has(role)) found.set(role, holder)
     }
     return found
   })
@@ -76,6 +100,9 @@ export function reasonOnUserSets(compiled: CompiledPolicy, rules: RoleRules): Us
       who: `the user set ${quoted(set)}`,
       leads: [[], []],
     })
+    if (isForGuests(one))
+      return isForGuests(other) || otherRole === EVERYONE ? plain(one) : undefined
+    if (areApart(one, other)) return undefined
     if (isSame(one, other) || otherRole === EVERYONE || (oneRole && oneRole === otherRole))
       return plain(one)
     if (oneRole === EVERYONE) return plain(other)
@@ -102,6 +129,8 @@ export function reasonOnUserSets(compiled: CompiledPolicy, rules: RoleRules): Us
     rolesIn: (set: string) => { has(role: string): boolean },
   ): UserSetLogic['covers'] =>
     cachedPairs((outer: string, inner: string) => {
+      if (isForGuests(inner)) return isForGuests(outer) || roleOf(outer) === EVERYONE
+      if ([...excluded(outer)].some((role) => !excluded(inner).has(role))) return false
       if (isSame(outer, inner) || roleOf(outer) === EVERYONE) return true
       if (roleOf(inner) !== undefined)
         return [...holders(inner)].every((role) => rolesIn(outer).has(role))
@@ -114,6 +143,11 @@ export function reasonOnUserSets(compiled: CompiledPolicy, rules: RoleRules): Us
     covers: covering(holders),
     coversByRules: covering(entrances),
     holders,
+    takesIn: (set, role) =>
+      holders(set).has(role) || (roleOf(set) === EVERYONE && !excluded(set).has(role)),
+    isEveryone: (set) => roleOf(set) === EVERYONE,
+    isForGuests,
+    areApart,
   }
 }
 

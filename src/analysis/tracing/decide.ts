@@ -2,9 +2,16 @@ import type { Action } from '../../policy/policy'
 import { allowsColumn, type GovernedTable, type TableStrategy } from '../tables'
 import type { Decision } from '../trace-types'
 import { capitalized, named, theNamed } from '../wording'
+import type { OuterLimits } from './outer-limits'
 
 /** Whether a strategy's right has the row; `some` if no row is given and it has only some. */
 export type Match = boolean | 'some'
+
+/** The match with a right's `rows`, and with its `after`. */
+export interface Standing {
+  readonly reached: Match
+  readonly written: Match
+}
 
 /** One user on one function. */
 interface UserOnTable {
@@ -12,6 +19,7 @@ interface UserOnTable {
   readonly closed: ReadonlySet<Action>
   /** The strategies that apply. */
   readonly applied: ReadonlyMap<TableStrategy, Match>
+  readonly limits: OuterLimits
   readonly hasRow: boolean
 }
 
@@ -52,6 +60,37 @@ function applying(
 }
 
 function decideRows(userOnTable: UserOnTable, action: Action): Verdict {
+  const limits = userOnTable.limits[action] ?? []
+  const denial = limits.find(({ denies }) => denies)
+  if (denial)
+    return {
+      verdict: 'no',
+      deniedColumns: [],
+      strategies: [],
+      reason: `Denied: ${denial.failure}.`,
+    }
+  const own = decideByStrategies(userOnTable, action)
+  if (own.verdict === 'no') return own
+  const afters = applying(
+    userOnTable,
+    action,
+    ({ rows, written }) => action === 'update' && rows !== written,
+  )
+  const sentences = [
+    own.reason,
+    ...limits.map(({ failure }) => `Some are denied: ${failure}.`),
+    ...(afters.length > 0
+      ? [`The changed row is tested with the "after" of ${named(afters.map(({ name }) => name))}.`]
+      : []),
+  ]
+  return {
+    ...own,
+    verdict: limits.length > 0 ? 'some-rows' : own.verdict,
+    reason: sentences.join(' '),
+  }
+}
+
+function decideByStrategies(userOnTable: UserOnTable, action: Action): Verdict {
   const conclude = (
     verdict: Decision['verdict'],
     causes: readonly TableStrategy[],
@@ -68,9 +107,6 @@ function decideRows(userOnTable: UserOnTable, action: Action): Verdict {
   const those = (wanted: Parameters<typeof applying>[2]): TableStrategy[] =>
     applying(userOnTable, action, wanted)
   const rows = userOnTable.hasRow ? 'the row is' : 'every row is'
-  if (!userOnTable.closed.has(action))
-    return conclude('yes', [], () => 'no strategy closes the rows, so they are open.')
-
   const denies = those(
     ({ effect, columns }, match) => effect === 'deny' && !columns && match === true,
   )
@@ -78,6 +114,20 @@ function decideRows(userOnTable: UserOnTable, action: Action): Verdict {
   const restricts = those(({ effect }, match) => effect === 'restrict' && !match)
   if (restricts.length > 0)
     return conclude('no', restricts, (names) => `${rows} outside the restriction ${names}.`)
+
+  const limits = those(
+    ({ effect, columns }, match) =>
+      match === 'some' && (effect === 'restrict' || (effect === 'deny' && !columns)),
+  )
+  if (!userOnTable.closed.has(action)) {
+    const { follows, isWalled } = userOnTable.table
+    const outcome = follows
+      ? 'they go with their parents'
+      : `they are open${isWalled ? ' within the tenant' : ''}`
+    return limits.length > 0
+      ? conclude('some-rows', limits, (names) => `which rows is decided by ${names}.`)
+      : conclude('yes', [], () => `no strategy closes the rows, so ${outcome}.`)
+  }
 
   const allows = those(({ effect }, match) => effect === 'allow' && match !== false)
   if (allows.length === 0) {
@@ -89,10 +139,6 @@ function decideRows(userOnTable: UserOnTable, action: Action): Verdict {
     )
   }
   const whole = those(({ effect }, match) => effect === 'allow' && match === true)
-  const limits = those(
-    ({ effect, columns }, match) =>
-      match === 'some' && (effect === 'restrict' || (effect === 'deny' && !columns)),
-  )
   if (whole.length > 0 && limits.length === 0)
     return conclude('yes', whole, (names) => `${rows} allowed by ${names}.`)
   return conclude(

@@ -1,5 +1,6 @@
 import { EVERYONE } from '../../rbac/access'
 import type { CompiledPolicy } from '../../strategies/compiled-policy'
+import { heldRoles } from '../../strategies/grant'
 import type { Path } from '../findings'
 import { inheritancePath, shortest, userToRole } from '../paths'
 import type { TracedFunction, TracedRole } from '../trace-types'
@@ -13,11 +14,9 @@ const SOURCES = {
 }
 
 /** The roles of the user, or else of the role, with the shortest way to each. */
-export function rolesOf(
-  { policy, access }: CompiledPolicy,
-  { user, role }: TraceQuery,
-): TracedRole[] {
-  const held = user ? [...access.rolesOf(user)] : role === undefined ? [] : [role]
+export function rolesOf(compiled: CompiledPolicy, { user, role }: TraceQuery): TracedRole[] {
+  const { policy, access } = compiled
+  const held = user ? [...heldRoles(compiled, user)] : role === undefined ? [] : [role]
   const start = (name: string): Path =>
     user ? userToRole(policy, user, name) : [{ type: 'role', name }]
   return access.withInherited(held).map((name) => {
@@ -41,13 +40,19 @@ export function rolesOf(
 export function functionsOf(
   { policy }: CompiledPolicy,
   roles: readonly TracedRole[],
-  asked?: string,
+  { function: asked, guest }: TraceQuery,
 ): TracedFunction[] {
   const paths = new Map(roles.map(({ role, path }) => [role, path]))
   return Object.entries(policy.functions ?? {}).flatMap(
-    ([name, { roles: callers = [] }]): TracedFunction[] => {
+    ([name, { roles: callers = [], guests: takesGuests = false }]): TracedFunction[] => {
       if (asked !== undefined && name !== asked) return []
       const step: Path = [{ type: 'function', name }]
+      if (guest) {
+        const reason = takesGuests ? 'It takes guests.' : 'It takes no guests.'
+        return takesGuests || asked
+          ? [{ function: name, allowed: takesGuests, path: step, reason }]
+          : []
+      }
       const way = shortest(
         callers.flatMap((role) => (paths.has(role) ? [paths.get(role) ?? []] : [])),
       )

@@ -10,6 +10,8 @@ import type { AnyUser } from '../instances/population'
 /** Each field narrows the trace. */
 export interface TraceQuery extends InquiryOptions {
   readonly user?: AnyUser
+  /** In place of `user`: a caller who is not signed in. */
+  readonly guest?: boolean
   /**
    * Whom to try where no `user` is given. By default the ids in the policy's members, lists and
    * SQL sets, with no other attribute.

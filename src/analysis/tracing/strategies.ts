@@ -12,7 +12,7 @@ import { roleToSet, strategyPath, userToSet } from '../paths'
 import type { GovernedTable, TableStrategy } from '../tables'
 import type { TracedStrategy } from '../trace-types'
 import { inWords, quoted } from '../wording'
-import type { Match } from './decide'
+import type { Match, Standing } from './decide'
 import type { Matches } from './decisions'
 import type { TraceQuery } from './query'
 
@@ -54,14 +54,15 @@ export async function matchStrategies(
   isRow: Sql | undefined,
 ): Promise<{ matches: Matches; rowMatches: Map<string, boolean> }> {
   const { population, compiled, asked } = tracing
-  const matches = new Map<TableStrategy, (person: Person) => Match | undefined>()
+  const matches = new Map<TableStrategy, (person: Person) => Standing | undefined>()
   const rowMatches = new Map<string, boolean>()
   const answers = new Map<string, RowMatch>()
 
-  for (const strategy of table.strategies.filter((each) => isAskedAbout(tracing, each))) {
-    const { rows, userSet, effect, name } = strategy
-    await tracing.breathe()
-    const members = await population.reachedBy(strategy)
+  const matcherOf = async (
+    { userSet, effect }: TableStrategy,
+    rows: string | undefined,
+    members: ReadonlySet<Person>,
+  ) => {
     const isPersonal =
       rows !== undefined && compiled.condition(rows).parameters.some((use) => use.name !== 'now')
     let match: (person: Person) => Match = () => true
@@ -79,10 +80,24 @@ export async function matchStrategies(
       const isComplete = completenessOf(tracing, table.relation, rows)
       match = ({ user }) => (!isComplete(user) ? effect === 'deny' : 'some')
     }
+    return { match, isPersonal }
+  }
+
+  for (const strategy of table.strategies.filter((each) => isAskedAbout(tracing, each))) {
+    const { rows, written, name } = strategy
+    await tracing.breathe()
+    const members = await population.reachedBy(strategy)
+    const reached = await matcherOf(strategy, rows, members)
+    const result = written === rows ? reached : await matcherOf(strategy, written, members)
+    const { match, isPersonal } = asked.action === 'create' ? result : reached
     if (isRow && (asked.user || !isPersonal))
       rowMatches.set(name, match(population.everyone[0] ?? NOBODY) === true)
     if (holdsNow(tracing, strategy))
-      matches.set(strategy, (person) => (members.has(person) ? match(person) : undefined))
+      matches.set(strategy, (person) =>
+        members.has(person)
+          ? { reached: reached.match(person), written: result.match(person) }
+          : undefined,
+      )
   }
   return { matches, rowMatches }
 }
@@ -115,6 +130,7 @@ export async function traceStrategy(
     effect,
     table: right.table,
     ...(right.rows !== undefined && { rows: right.rows }),
+    ...(right.after !== undefined && { after: right.after }),
     ...(right.columns && { columns: right.columns }),
     functions: compiled.policy.strategies?.[name]?.functions ?? [],
     actions,

@@ -12,9 +12,9 @@ export const explain: Command = {
   options: {
     user: {
       value: 'id|json',
-      required: true,
       help: 'An id, or \'{"id": 7, "roles": ["manager"]}\'',
     },
+    guest: { help: 'In place of --user: a caller who is not signed in' },
     function: { value: 'name', required: true, help: 'A function of the policy' },
     ip: { value: 'address', help: 'The client\'s address, for strategies with a "when"' },
     now: { value: 'time', help: 'Such as 2030-01-31T08:00Z. The present by default' },
@@ -22,8 +22,13 @@ export const explain: Command = {
   },
 
   run(invocation) {
+    const user = invocation.option('user')
+    if (!user === !invocation.flag('guest'))
+      throw new Failure(
+        user ? 'Give --user or --guest, not both.' : '--user is required, or --guest.',
+      )
     const request = {
-      user: parseUser(invocation.option('user') ?? ''),
+      user: user ? parseUser(user) : undefined,
       function: invocation.option('function') ?? '',
       ip: readAddress(invocation.option('ip')),
       now: readTime(invocation.option('now')),
@@ -73,11 +78,19 @@ function linesOf({ reason, roles, allowed, strategies, tables }: Explanation): s
   ]
 }
 
-function tableLines({ table, rows, maskedColumns, sql, parameters }: TableExplanation): string[] {
+function tableLines({
+  table,
+  rows,
+  limits,
+  maskedColumns,
+  sql,
+  parameters,
+}: TableExplanation): string[] {
   return [
     '',
     `Table ${table}`,
     `  Rows: ${ACTIONS.map((action) => `${action} ${rows[action]}`).join(', ')}`,
+    ...limits.map((limit) => `  ${limit}`),
     ...(maskedColumns.length > 0 ? [`  Masked: ${maskedColumns.join(', ')}`] : []),
     `  SQL: ${sql}`,
     ...(parameters.length > 0 ? [`  Parameters: ${JSON.stringify(parameters)}`] : []),

@@ -18,6 +18,12 @@ export const KINDS: Record<FindingKind, string> = {
   unused: 'Unused',
   'deny-without-allow': 'Deny without an allow',
   'open-elsewhere': 'Open elsewhere',
+  'open-child': 'Open child table',
+  'tenant-gap': 'Gap between tenants',
+  'self-grant': 'Users can grant themselves access',
+  'self-vouching': 'A row vouches for itself',
+  'wildcard-allow': 'Allow that closes tables',
+  'fill-conflict': 'Conflicting fills',
   'missing-index': 'Missing index',
 }
 
