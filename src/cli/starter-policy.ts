@@ -1,56 +1,49 @@
-import type { Dialect } from '../sql/dialect'
-import type { Policy, Right, Strategy } from '../policy/policy'
+// Guesses a policy from the names of tables and columns, and from foreign keys. Each guess says
+// that it is one. The result must give no warning in the analysis.
+import { followEntry, keysBesideTenant, openChildren } from '../analysis/children'
+import { looksLikeTenant, plainName } from '../analysis/column-names'
+import type { Catalog } from '../catalog/catalog'
+import { parentKeysOf } from '../catalog/parent-keys'
 import type { Relation } from '../catalog/schema'
+import { groupBy } from '../collections'
+import type { Action, Effect, Policy, Right, Strategy, UserSet } from '../policy/policy'
 
 // Matched against a column's name in lower case, without underscores. The first match wins.
 const OWNER = [/^owner(id)?$/, /^userid$/, /^(author|creator|createdby)(id)?$/]
-const TENANT = [/^tenant(id)?$/, /^(organi[sz]ation|org|workspace|company)id$/]
 const SECRET = /password|passwd|secret|token$|tokenhash|apikey|^ssn$/
+const ACCESS_COLUMN = /^(roles?|roleid|permissions|(is)?(admin|superuser))$/
+// Matched against each word of a table's name.
+const ACCESS_TABLE = /^(role|permission|privilege|grant|acl|member(ship)?|admin(istrator)?)s?$/i
 
-const plain = (name: string): string => name.toLowerCase().replaceAll('_', '')
+const WRITES: Action[] = ['create', 'update', 'delete']
+const USER_SETS = {
+  everyone: { role: '*' },
+  admins: { role: 'admin' },
+  others: { role: '*', exceptRoles: ['admin'] },
+} satisfies Record<string, UserSet>
 
-/** Guesses owners, tenants and secrets from the names of columns. Each guess says that it is one. */
-export function starterPolicy(tables: readonly Relation[], dialect: Dialect): Policy {
-  const protectedTables: string[] = []
-  const rights: Record<string, Right> = {}
-  const strategies: Record<string, Strategy> = {}
+export function starterPolicy(tables: readonly Relation[], catalog: Catalog): Policy {
+  const tenant = tenantColumn(tables)
+  const isWalled = (table: Relation): boolean =>
+    tenant !== undefined && catalog.column(table, tenant) !== undefined
+  const { rights, strategies, closed } = guessRights(tables, catalog, tenant)
 
-  function add(name: string, userSet: string, effect: Strategy['effect'], right: Right): void {
-    rights[name] = right
-    strategies[`${userSet}-${effect}-${name}`] = { functions: ['*'], userSet, right: name, effect }
-  }
-
-  for (const { name: table, columns, primaryKey } of tables) {
-    const names = columns.map(({ name }) => name)
-    const find = (patterns: RegExp[]): string | undefined =>
-      patterns.flatMap((pattern) => names.filter((name) => pattern.test(plain(name))))[0]
-    const matching = (column: string, parameter: string, meaning: string): Right => ({
-      table,
-      rows: `${/^[a-z_]+$/.test(column) ? column : dialect.quote(column)} = :user.${parameter}`,
-      description: `A guess: ${column} holds ${meaning}.`,
-    })
-    const [owner, tenant] = [find(OWNER), find(TENANT)]
-    const secrets = names.filter((name) => SECRET.test(plain(name)) && !primaryKey.includes(name))
-
-    if (owner ?? tenant) {
-      protectedTables.push(table)
-      add(`all-${table}`, owner ? 'admins' : 'everyone', 'allow', { table })
-    }
-    if (owner) add(`own-${table}`, 'everyone', 'allow', matching(owner, 'id', "the owner's id"))
-    if (tenant) {
-      add(`tenant-${table}`, 'everyone', 'restrict', matching(tenant, 'tenantId', 'the tenant'))
-    }
-    if (secrets.length > 0) {
-      const description = 'A guess: nobody should see or set these.'
-      add(`secret-${table}`, 'everyone', 'deny', { table, columns: secrets, description })
-    }
-  }
+  const keysOf = (table: Relation) => keysBesideTenant(catalog, table, tenant)
+  const rest = tables.filter((table) => !closed.has(table))
+  const ofClosed = openChildren(rest, keysOf, (table) => closed.has(table), isWalled)
+  const unwalled = rest.filter((table) => !ofClosed.has(table) && !isWalled(table))
+  const following = new Map([...ofClosed, ...openChildren(unwalled, keysOf, isWalled)])
+  const follows = [...following].map(
+    ([table, keys]) => [catalog.policyName(table), followEntry(catalog, table, keys)] as const,
+  )
+  const open = unwalled.filter((table) => !following.has(table) && !holdsAccess(table))
 
   const used = new Set(Object.values(strategies).map(({ userSet }) => userSet))
-  const userSets = Object.entries({ everyone: { role: '*' }, admins: { role: 'admin' } })
+  const namesOf = (some: readonly Relation[]): string[] =>
+    some.map((table) => catalog.policyName(table))
   return {
     version: 1,
-    roles: used.has('admins') ? { admin: {} } : {},
+    roles: used.has('admins') || used.has('others') ? { admin: {} } : {},
     functions: {
       'use-app': {
         routes: [],
@@ -58,9 +51,98 @@ export function starterPolicy(tables: readonly Relation[], dialect: Dialect): Po
         description: 'List routes such as "GET /orders" here, and split them where rights differ.',
       },
     },
-    protectedTables,
-    userSets: Object.fromEntries(userSets.filter(([name]) => used.has(name))),
+    ...(tenant !== undefined && { tenant: { column: tenant, value: ':user.tenantId' } }),
+    protectedTables: namesOf([...closed]),
+    ...(follows.length > 0 && { follows: Object.fromEntries(follows) }),
+    checkReferences: true,
+    openTables: namesOf(open),
+    userSets: Object.fromEntries(Object.entries(USER_SETS).filter(([name]) => used.has(name))),
     rights,
     strategies,
   }
+}
+
+/** Of the columns that look like a tenant's, the one that the most tables have. */
+function tenantColumn(tables: readonly Relation[]): string | undefined {
+  const names = tables.flatMap(({ columns }) => columns.map(({ name }) => name))
+  const groups = [...groupBy(names.filter(looksLikeTenant), (name) => name).values()]
+  return groups.sort((one, other) => other.length - one.length)[0]?.[0]
+}
+
+function holdsAccess({ name }: Relation): boolean {
+  return name.split(/[\W_]|(?<=[a-z])(?=[A-Z])/).some((word) => ACCESS_TABLE.test(word))
+}
+
+function guessRights(tables: readonly Relation[], catalog: Catalog, tenant: string | undefined) {
+  const closed = new Set<Relation>()
+  const rights: Record<string, Right> = {}
+  const strategies: Record<string, Strategy> = {}
+  function add(
+    name: string,
+    userSet: keyof typeof USER_SETS,
+    effect: Effect,
+    right: Right,
+    actions?: Action[],
+  ): void {
+    rights[name] = right
+    const strategy = { functions: ['*'], userSet, right: name, effect }
+    strategies[`${userSet}-${effect}-${name}`] = actions
+      ? { ...strategy, actions: [...actions] }
+      : strategy
+  }
+  const keysToTenants = tables
+    .flatMap((table) => parentKeysOf(catalog, table))
+    .filter(({ columns }) => columns.length === 1 && columns[0]?.name === tenant)
+
+  for (const relation of tables) {
+    const table = catalog.policyName(relation)
+    const names = relation.columns.map(({ name }) => name)
+    const matching = (column: string, parameter: string, meaning: string): Right => ({
+      table,
+      rows: `${/^[a-z_]+$/.test(column) ? column : catalog.dialect.quote(column)} = :user.${parameter}`,
+      description: `A guess: ${column} holds ${meaning}.`,
+    })
+    const named = (pattern: RegExp): string[] =>
+      names.filter((name) => pattern.test(plainName(name)))
+    const outsideKey = (name: string): boolean => !relation.primaryKey.includes(name)
+    const [owner] = OWNER.flatMap(named)
+    const tenantId = keysToTenants.find(({ parent }) => parent === relation)?.referenced[0]?.name
+    const isWalled = tenant !== undefined && catalog.column(relation, tenant) !== undefined
+    const otherTenant = isWalled ? undefined : names.find(looksLikeTenant)
+    const isReadOnly = holdsAccess(relation)
+    const forEveryone: Action[] | undefined = isReadOnly ? ['read'] : undefined
+
+    if (tenantId ?? owner ?? otherTenant) closed.add(relation)
+    if (tenantId) {
+      const own = matching(tenantId, 'tenantId', 'the tenant')
+      add(`own-${table}`, 'everyone', 'allow', own, ['read'])
+      add(`own-${table}`, 'admins', 'allow', own, ['update'])
+    } else if (owner) {
+      add(`all-${table}`, 'admins', 'allow', { table })
+      add(`own-${table}`, 'everyone', 'allow', matching(owner, 'id', "the owner's id"), forEveryone)
+    } else {
+      const description = 'A guess: it decides who may do what, so only administrators write it.'
+      const all = isReadOnly ? { table, description } : { table }
+      if (otherTenant) add(`all-${table}`, 'everyone', 'allow', all, forEveryone)
+      if (isReadOnly) add(`all-${table}`, 'admins', 'allow', all, WRITES)
+    }
+    if (otherTenant && !tenantId) {
+      const own = matching(otherTenant, 'tenantId', 'the tenant')
+      add(`tenant-${table}`, 'everyone', 'restrict', own)
+    }
+    const secrets = named(SECRET).filter(outsideKey)
+    if (secrets.length > 0) {
+      const description = 'A guess: nobody should see or set these.'
+      add(`secret-${table}`, 'everyone', 'deny', { table, columns: secrets, description })
+    }
+    const access = isReadOnly ? [] : named(ACCESS_COLUMN).filter(outsideKey)
+    if (access.length > 0) {
+      const description = 'A guess: these decide who may do what, so only administrators set them.'
+      add(`access-${table}`, 'others', 'deny', { table, columns: access, description }, [
+        'create',
+        'update',
+      ])
+    }
+  }
+  return { rights, strategies, closed }
 }

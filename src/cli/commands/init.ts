@@ -15,18 +15,18 @@ export const init: Command = {
       const catalog = engine.catalog()
       const tables = catalog.relations
         .filter(({ kind, name, system }) => kind === 'table' && !system && !BOOKKEEPING.test(name))
-        .map((table) => ({ ...table, name: catalog.policyName(table) }))
-        .sort((one, other) => one.name.localeCompare(other.name, 'en'))
+        .sort((one, other) =>
+          catalog.policyName(one).localeCompare(catalog.policyName(other), 'en'),
+        )
       if (tables.length === 0) {
         throw new Failure("The database has no tables. Run the app's migrations first.")
       }
-      const policy = starterPolicy(tables, engine.database.dialect)
+      const policy = starterPolicy(tables, catalog)
       await writePolicy(invocation, policy, { overwrite: invocation.flag('force') })
 
-      const governed = new Set(Object.values(policy.rights ?? {}).map(({ table }) => table))
-      const open = tables.map(({ name }) => name).filter((name) => !governed.has(name))
+      const open = policy.openTables ?? []
       invocation.err(
-        `Guessed rights for ${governed.size} of ${counted(tables.length, 'table')}, from the names of columns.\n` +
+        `Guessed rules for ${tables.length - open.length} of ${counted(tables.length, 'table')}, from names and foreign keys.\n` +
           (open.length > 0 ? `Left open: ${open.join(', ')}\n` : '') +
           'Review the guesses, list your routes under "functions", and run "data-rbac check".\n',
       )
