@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react'
 import type { AttributeRule, When } from '../api/types'
 import type { Change } from '../draft/changes'
-import { describeRule, describeWhen } from '../draft/describe'
+import { describeFollows, describeRule, describeWhen, type FollowEntry } from '../draft/describe'
 import { isRecord, own, same } from '../draft/records'
 import { keyOf, NOUNS } from '../draft/sections'
 import { EntryLink } from './entry-link'
@@ -12,7 +12,9 @@ const LABELS = { userSet: 'user set', when: 'conditions', sql: 'SQL' }
 /** What a field means when it is left out. */
 const DEFAULTS = { rows: 'all', columns: 'all', actions: 'all', when: 'none', reach: 'seniors' }
 
-function fieldsOf(entry: unknown): Record<string, unknown> {
+function fieldsOf(entry: unknown, section: Change['section']): Record<string, unknown> {
+  if (section === 'follows')
+    return entry === undefined ? {} : { by: describeFollows(entry as FollowEntry) }
   return isRecord(entry) ? entry : Array.isArray(entry) ? { roles: entry } : {}
 }
 
@@ -24,8 +26,8 @@ function textOf(field: string, value: unknown): string | undefined {
   return typeof value === 'string' ? value : JSON.stringify(value)
 }
 
-function Fields({ before, after }: Change): ReactNode {
-  const [old, next] = [fieldsOf(before), fieldsOf(after)]
+function Fields({ section, before, after }: Change): ReactNode {
+  const [old, next] = [fieldsOf(before, section), fieldsOf(after, section)]
   const fields = Object.keys({ ...old, ...next }).filter(
     (field) => !same(own(old, field), own(next, field)),
   )

@@ -1,6 +1,6 @@
 import type { Policy, Right, Strategy } from '../api/types'
-import { own, same } from './records'
-import { PARTS, withPart, type EntryId, type Part } from './sections'
+import { own, patched, same } from './records'
+import { isList, isSection, isSetting, PARTS, withPart, type EntryId, type Part } from './sections'
 
 /** One entry that was added (no `before`), removed (no `after`) or edited. */
 export interface Change extends EntryId {
@@ -9,8 +9,9 @@ export interface Change extends EntryId {
 }
 
 function read(policy: Policy, section: Part): Map<string, unknown> {
-  if (section !== 'protectedTables') return new Map(Object.entries(policy[section] ?? {}))
-  return new Map(policy.protectedTables?.map((table) => [table, true]))
+  if (isSetting(section)) return new Map(policy[section] ? [[section, policy[section]]] : [])
+  if (isList(section)) return new Map(policy[section]?.map((table) => [table, true]))
+  return new Map(Object.entries(policy[section] ?? {}))
 }
 
 export function changesBetween(from: Policy, to: Policy): Change[] {
@@ -41,8 +42,10 @@ export function applyChanges(onto: Policy, changes: readonly Change[]): Applied 
       if (change.after === undefined) entries.delete(change.name)
       else entries.set(change.name, change.after)
     }
-    const value = section === 'protectedTables' ? [...entries.keys()] : Object.fromEntries(entries)
-    policy = withPart(policy, section, value)
+    const value = isList(section) ? [...entries.keys()] : Object.fromEntries(entries)
+    policy = isSetting(section)
+      ? patched(policy, { [section]: entries.get(section) })
+      : withPart(policy, section, value)
   }
   return { policy, conflicts }
 }
@@ -57,7 +60,7 @@ export function changedTable(policy: Policy, changes: readonly Change[]): string
     .map(({ section, name, before, after = before }) => {
       if (section === 'strategies') return own(policy.rights, (after as Strategy).right)?.table
       if (section === 'rights') return (after as Right).table
-      return section === 'protectedTables' ? name : undefined
+      return isSection(section) || isSetting(section) ? undefined : name
     })
     .find(Boolean)
 }

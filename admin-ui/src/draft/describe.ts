@@ -3,6 +3,7 @@ import type {
   Action,
   AttributeRule,
   Mask,
+  Policy,
   PolicyFunction,
   Right,
   Strategy,
@@ -31,8 +32,38 @@ export function describeFunctions(names: readonly string[]): string {
   return names.includes('*') ? functionLabel('*') : someOf(names, 3)
 }
 
-export function describeCallers({ roles = [] }: PolicyFunction = {}): string {
-  return someOf(roles.map(roleLabel)) || 'Nobody'
+export function describeCallers({ roles = [], guests }: PolicyFunction = {}): string {
+  return someOf([...(guests ? ['Guests'] : []), ...roles.map(roleLabel)]) || 'Nobody'
+}
+
+export type FollowEntry = NonNullable<Policy['follows']>[string]
+
+export function describeFollows(entry: FollowEntry): string {
+  const parents = [entry].flat().map((each) => {
+    if (typeof each === 'string') return each
+    const details = [
+      each.parent && `to ${each.parent}`,
+      each.writes === 'read' && 'its readers may write',
+      each.orphans === 'open' && 'orphans are open',
+    ].filter(Boolean)
+    return [each.column].flat().join(' + ') + (details.length > 0 ? ` (${details.join(', ')})` : '')
+  })
+  return parents.join(' and ')
+}
+
+export function describeTenant({
+  column,
+  value,
+  except,
+  exemptRoles,
+}: NonNullable<Policy['tenant']>): string {
+  return [
+    `Tables with the column ${column} show only the rows of ${value}.`,
+    except?.length && `Shared: ${someOf(except)}.`,
+    exemptRoles?.length && `Exempt roles: ${someOf(exemptRoles)}.`,
+  ]
+    .filter(Boolean)
+    .join(' ')
 }
 
 export function describeActions(actions = ACTIONS): string {

@@ -2,7 +2,7 @@ import { createContext, use, useMemo, type ReactNode } from 'react'
 import type { Policy, PolicyProblem } from '../api/types'
 import { TYPING_MS, useApi } from '../api/use-api'
 import { useDraft } from './draft'
-import { isPart, keyOf, type EntryId } from './sections'
+import { isList, isPart, isSetting, keyOf, type EntryId } from './sections'
 
 interface Checked {
   readonly all: readonly PolicyProblem[]
@@ -26,7 +26,8 @@ export function entryAt(
   [section, name]: PolicyProblem['keys'],
 ): EntryId | undefined {
   if (!isPart(section) || name === undefined) return undefined
-  const table = section === 'protectedTables' && policy.protectedTables?.[Number(name)]
+  if (isSetting(section)) return { section, name: section }
+  const table = isList(section) && policy[section]?.[Number(name)]
   return { section, name: table || String(name) }
 }
 

@@ -16,6 +16,7 @@ const REFERENCES: readonly Reference[] = [
   { from: 'strategies', field: 'functions', to: 'functions' },
   { from: 'functions', field: 'roles', to: 'roles' },
   { from: 'userSets', field: 'role', to: 'roles' },
+  { from: 'userSets', field: 'exceptRoles', to: 'roles' },
   { from: 'roles', field: 'inherits', to: 'roles' },
   { from: 'members', to: 'roles' },
 ]
@@ -31,11 +32,13 @@ function mentions(entry: object, reference: Reference, name: string): boolean {
 }
 
 export function usesOf(policy: Policy, section: Section, name: string): EntryId[] {
-  return REFERENCES.filter(({ to }) => to === section).flatMap((reference) =>
+  const isExempt = section === 'roles' && policy.tenant?.exemptRoles?.includes(name)
+  const uses = REFERENCES.filter(({ to }) => to === section).flatMap((reference) =>
     Object.entries(entriesOf(policy, reference.from))
       .filter(([, entry]) => mentions(entry, reference, name))
       .map(([user]) => ({ section: reference.from, name: user })),
   )
+  return isExempt ? [...uses, { section: 'tenant', name: 'tenant' }] : uses
 }
 
 /** Renames an entry, and every mention of it. */
@@ -55,7 +58,10 @@ export function renamed(policy: Policy, section: Section, from: string, to: stri
     })
     next = withPart(next, reference.from, updated)
   }
-  return next
+  const { tenant } = next
+  return section === 'roles' && tenant?.exemptRoles
+    ? { ...next, tenant: { ...tenant, exemptRoles: tenant.exemptRoles.map(swap) } }
+    : next
 }
 
 export function withMembership(policy: Policy, user: string, role: string, holds: boolean): Policy {
@@ -70,7 +76,10 @@ export function roleNames(policy: Policy): string[] {
     Object.values(entriesOf(policy, reference.from)).flatMap((e) => namesIn(e, reference) ?? [])
   const names = policy.roles
     ? Object.keys(policy.roles)
-    : REFERENCES.filter(({ to }) => to === 'roles').flatMap(mentioned)
+    : [
+        ...REFERENCES.filter(({ to }) => to === 'roles').flatMap(mentioned),
+        ...(policy.tenant?.exemptRoles ?? []),
+      ]
   return [...new Set(names)].filter((name) => name && name !== '*').sort(byName)
 }
 

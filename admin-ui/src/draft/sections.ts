@@ -12,9 +12,18 @@ export const SECTIONS = [
 export type Section = (typeof SECTIONS)[number]
 export type Entry<S extends Section> = NonNullable<Policy[S]>[string]
 
-/** The protected tables are a list in the document, but change one by one like the rest. */
-export type Part = Section | 'protectedTables'
-export const PARTS: readonly Part[] = [...SECTIONS, 'protectedTables']
+/** Lists in the document, whose tables change one by one like entries. */
+const LISTS = ['protectedTables', 'openTables'] as const
+/** Each is one entry, under its own name. */
+const SETTINGS = ['tenant', 'checkReferences'] as const
+export const PARTS = [...SECTIONS, ...LISTS, 'follows', ...SETTINGS] as const
+export type Part = (typeof PARTS)[number]
+
+export const isSection = (part: Part): part is Section => SECTIONS.some((each) => each === part)
+export const isList = (part: Part): part is (typeof LISTS)[number] =>
+  LISTS.some((each) => each === part)
+export const isSetting = (part: Part): part is (typeof SETTINGS)[number] =>
+  SETTINGS.some((each) => each === part)
 
 export interface EntryId {
   readonly section: Part
@@ -29,6 +38,10 @@ export const NOUNS: Record<Part, string> = {
   rights: 'right',
   strategies: 'strategy',
   protectedTables: 'protected table',
+  openTables: 'open table',
+  follows: 'following table',
+  tenant: 'setting',
+  checkReferences: 'setting',
 }
 
 export const isPart = (key: unknown): key is Part => PARTS.includes(key as Part)

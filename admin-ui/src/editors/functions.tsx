@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import { Field } from '../controls/field'
+import { KeptField } from '../controls/kept-field'
 import { Card, Page } from '../controls/layout'
 import { MultiPicker } from '../controls/pickers'
 import { describeCallers, roleLabel } from '../draft/describe'
@@ -45,6 +46,7 @@ function Form({ entry, errorsAt, change }: EditorProps<'functions'>): ReactNode 
           onChange={(roles) => change({ roles: unlessEmpty(roles) })}
         />
       </Field>
+      {entry.guests && <KeptField label="Guests">May call it without signing in</KeptField>}
     </>
   )
 }

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react'
 import { Checkboxes, Segments } from '../controls/choices'
 import { Field } from '../controls/field'
+import { KeptField } from '../controls/kept-field'
 import { Muted, Page } from '../controls/layout'
 import { MultiPicker, Picker } from '../controls/pickers'
 import { describeMask, describeRight } from '../draft/describe'
@@ -56,6 +57,20 @@ function Form({ entry, errorsAt, change }: EditorProps<'rights'>): ReactNode {
             errors={errorsAt('rows')}
             onChange={(rows) => change({ rows })}
           />
+          {entry.after !== undefined && (
+            <KeptField label="Rows after a write" errors={errorsAt('after')}>
+              <code>{entry.after}</code>
+            </KeptField>
+          )}
+          {entry.fill && (
+            <KeptField label="Fills in new rows" errors={errorsAt('fill')}>
+              <code>
+                {Object.entries(entry.fill)
+                  .map(([column, value]) => `${column} = ${value}`)
+                  .join(', ')}
+              </code>
+            </KeptField>
+          )}
           <Field
             label="Columns"
             group

@@ -6,9 +6,10 @@ import { EntryLinks } from '../controls/entry-link'
 import { Badge, Empty, Muted, NoMatch, Page, Search } from '../controls/layout'
 import { Failure } from '../controls/result'
 import { Table } from '../controls/table'
+import { describeFollows, describeTenant } from '../draft/describe'
 import { edit, useDraft } from '../draft/draft'
 import { useErrors } from '../draft/problems'
-import { byName } from '../draft/records'
+import { byName, own } from '../draft/records'
 import { withPart } from '../draft/sections'
 import { namesTable, useAppInfo } from '../shell/app-info'
 import { setParams, useParams } from '../shell/router'
@@ -52,6 +53,12 @@ export function TablesPage(): ReactNode {
     return entries.length > 0 ? <EntryLinks entries={entries} bare /> : <Muted>None</Muted>
   }
 
+  function notesOn(table: string): ReactNode {
+    const parents = own(policy.follows, table)
+    if (parents) return `Follows its parent by ${describeFollows(parents)}`
+    return policy.openTables?.some((name) => namesTable(name, table)) && 'Open on purpose'
+  }
+
   const readAgain = (): Promise<void> =>
     refresh.run(async () => {
       await call('GET /api/schema', { refresh: true })
@@ -69,6 +76,8 @@ export function TablesPage(): ReactNode {
       }
     >
       {refresh.error && <Failure error={refresh.error} />}
+      {policy.tenant && <p>{describeTenant(policy.tenant)}</p>}
+      {policy.checkReferences && <p>A write may only refer to rows that its user may read.</p>}
       <div className="toolbar">
         <Search
           label="Search, or type a prefix*"
@@ -85,6 +94,7 @@ export function TablesPage(): ReactNode {
             Table: (table) => <span className="name">{table}</span>,
             Protection: (table) => <Protection table={table} />,
             Rights: rightsOn,
+            ...((policy.follows ?? policy.openTables) && { Notes: notesOn }),
           }}
         />
       ) : search ? (

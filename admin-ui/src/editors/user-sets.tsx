@@ -3,6 +3,7 @@ import type { Reach, UserSet } from '../api/types'
 import { TYPING_MS, useApi } from '../api/use-api'
 import { Segments, Select } from '../controls/choices'
 import { Field } from '../controls/field'
+import { KeptField } from '../controls/kept-field'
 import { Card, Muted, Page } from '../controls/layout'
 import { Picker } from '../controls/pickers'
 import { Result } from '../controls/result'
@@ -10,7 +11,7 @@ import { UserChips, UsersPicker } from '../controls/user-picker'
 import { describeUserSet } from '../draft/describe'
 import { setEntry, useDraft } from '../draft/draft'
 import { useProblems } from '../draft/problems'
-import { patched } from '../draft/records'
+import { own, patched } from '../draft/records'
 import { roleOptions, usesOf } from '../draft/references'
 import { useParams } from '../shell/router'
 import { count, number } from '../shell/words'
@@ -36,9 +37,15 @@ function Form({ name, entry, errorsAt, change }: EditorProps<'userSets'>): React
 
   function choose(next: Kind): void {
     setPutAside({ ...putAside, [kind]: entry })
-    setEntry('userSets', name, patched(putAside[next], { description: entry.description }))
+    setEntry(
+      'userSets',
+      name,
+      patched(putAside[next], { description: entry.description, exceptRoles: entry.exceptRoles }),
+    )
   }
 
+  if ('guests' in entry)
+    return <KeptField label="Made from">Guests: callers who are not signed in</KeptField>
   return (
     <>
       <Field label="Made from" group>
@@ -85,6 +92,11 @@ function Form({ name, entry, errorsAt, change }: EditorProps<'userSets'>): React
           />
         </Field>
       )}
+      {entry.exceptRoles && (
+        <KeptField label="Except the roles" errors={errorsAt('exceptRoles')}>
+          {entry.exceptRoles.join(', ')}
+        </KeptField>
+      )}
     </>
   )
 }
@@ -125,7 +137,7 @@ export function UserSetsPage(): ReactNode {
         listTitle="User sets"
         intro={() => 'A group of users that strategies can name.'}
         Form={Form}
-        Aside={Members}
+        Aside={'guests' in (own(policy.userSets, name) ?? {}) ? undefined : Members}
       />
     )
   }

@@ -1,4 +1,4 @@
-import type { EntryId, Part } from '../draft/sections'
+import { isSection, isSetting, type EntryId, type Part } from '../draft/sections'
 import { createStore, useStore } from './store'
 
 /** `#/rights?name=own-orders`. Names stay out of the path, so they need no rules of their own. */
@@ -25,11 +25,12 @@ export function hrefOf(page: string, params: Params = {}): string {
 }
 
 export function pageOf(section: Part): string {
-  if (section === 'protectedTables') return 'tables'
+  if (!isSection(section)) return 'tables'
   return section === 'userSets' ? 'user-sets' : section
 }
 
-export const hrefOfEntry = ({ section, name }: EntryId): string => hrefOf(pageOf(section), { name })
+export const hrefOfEntry = ({ section, name }: EntryId): string =>
+  hrefOf(pageOf(section), isSetting(section) ? {} : { name })
 
 export function go(href: string, { replace = false } = {}): void {
   history[replace ? 'replaceState' : 'pushState'](null, '', href)

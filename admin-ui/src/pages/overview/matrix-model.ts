@@ -19,6 +19,7 @@ export function strategiesBySet(
 /** Tells whether no role that a user set reaches may call a function. Other sets have no roles. */
 export function lacksFunction(policy: Policy, setName: string): (name: string) => boolean {
   const set = own(policy.userSets, setName)
+  if (set && 'guests' in set) return (name) => !own(policy.functions, name)?.guests
   if (!set || !('role' in set) || set.role === '*') return () => false
   const reached =
     (set.reach ?? 'seniors') === 'seniors' ? [set.role, ...roleNames(policy)] : [set.role]
