@@ -36,7 +36,6 @@ describeAdminUi('the keys that the admin UI has no editor for', () => {
       main,
       /Exempt roles: auditor[^]*Follows its parent by order_id[^]*Open on purpose/,
     )
-    await page.screenshot({ path: '/tmp/tools-tables.png' }) // SHOT
     for (const [screen, shown] of [
       ['functions?name=browse', /May call it without signing in/],
       ['user-sets?name=visitors', /Guests: callers who are not signed in/],
@@ -46,7 +45,6 @@ describeAdminUi('the keys that the admin UI has no editor for', () => {
       await page.goto(`/admin/#/${screen}`)
       await expectText(main, shown)
       await field(page, 'Description').fill('Edited')
-      await page.screenshot({ path: `/tmp/tools-${String(screen).split('=')[1]}.png` }) // SHOT
     }
     await field(page, 'Chosen users').check()
     await expectText(main, /Except the roles\s+auditor/)

@@ -78,7 +78,7 @@ describeEachDatabase((name) => {
   })
 
   test('a guest is previewed and traced, and a listed user with an excepted role is no member', async () => {
-    const { call } = await startAdmin(shop)
+    const { call, send } = await startAdmin(shop)
     const policy = shopPolicyWith({
       functions: { orders: { roles: ['*'], guests: true } },
       userSets: {
@@ -90,15 +90,15 @@ describeEachDatabase((name) => {
     })
     const large = await shop.bare.query('select id from orders where money > 5000')
     const asked = { guest: true, function: 'orders', table: 'orders' }
-    const { body } = await call('POST /api/view-as', { ...asked, draft: policy })
+    const body = await call('POST /api/view-as', { ...asked, draft: policy })
     expect([body.live.allowed, body.preview.draft.count]).toEqual([false, large.length])
     const traced = await call('POST /api/trace', { ...asked, policy, action: 'read' })
-    expect(traced.body.decisions).toMatchObject([{ verdict: 'some-rows', strategies: ['shown'] }])
+    expect(traced.decisions).toMatchObject([{ verdict: 'some-rows', strategies: ['shown'] }])
     for (const route of ['POST /api/view-as', 'POST /api/trace'])
-      expect(await call(route, { ...asked, userId: 'ann' })).toMatchObject(
+      expect(await send(route, { ...asked, userId: 'ann' })).toMatchObject(
         refusal(400, 'BAD_REQUEST'),
       )
     const members = await call('POST /api/try/user-set', { policy, name: 'some' })
-    expect(members.body).toMatchObject({ count: 1, users: [{ id: 'bob' }] })
+    expect(members).toMatchObject({ count: 1, users: [{ id: 'bob' }] })
   })
 })

@@ -1,7 +1,7 @@
 /**
  * A policy from short strategies: `{ name: { effect, who, on, ...right, ...strategy } }`. `who` is
  * a role or a user set, and `on` lists functions. Unless `more` says otherwise, anyone may call
- * each function, and every table is protected.
+ * each function, and every table that is named or read is protected.
  */
 export function policyWith(strategies, more = {}) {
   const policy = { version: 1, functions: {}, userSets: {}, rights: {}, strategies: {} }
@@ -33,7 +33,9 @@ export function policyWith(strategies, more = {}) {
     }
     for (const each of on) if (each !== '*') policy.functions[each] = { roles: ['*'] }
   }
-  const protectedTables = [...new Set(Object.values(policy.rights).map(({ table }) => table))]
+  const named = Object.values(policy.rights).map(({ table }) => table)
+  const read = JSON.stringify([policy.rights, policy.userSets]).match(/(?<= from )\w+/g) ?? []
+  const protectedTables = [...new Set([...named, ...read])]
   return { ...policy, protectedTables, ...more }
 }
 

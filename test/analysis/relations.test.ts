@@ -97,13 +97,13 @@ describeOn(['sqlite'], (name) => {
       [],
     ],
   ])('self-grant: a table that decides access and %s', async (_, strategies, expected) => {
-    expect(await tablesOf('self-grant', strategies)).toEqual(expected)
+    expect(await tablesOf('self-grant', strategies, { protectedTables: [] })).toEqual(expected)
   })
 
   test('self-grant: openTables leaves a note', async () => {
-    expect(await tablesOf('self-grant', reader, { openTables: ['members'] })).toEqual([
-      'note members',
-    ])
+    expect(
+      await tablesOf('self-grant', reader, { protectedTables: [], openTables: ['members'] }),
+    ).toEqual(['note members'])
   })
 
   test('a right whose new row can vouch for itself needs an after', async () => {
@@ -278,7 +278,7 @@ describeEachDatabase((name) => {
     expect((await closed.rbac.explain({ user: undefined, function: 'work' })).allowed).toBe(false)
   })
 
-  test('report-only mode reports walls, parents and references, and lets all through', async () => {
+  test('report-only mode reports walls and parents, and lets all through', async () => {
     const { rbac, query } = await site.guard(
       { ...policy, checkReferences: true },
       { dangerouslyReportOnly: true },

@@ -51,7 +51,10 @@ test('init replaces a file only when forced', async () => {
   expect(await cli.run('init', file)).toEqual(couldNotRun(/exists. Add --force/))
   expect(cli.read('policy.json')).toBe('mine')
   await cli.run('init', file, '--force')
-  expect(JSON.parse(cli.read('policy.json')).protectedTables).toEqual(['notes', 'orders'])
+  expect(JSON.parse(cli.read('policy.json'))).toMatchObject({
+    protectedTables: ['orders'],
+    tenant: { column: 'tenant_id' },
+  })
 })
 
 test('explain takes the time and the address, and suggests a misspelled function', async () => {
