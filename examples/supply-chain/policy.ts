@@ -10,6 +10,13 @@ const myRegionsStaff = `
 
 const myProducts = 'select id from products where supplier_id = :user.supplierId'
 
+const writtenByAdmins = {
+  functions: ['*'],
+  userSet: 'admins',
+  effect: 'allow',
+  actions: ['create', 'update', 'delete'],
+} satisfies Partial<NonNullable<Policy['strategies']>[string]>
+
 /**
  * All of the demo's access rules. They seed the store on the first start; from then on the
  * admin UI edits them. The page shows the `description` of each strategy that applies.
@@ -71,6 +78,10 @@ export const policy: Policy = {
 
     'all-clients': { table: 'clients' },
     'client-phones': { table: 'clients', columns: ['phone'], mask: { keepLast: 4 } },
+
+    'all-users': { table: 'users' },
+    'all-departments': { table: 'departments' },
+    'all-products': { table: 'products' },
   },
 
   strategies: {
@@ -171,5 +182,10 @@ export const policy: Policy = {
       effect: 'allow',
       actions: ['read'],
     },
+
+    // The rights above read these tables, so whoever wrote them could widen their own access.
+    'admins-keep-users': { ...writtenByAdmins, right: 'all-users' },
+    'admins-keep-departments': { ...writtenByAdmins, right: 'all-departments' },
+    'admins-keep-products': { ...writtenByAdmins, right: 'all-products' },
   },
 }

@@ -23,7 +23,9 @@ export async function lookUpRoutes(
   // What the page says and offers comes from the live policy, so it follows the admin's edits.
   app.get('/me', async ({ dataRbac: { roles, functions, strategies } }) => {
     const { policy } = await app.dataRbac.policy.get()
-    const rights = strategies.flatMap((name) => policy.strategies?.[name]?.description ?? [])
+    const rights = Object.entries(policy.strategies ?? {}).flatMap(([name, { description }]) =>
+      description && strategies.includes(name) ? [description] : [],
+    )
     return { roles, functions, rights }
   })
 }
