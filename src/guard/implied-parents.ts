@@ -13,7 +13,7 @@ import type { ColumnUse, TableUse } from '../sql/outline'
 import type { ParentLink } from '../strategies/follows'
 import { needsFence } from './reads/fence'
 import type { Read } from './reads/in-place'
-import { columnAt, joinsByName, sameName, type Rewrite } from './rewrite'
+import { columnAt, joinsByName, sameName, scopesAround, type Rewrite } from './rewrite'
 
 type Equality = readonly [ColumnUse, ColumnUse]
 
@@ -89,14 +89,18 @@ function isJoined(
 /** Whether the use certainly is this table's column, as it is stored. */
 function isStored(rewrite: Rewrite, use: ColumnUse, table: TableUse, column: Column): boolean {
   const { resolver, inputs } = rewrite
-  const { tables, otherSources } = table.scope
+  // An ON sees only the tables of its own join, so there the name could mean an outer query's table.
+  const names = scopesAround(table.scope).flatMap(({ tables, otherSources }) => [
+    ...tables.map(({ alias }) => alias),
+    ...otherSources,
+  ])
   const [qualifier = '', schema] = use.qualifiers
   const isNamed = (alias: string): boolean => alias.toLowerCase() === qualifier.toLowerCase()
   const relation = resolver.relationOf(table)
   return (
     schema === undefined &&
     sameName(rewrite, qualifier, table.alias) &&
-    [...tables.map(({ alias }) => alias), ...otherSources].filter(isNamed).length === 1 &&
+    names.filter(isNamed).length === 1 &&
     !table.columnAliases &&
     relation !== undefined &&
     inputs.catalog.column(relation, use.name ?? '') === column &&

@@ -71,7 +71,9 @@ export class ParentCondition implements RowCondition {
   /** For these values of the key. `areConstant` says that they read no row. */
   holdsFor(values: readonly Sql[], row: RowName, areConstant = false): Sql {
     const { catalog, key } = this
-    const depth = row.alias.startsWith(ALIAS) ? Number(row.alias.slice(ALIAS.length)) || 0 : 0
+    const depth = row.alias.toLowerCase().startsWith(ALIAS)
+      ? Number(row.alias.slice(ALIAS.length)) || 0
+      : 0
     const written = row.written ?? this.child
     const { readsCopy, tableBefore } = row
     const inner = { alias: `${ALIAS}${depth + 1}`, readsCopy, tableBefore, written }
