@@ -15,6 +15,10 @@ import type { Right } from '../policy/policy'
 import type { Relation } from '../catalog/schema'
 import { membersQuery, parseUserSet } from './user-sets'
 
+/** One word that is no SQL value, as YAML gives for `state: 'open'`. */
+const BARE_WORD =
+  /^(?!(true|false|null|(current|session|utc)_\w+|localtime(stamp)?)$)\p{L}[\p{L}\d_]*$/iu
+
 /** SQL that only the database can judge. */
 interface SqlCheck {
   readonly keys: Keys
@@ -86,7 +90,10 @@ export async function checkPolicy(
       checkColumns(name, right, relation, catalog, problems)
       for (const [keys, text] of sqlFields(name, right)) {
         if (keys[2] === 'fill') {
-          plan(['fill', text], keys, () => fillCheck(compiled.condition(text), relation, catalog))
+          if (BARE_WORD.test(text))
+            problems.push(problemAt(keys, `A fill is SQL. For a text, write "'${text}'".`))
+          else
+            plan(['fill', text], keys, () => fillCheck(compiled.condition(text), relation, catalog))
           continue
         }
         const isMask = keys[2] === 'mask'

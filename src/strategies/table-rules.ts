@@ -169,6 +169,15 @@ export class TableRules implements RelatedRules {
     return this.afterConditionsOf(action).length > 0
   }
 
+  /** Whether the requirement is made of `rows` alone, and one of them reads this table. */
+  needsNewTable({ strategies }: Requirement): boolean {
+    const rights = strategies.map(({ right }) => right)
+    return (
+      rights.every(({ after }) => after === undefined) &&
+      rights.some(({ rows }) => rows !== undefined && this.condition(rows).readsOwnTable)
+    )
+  }
+
   afterConditionsOf(action: Action): BoundCondition[] {
     if (action === 'read' || action === 'delete') return []
     return this.applied.flatMap(({ actions, right: { after } }) =>

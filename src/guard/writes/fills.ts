@@ -63,6 +63,14 @@ export function applyFills(rewrite: Rewrite, written: WrittenTable): void {
   splice.replace(write.source, source)
 }
 
+/** Puts an insert's query behind a plain SELECT, unless its fills have done so. */
+export function wrapQuery(rewrite: Rewrite, written: WrittenTable): void {
+  const { write, rules } = written
+  if (rules.fills.size > 0 || write.rows || !write.source) return
+  const query = filledQuery(rewrite, written, insertedColumns(rewrite, written), [])
+  rewrite.splice.replace(write.source, query)
+}
+
 function filledValues(
   rewrite: Rewrite,
   written: WrittenTable,

@@ -2,28 +2,34 @@
 // by their keys or by a count. An insert that allows none of these is refused.
 
 import { unsupportedSql } from '../../errors'
-import { sql } from '../../sql/fragment'
+import { sql, type Sql } from '../../sql/fragment'
 import type { Upsert } from '../../sql/outline'
+import { words } from '../../sql/token'
 import type { Column } from '../../catalog/schema'
 import { INSERT_ID, VERDICT, type Checks } from '../plan'
 import type { Rewrite } from '../rewrite'
 import {
   areSame,
   canChangeRights,
+  reachesOnlyPassingRows,
   requiredOfNewRow,
   requiredToBeReadable,
   requiredAfterUpdate,
   updatedColumns,
   requiredOfUpdatedRow,
 } from './requirements'
+import { wrapQuery } from './fills'
 import { canCheckInline, checkingAssignment, refuseNonTransactional } from './mysql-update'
 import { mayClashWithTrigger } from './mysql-triggers'
 import { offeredKey } from './offered-key'
+import { setsUnfollowedKey } from './references'
 import { addToReturning, readsOwnTable, tableOf } from './returning-checks'
 import { tableBefore } from './table-before'
 import { insertedColumns, isDefault, type Target } from './targets'
-import { PASSED, type Denials } from './verdicts'
+import { PASSED, type Denials, type WriteRequirement } from './verdicts'
 import { requiredOnConflict } from './where'
+
+const SET_OPERATORS = words('UNION EXCEPT INTERSECT')
 
 export function checkMysqlInsert(rewrite: Rewrite, target: Target, denials: Denials): Checks {
   const { write, rules, row } = target
@@ -46,6 +52,7 @@ export function checkMysqlInsert(rewrite: Rewrite, target: Target, denials: Deni
     !mayClashWithTrigger(rules, ['create']) &&
     rewrite.inputs.purpose !== 'observe'
   ) {
+    if (losesNestedNames(rewrite, target, requirements)) wrapQuery(rewrite, target)
     const id =
       generated && !write.returning
         ? sql`, CAST(${rules.stored(generated.name, row)} AS CHAR) AS ${INSERT_ID}`
@@ -63,8 +70,10 @@ export function checkMysqlInsert(rewrite: Rewrite, target: Target, denials: Deni
   const onUpdate = requiredOfUpdatedRow(rewrite, target, row)
   const isUniform = areSame(requirements, onUpdate)
   // Counting the rows that break the rights would miss a new one if the statement mends another.
-  const canCountRows =
-    !readsItself && (!upsert || isUniform || !canChangeRights(rules, 'create', changed))
+  const mendsNone =
+    (isUniform && reachesOnlyPassingRows(rewrite, target)) ||
+    (!canChangeRights(rules, 'create', changed) && !setsUnfollowedKey(rewrite, target))
+  const canCountRows = !readsItself && (!upsert || mendsNone)
   const [table, verdict] = [tableOf(rules, row), denials.numbered(requirements)]
   const offer = offeredKey(rewrite, target)
   const isGenerated =
@@ -96,6 +105,20 @@ export function checkMysqlInsert(rewrite: Rewrite, target: Target, denials: Deni
       canCountRows,
     },
   }
+}
+
+/** After `INSERT ... SELECT ... UNION`, a subquery in MariaDB's RETURNING can't see the one around it. */
+function losesNestedNames(
+  { outline }: Rewrite,
+  { write: { source } }: Target,
+  requirements: readonly WriteRequirement[],
+): boolean {
+  const tokens = source ? outline.tokens.slice(source.from, source.to) : []
+  const textOf = (holds: Sql): string => holds.filter((part) => typeof part === 'string').join('')
+  return (
+    tokens.some(({ key }) => SET_OPERATORS.has(key)) &&
+    requirements.some(({ holds }) => /\bselect\b[^]*\bselect\b/i.test(textOf(holds)))
+  )
 }
 
 export function keylessInsert(table: string): Error {

@@ -11,7 +11,7 @@ import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import type { Checks } from '../plan'
 import { hasOneTable, type Rewrite } from '../rewrite'
-import { requiredAfterUpdate, updatedColumns } from './requirements'
+import { reachesOnlyPassingRows, requiredAfterUpdate, updatedColumns } from './requirements'
 import { uniqueKeys } from './offered-key'
 import { readsOwnTable, tableOf } from './returning-checks'
 import { keyList, keysOf } from './row-keys'
@@ -91,10 +91,12 @@ export function checkMysqlUpdate(
   const [table, verdict] = [tableOf(rules, row), denials.numbered(requirements)]
   const key = stableKey(rewrite, target)
   if (!key) {
-    if (!readsOwnTable(rules, ['update']) && requirements.every((each) => !each.readsOwnTable))
+    const readsItself =
+      readsOwnTable(rules, ['update']) || requirements.some((each) => each.readsOwnTable)
+    if (!readsItself && reachesOnlyPassingRows(rewrite, target))
       return { check: { kind: 'row count', table, verdict } }
     throw unsupportedSql(
-      `an update of "${rules.relation.name}" that leaves no key to find its rows by, under a right that reads the same table`,
+      `an update of "${rules.relation.name}" that leaves no key to find its rows by, under ${readsItself ? 'a right that reads the same table' : '"after" or a check of its references'}`,
       'Leave the primary key as it is.',
     )
   }

@@ -33,27 +33,78 @@ function isAmong({ condition }: ReferenceRule, columns: readonly (Column | undef
   return condition.columns.some((column) => column.computed || columns.includes(column))
 }
 
+/** Whether an update or an upsert sets a key that the row need not have met before. */
+export function setsUnfollowedKey(rewrite: Rewrite, target: Target): boolean {
+  return rulesSetByUpdate(rewrite, target).some(({ link }) => !link)
+}
+
+function rulesSetByUpdate(rewrite: Rewrite, target: Target): ReferenceRule[] {
+  const changed = assignedCells(rewrite, target).flatMap(({ column, keeps }) =>
+    keeps === TRUE ? [] : [column],
+  )
+  return target.rules.references.filter((rule) => changed.length > 0 && isAmong(rule, changed))
+}
+
 function requirementOf({ condition, failure }: ReferenceRule, holds: Sql): KeyRequirement[] {
-  const { readsOwnTable, key } = condition
-  return holds === TRUE
-    ? []
-    : [{ holds, strategies: [], failure, readsOwnTable, constraint: key.constraint }]
+  const { readsOwnTable } = condition
+  return holds === TRUE ? [] : [{ holds, strategies: [], failure, readsOwnTable }]
+}
+
+/**
+ * For a key that is tested on the stored row. A foreign key's error may come first then, and about
+ * any of the keys. So the denial names them all, or it would tell a missing row from a hidden one.
+ */
+function storedKeyRequirement(
+  rewrite: Rewrite,
+  target: Target,
+  rule: ReferenceRule,
+  holds: Sql,
+): KeyRequirement[] {
+  const { write, rules } = target
+  const isCheckedLate =
+    rewrite.dialect.writes.checkedIn !== 'returning' ||
+    [
+      ...rules.references.map(({ condition }) => condition),
+      ...rules.conditionsOf('create'),
+      ...rules.conditionsOf('update'),
+    ].some(({ readsOwnTable }) => readsOwnTable)
+  const updated = rulesSetByUpdate(rewrite, target)
+  const isSet = (each: ReferenceRule): boolean =>
+    each === rule ||
+    updated.includes(each) ||
+    (write.verb === 'insert' && !isUnset(rewrite, target, each))
+  const named = isCheckedLate && holds !== FALSE ? rules.references.filter(isSet) : [rule]
+  const failure = named.map((each) => each.failure).join(', and ')
+  const { constraint } = rule.condition.key
+  return requirementOf(rule, holds).map((each) => ({ ...each, failure, constraint }))
 }
 
 export function keysOfNewRow(rewrite: Rewrite, target: Target, row: RowName): KeyRequirement[] {
   return target.rules.references.flatMap((rule) => {
     const { condition, link } = rule
     const needsParent = link !== undefined && !link.opensOrphans
-    if (condition.columns.some((column) => isAlwaysNull(rewrite, target, column)))
-      return requirementOf(rule, needsParent ? FALSE : TRUE)
+    if (isUnset(rewrite, target, rule)) return requirementOf(rule, needsParent ? FALSE : TRUE)
     // The policy's own values need not point at rows that the user can read.
     if (!link && condition.columns.every((column) => isAlwaysFilled(rewrite, target, column)))
       return []
-    return requirementOf(
-      rule,
-      or([needsParent ? FALSE : condition.isUnset(row), condition.holds(rowFor(rule, row))]),
+    const isFilled = and(
+      condition.columns.map((column) => {
+        const fill = link ? undefined : target.rules.fills.get(column)
+        return fill ? sql`(${target.rules.stored(column.name, row)} = ${fill.sql})` : FALSE
+      }),
     )
+    const holds = or([
+      needsParent ? FALSE : condition.isUnset(row),
+      isFilled,
+      condition.holds(rowFor(rule, row)),
+    ])
+    return storedKeyRequirement(rewrite, target, rule, holds)
   })
+}
+
+/** Whether the key is NULL in every new row. */
+function isUnset(rewrite: Rewrite, target: Target, { condition }: ReferenceRule): boolean {
+  return condition.columns.some((column) => isAlwaysNull(rewrite, target, column))
 }
 
 function isAlwaysNull(rewrite: Rewrite, target: Target, column: Column): boolean {
@@ -87,6 +138,8 @@ function constantsOf(
 ): Map<Column | undefined, { cell: AssignedCell; sent: SentValue }> | undefined {
   const found = new Map<Column | undefined, { cell: AssignedCell; sent: SentValue }>()
   if (rule.condition.columns.some(({ computed }) => computed)) return undefined
+  // Only one of several upsert clauses runs, so their values don't make one key.
+  if (target.write.upserts.length > 1) return undefined
   for (const cell of changedCells(rewrite, target, rule)) {
     const { column, assignment } = cell
     const offered = column && offeredValues(rewrite, target, assignment, column)
@@ -118,7 +171,7 @@ export function keysBeforeUpdate(rewrite: Rewrite, target: Target): KeyRequireme
       const change = constants.get(column)
       return change?.cell.keeps === FALSE && change.sent.kind !== 'null'
     }
-    const isUnset = or(
+    const hasNull = or(
       columns.map((column, index) =>
         isGiven(column) ? FALSE : sql`(${values[index] ?? 'NULL'} IS NULL)`,
       ),
@@ -136,7 +189,7 @@ export function keysBeforeUpdate(rewrite: Rewrite, target: Target): KeyRequireme
       }),
     )
     const found = rule.condition.holdsFor(values, row, columns.every(isGiven))
-    return requirementOf(rule, or([isUnset, stays, found]))
+    return requirementOf(rule, or([hasNull, stays, found]))
   })
 }
 
@@ -150,18 +203,13 @@ function comparable({ dialect }: Rewrite, column: Column, sent: SentValue): Sql 
 
 /** The rules whose key an update sets to a value that only the database can tell. */
 export function rulesAfterUpdate(rewrite: Rewrite, target: Target): ReferenceRule[] {
-  const changed = assignedCells(rewrite, target).flatMap(({ column, keeps }) =>
-    keeps === TRUE ? [] : [column],
-  )
-  return target.rules.references.filter(
-    (rule) => changed.length > 0 && isAmong(rule, changed) && !constantsOf(rewrite, target, rule),
-  )
+  return rulesSetByUpdate(rewrite, target).filter((rule) => !constantsOf(rewrite, target, rule))
 }
 
 export function keysAfterUpdate(rewrite: Rewrite, target: Target, row: RowName): KeyRequirement[] {
   return rulesAfterUpdate(rewrite, target).flatMap((rule) => {
-    const { condition } = rule
-    return requirementOf(rule, or([condition.isUnset(row), condition.holds(rowFor(rule, row))]))
+    const holds = or([rule.condition.isUnset(row), rule.condition.holds(rowFor(rule, row))])
+    return storedKeyRequirement(rewrite, target, rule, holds)
   })
 }
 

@@ -12,7 +12,7 @@ import type { Rewrite } from '../rewrite'
 import { assignedCells } from './assigned-cells'
 import { isAlwaysFilled } from './fills'
 import { maskRequirements } from './inserted-masks'
-import { keysAfterUpdate, keysBeforeUpdate, keysOfNewRow } from './references'
+import { keysAfterUpdate, keysBeforeUpdate, keysOfNewRow, setsUnfollowedKey } from './references'
 import { resultRow } from './table-before'
 import { assignedColumns, assignmentsTo, insertedColumns, isDefault, type Target } from './targets'
 import type { KeyRequirement, WriteRequirement } from './verdicts'
@@ -60,6 +60,20 @@ export function requiredOfCells(
   ])
 }
 
+/** A foreign key's error doesn't say whether an upsert inserted or updated, so neither does this. */
+function requiredOfUpdatedKeys(rewrite: Rewrite, target: Target, row: RowName): WriteRequirement[] {
+  const action = target.write.verb === 'insert' ? 'create' : 'update'
+  return withAttempt(target.rules, action, keysAfterUpdate(rewrite, target, row))
+}
+
+/**
+ * Whether each row that an update reaches already meets what is asked of it afterwards. Only then
+ * does a denied row show in a count of the rows that break the rights.
+ */
+export function reachesOnlyPassingRows(rewrite: Rewrite, target: Target): boolean {
+  return !target.rules.hasAfter('update') && !setsUnfollowedKey(rewrite, target)
+}
+
 /** All that the rights ask of an updated row. */
 export function requiredOfUpdatedRow(
   rewrite: Rewrite,
@@ -69,7 +83,7 @@ export function requiredOfUpdatedRow(
   const result = resultRow(rewrite, target, row)
   const cells = assignedCells(rewrite, target).flatMap((cell) => cell.after(result))
   return [
-    ...withAttempt(target.rules, 'update', keysAfterUpdate(rewrite, target, result)),
+    ...requiredOfUpdatedKeys(rewrite, target, result),
     ...requiredOfRow(target, 'update', result),
     ...withAttempt(target.rules, 'update', cells),
   ]
@@ -97,8 +111,7 @@ export function requiredAfterUpdate(
   const { rules } = target
   if (rules.hasAfter('update') || canChangeRights(rules, 'update', updatedColumns(rewrite, target)))
     return requiredOfUpdatedRow(rewrite, target, row)
-  const result = resultRow(rewrite, target, row)
-  return withAttempt(rules, 'update', keysAfterUpdate(rewrite, target, result))
+  return requiredOfUpdatedKeys(rewrite, target, resultRow(rewrite, target, row))
 }
 
 /** What an inserted row must meet. A cell counts as set unless it is left to its default. */

@@ -93,10 +93,17 @@ export function checkByReturning(
     [...onCreate, ...onUpdate].some((each) => each.readsOwnTable)
   const needsOldTable =
     rewrite.dialect.writes.returningSeesOldTable && looksBack(rewrite, target).length > 0
-  if (!observes && (needsOldTable || !needsNewTable)) {
-    const verdict = wasUpdated
-      ? sql`CASE WHEN ${wasUpdated} THEN ${denials.raising(onUpdate)} ELSE ${denials.raising(requirements)} END`
-      : denials.raising(requirements)
+  const checksInline = !observes && (needsOldTable || !needsNewTable)
+  // RETURNING sees only the old table, so a write that needs both tables is checked in two steps.
+  const isLate = (each: WriteRequirement): boolean => !checksInline || rules.needsNewTable(each)
+  const raising = (all: readonly WriteRequirement[]): Sql =>
+    denials.raising(all.filter((each) => !isLate(each)))
+  const inline = (): Sql =>
+    wasUpdated
+      ? sql`CASE WHEN ${wasUpdated} THEN ${raising(onUpdate)} ELSE ${raising(requirements)} END`
+      : raising(requirements)
+  if (checksInline && ![...requirements, ...onUpdate].some(isLate)) {
+    const verdict = inline()
     if (!write.nested)
       return { added: addToReturning(rewrite, target, sql`${verdict} AS ${VERDICT}${clear}`) }
     checkInCte(rewrite, target, verdict)
@@ -120,9 +127,10 @@ export function checkByReturning(
   const keys = keysOf(relation, row.alias, rewrite.dialect, [])
   const table = tableOf(rules, row)
   const flag = wasUpdated ? `, CASE WHEN ${wasUpdated} THEN 1 ELSE 0 END AS ${UPDATED}` : clear
-  const updateVerdict = wasUpdated ? denials.numbered(onUpdate) : undefined
+  const updateVerdict = wasUpdated ? denials.numbered(onUpdate.filter(isLate)) : undefined
+  const first = checksInline ? sql`${inline()} AS ${VERDICT}, ` : ''
   return {
-    added: addToReturning(rewrite, target, keyList(keys) + flag),
+    added: addToReturning(rewrite, target, sql`${first}${keyList(keys)}${flag}`),
     check: {
       kind: 'returned',
       table,
@@ -132,7 +140,7 @@ export function checkByReturning(
         reached: reachedBy(rewrite, target, where),
       }),
       keys,
-      verdict: denials.numbered(requirements),
+      verdict: denials.numbered(requirements.filter(isLate)),
       updateVerdict,
     },
   }
