@@ -13,9 +13,9 @@ export function policyOf(rules, more = {}) {
   }
   rules.forEach((rule, index) => {
     const { name = `rule-${index}`, userSet = { role: '*' }, ...rest } = rule
-    const { table, rows, columns, mask, ...strategy } = rest
+    const { table, rows, after, fill, columns, mask, ...strategy } = rest
     policy.userSets[name] = userSet
-    policy.rights[name] = { table, rows, columns, mask }
+    policy.rights[name] = { table, rows, after, fill, columns, mask }
     policy.strategies[name] = { functions: ['work'], userSet: name, right: name, ...strategy }
   })
   return JSON.parse(JSON.stringify(policy))
