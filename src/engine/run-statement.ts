@@ -237,6 +237,7 @@ export class StatementRunner {
       sql: appSql.text,
       rewritten: this.bind(planned).text,
       tables: plan.restricted,
+      fences: plan.fences ?? [],
     })
   }
 

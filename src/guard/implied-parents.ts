@@ -11,7 +11,7 @@ import type { Column } from '../catalog/schema'
 import { conjunctsOf } from '../sql/conjuncts'
 import type { ColumnUse, TableUse } from '../sql/outline'
 import type { ParentLink } from '../strategies/follows'
-import { needsFence } from './reads/fence'
+import { likeCanFail } from './reads/fence'
 import type { Read } from './reads/in-place'
 import { columnAt, joinsByName, sameName, scopesAround, type Rewrite } from './rewrite'
 
@@ -22,7 +22,7 @@ export function withoutImpliedParents(rewrite: Rewrite, reads: readonly Read[]):
   const linksOf = ({ rules }: Read): readonly ParentLink[] =>
     rules.governance.following.get(rules.relation)?.links ?? []
   if (outline.writes.length > 0 || reads.every((read) => linksOf(read).length === 0)) return reads
-  if (outline.lateRisks.length > 0 || needsFence(rewrite)) return reads
+  if (outline.risks.length + outline.lateRisks.length > 0 || likeCanFail(rewrite)) return reads
   return reads.flatMap((read) => {
     const equalities = equalitiesOn(rewrite, read.table)
     const implied = linksOf(read).filter((link) => isJoined(rewrite, read, link, equalities))

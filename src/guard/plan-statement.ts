@@ -9,11 +9,12 @@ import { toTemplate } from '../sql/template'
 import { Assumptions } from './assumptions'
 import { withoutImpliedParents } from './implied-parents'
 import { replaceTable } from './reads/derived-table'
-import { needsFence } from './reads/fence'
+import { dropHarmlessRisks } from './reads/harmless-risks'
+import { planProtection } from './reads/protection'
+import { raiseShields } from './reads/shields'
 import { refuseSearchOfMasks } from './reads/sqlite-full-text'
 import { completeGrouping } from './reads/postgres-grouping'
 import { guardInPlace, readsInPlace } from './reads/in-place'
-import { needsCopy } from './reads/mysql-merging'
 import { dropSchemas, keepLabels, renameCtes } from './names'
 import { countArguments, pastesElsewhere } from './placeholders'
 import type { GuardSettings, Plan, PlanInputs } from './plan'
@@ -102,25 +103,33 @@ function planOutline(rewrite: Rewrite): Plan {
 
   for (const { table, rules } of [...restrictedReads, ...targets])
     refuseSearchOfMasks(rewrite, table, rules)
+  dropHarmlessRisks(rewrite)
   addTypeRisks(rewrite, withheld)
   const reads = withoutImpliedParents(rewrite, restrictedReads)
-  const isFenced = needsFence(rewrite)
-  const copied = new Set(reads.filter(({ table, rules }) => needsCopy(rewrite, table, rules)))
-  const inPlace = readsInPlace(rewrite, isFenced || copied.size > 0 ? [] : reads)
+  const { fences, shields, tested } = planProtection(rewrite, reads)
+  const inPlace = readsInPlace(rewrite, fences.size > 0 ? [] : reads)
   const replaced = reads.filter((read) => !inPlace.has(read))
   for (const { table } of replaced) dropSchemas(rewrite, table)
   for (const target of targets)
     maskReferences(rewrite, target, returnsOnlyReadable(rewrite, target))
   for (const read of replaced) {
     const { table, rules } = read
-    replaceTable(rewrite, table, rules, { isFenced, isCopied: copied.has(read) })
+    replaceTable(rewrite, table, rules, {
+      isFenced: fences.has(read),
+      tested: tested.get(read) ?? [],
+    })
     completeGrouping(rewrite, table, rules.relation)
   }
+  raiseShields(rewrite, shields)
   guardInPlace(rewrite, inPlace)
   keepLabels(rewrite)
   const write = targets.length > 0 ? planWrite(rewrite, targets) : undefined
 
-  const common = { restricted, argumentCount: countArguments(outline) }
+  const common = {
+    restricted,
+    fences: fences.size > 0 ? [...fences.values()] : undefined,
+    argumentCount: countArguments(outline),
+  }
   if (inputs.purpose === 'observe') {
     const observed =
       write && observeWrite({ ...rewrite, splice: new Splice(outline) }, targets, write)

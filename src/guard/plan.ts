@@ -58,6 +58,7 @@ export interface UnknownNames {
 export interface Plan {
   /** The tables whose rows or cells it filters, masks or checks. */
   readonly restricted: readonly string[]
+  readonly fences?: readonly Fence[]
   /** Undefined where the statement runs as it is. */
   readonly template?: Template
   readonly argumentCount?: number
@@ -77,6 +78,15 @@ export interface Plan {
   readonly unknowns?: UnknownNames
   /** It names a table that the catalog lacks, which may exist by the next time, so it isn't cached. */
   readonly namesMissingTable?: boolean
+}
+
+/** A table whose permitted rows are all computed before the statement's conditions run. */
+export interface Fence {
+  readonly table: string
+  /** A sentence. It quotes no SQL, which may hold values. */
+  readonly reason: string
+  /** The offset in the statement's text of the expression that is the cause, if one is. */
+  readonly at?: number
 }
 
 /** A column of the result that MySQL may give as a BIGINT. */

@@ -21,6 +21,9 @@ export function addTypeRisks(rewrite: Rewrite, withheld: readonly Read[]): void 
       const isWholeRow = !column && (use.name ?? table.alias) === table.alias
       if (column ? !risky.includes(column) : !isWholeRow) continue
       ;(isEarly(use) ? outline.risks : outline.lateRisks).push(use.span.from)
+      // SQLite may compute it for all rows to build a temporary index, wherever the condition stands.
+      if (column?.computedOnRead && isEarly(use) && outline.writes.length === 0)
+        outline.risks.push(table.span.from)
     }
   }
   if (dialect.conversionsFailInWrites && outline.writes.length > 0) addConversionRisks(rewrite)

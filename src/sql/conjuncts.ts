@@ -2,7 +2,7 @@ import type { Outline } from './outline'
 import { END, isConstant, words, type Span } from './token'
 
 // With one of these beside it, an AND doesn't split the condition.
-const BINDS_LOOSER = words('OR XOR CASE := SELECT WITH VALUES TABLE UNION EXCEPT INTERSECT')
+const BINDS_LOOSER = words('OR XOR := SELECT WITH VALUES TABLE UNION EXCEPT INTERSECT')
 
 /** The parts of a condition that must each be true, through any brackets around them. */
 export function conjunctsOf(outline: Outline, condition: Span, found: Span[] = []): Span[] {
@@ -21,10 +21,17 @@ function split({ tokens, dialect }: Outline, { from, to }: Span): Span[] | undef
   const parts: Span[] = []
   let start = from
   let openBetweens = 0
+  let openCases = 0
+  let hasCase = false
   for (let index = from; index < to; index++) {
     const { key, link } = tokens[index] ?? END
-    if (BINDS_LOOSER.has(key) || (key === '||' && dialect.grammar.pipesMeanOr)) return undefined
     if (key === '(' || key === '[') index = link
+    else if (key === 'CASE') [openCases, hasCase] = [openCases + 1, true]
+    // A column may be called `end`. Then nothing tells where a CASE ends.
+    else if (key === 'END' && hasCase && --openCases < 0) return undefined
+    else if (openCases > 0) continue
+    else if (BINDS_LOOSER.has(key) || (key === '||' && dialect.grammar.pipesMeanOr))
+      return undefined
     else if (key === 'BETWEEN') openBetweens++
     else if (key === 'AND' && openBetweens > 0) openBetweens--
     else if (key === 'AND') {

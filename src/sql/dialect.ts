@@ -136,6 +136,10 @@ export interface Writes {
 export interface Planning {
   /** It may sort a table before the join that a right's subquery has become. */
   readonly sortsBeforeJoins?: boolean
+  /** Inside any expression, it may replace a column by a value or a column that it must equal. */
+  readonly substitutesEqualColumns?: boolean
+  /** The rows of an IN or an EXISTS pass all of its conditions before they meet the outer query. */
+  readonly finishesSubqueriesFirst?: boolean
   /** WHERE or HAVING can use a select item by its label, and so run it on unfiltered rows. */
   readonly filtersByLabels?: boolean
   /** It indexes a derived table's copy in column order, and a NOT IN on the first loses rows. */
@@ -199,6 +203,8 @@ export interface Dialect {
 
   /** Ends a derived table so that no outer condition is run on its rows before its own. */
   readonly fence: string
+  /** A FROM that lets a SELECT of no table have a WHERE. */
+  readonly fromNothing?: string
   /** Columns that every table has, outside `*`. */
   readonly systemColumns: ReadonlySet<string>
   /** Which primary keys those columns are another name for. */

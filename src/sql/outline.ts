@@ -14,14 +14,30 @@ export interface QueryScope {
   /** The joins whose ON stands right after their one table. */
   readonly joins: Join[]
   /** What follows each ON, of those joins and of all others. */
-  readonly joinConditions: Span[]
+  readonly joinConditions: OnClause[]
+  /** A join is nested or has an alias, so that not all of its tables can be named everywhere. */
+  hidesTables?: boolean
   items: readonly Span[]
   /** A SELECT's list of tables and joins. */
   from?: Span
   where?: Span
   groupBy?: readonly Span[]
+  having?: Span
   orderBy?: readonly Span[]
   lock?: Lock
+}
+
+export interface OnClause extends Span {
+  /** Where its chain of joins starts. It can name the tables from there up to itself. */
+  readonly chainAt: number
+}
+
+/** A query in brackets, with them. */
+export interface Subquery extends Span {
+  /** It stands for one value, for the rows of an IN or an EXISTS, in FROM, or in WITH. */
+  readonly role: 'value' | 'rows' | 'source' | Cte
+  /** The SELECTs whose rows it returns. */
+  readonly scopes: readonly QueryScope[]
 }
 
 export interface Lock extends Span {
@@ -151,6 +167,9 @@ export interface Outline {
   readonly tokens: readonly Token[]
   readonly tables: TableUse[]
   readonly ctes: Cte[]
+  /** The tokens of each SELECT. One that stands inside another comes before it. */
+  readonly selects: Map<QueryScope, Span>
+  readonly subqueries: Subquery[]
   readonly columns: ColumnUse[]
   readonly calls: Call[]
   readonly writes: Write[]
@@ -158,6 +177,8 @@ export interface Outline {
   readonly risks: number[]
   /** The same for what is evaluated on filtered rows only, unless they are sorted by it first. */
   readonly lateRisks: number[]
+  /** The operand or the subquery behind each risk that has one. */
+  readonly riskSpans: Map<number, Span>
   /** It has a LIKE, which fails on certain patterns. */
   matchesPatterns: boolean
 }

@@ -7,7 +7,8 @@
 import { and, sql, TRUE } from '../../sql/fragment'
 import type { TableUse } from '../../sql/outline'
 import type { TableRules } from '../../strategies/table-rules'
-import { plainComparisons, sortsUnfiltered } from './fence'
+import type { Column } from '../../catalog/schema'
+import { indexedComparisons } from './indexed-comparisons'
 import { refuseSearchWithoutIndex } from './mysql-full-text'
 import { innerLock } from './mysql-locks'
 import { innerRowOf } from './mysql-merging'
@@ -18,20 +19,22 @@ export function replaceTable(
   rewrite: Rewrite,
   table: TableUse,
   rules: TableRules,
-  { isFenced, isCopied }: { isFenced: boolean; isCopied: boolean },
+  { isFenced, tested }: { isFenced: boolean; tested: readonly Column[] },
 ): void {
   const { splice, dialect } = rewrite
   const row = innerRowOf(rewrite, table, rules)
   const rows = rules.rows('read', row)
-  const mayLeak = rows !== TRUE && (isFenced || sortsUnfiltered(rewrite, table, rules))
-  const fence = isCopied || mayLeak ? ` ${dialect.fence}` : ''
-  refuseSearchWithoutIndex(rewrite, table, rules, fence !== '')
+  const fence = isFenced ? ` ${dialect.fence}` : ''
+  refuseSearchWithoutIndex(rewrite, table, rules, isFenced)
   const lock = innerLock(rewrite, table)
-  const filter = and([rows, ...(fence || lock ? plainComparisons(rewrite, table, rules, row) : [])])
+  const filter = and([
+    rows,
+    ...indexedComparisons(rewrite, table, rules, row, isFenced || lock !== ''),
+  ])
   const hints = table.hints ? sql` ${splice.copy(table.hints)}` : ''
   const source = sql`${splice.copy(table.span)} AS ${dialect.quote((row ?? rules.ownName).alias)}${hints}`
   const where = filter === TRUE ? '' : sql` WHERE ${filter}`
-  const derived = sql`(SELECT ${selectListFor(rewrite, table, rules, row)} FROM ${source}${where}${fence}${lock})`
+  const derived = sql`(SELECT ${selectListFor(rewrite, table, rules, row, tested)} FROM ${source}${where}${fence}${lock})`
   const aliased =
     table.aliasAt === undefined ? sql`${derived} AS ${dialect.quote(table.alias)}` : derived
 

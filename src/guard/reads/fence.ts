@@ -1,25 +1,14 @@
-// A database may run the statement's conditions before a derived table's filter. An error, as from
-// `1 / (money - 500)`, would then reveal a hidden row. So unless all are known not to fail, the
-// derived table ends in a fence: a clause that the planner can't move conditions past.
+// The last resort against a risk that can't be shielded: the derived table ends in a fence, a clause
+// that the planner can't move conditions past. The database then computes all of the user's rows
+// first. This finds the risks that the reader can't see, and that need one.
 //
 //   before: FROM (SELECT * FROM orders WHERE owner = ?) o
 //   after:  FROM (SELECT * FROM orders WHERE owner = ? OFFSET 0) o
 
-import { comparesWithConstants, conjunctsOf } from '../../sql/conjuncts'
-import { sql, type Sql } from '../../sql/fragment'
 import type { ColumnUse, Outline, QueryScope, TableUse } from '../../sql/outline'
 import { contains, type Span } from '../../sql/token'
-import type { RowName } from '../../strategies/conditions/bound-condition'
 import type { TableRules } from '../../strategies/table-rules'
-import {
-  columnAt,
-  hasOneTable,
-  joinsByName,
-  nameAt,
-  sameName,
-  scopesAround,
-  type Rewrite,
-} from '../rewrite'
+import { nameAt, scopesAround, type Rewrite } from '../rewrite'
 
 // SQLite refuses a pattern of 50,000 bytes.
 const LONG_PATTERN = 10_000
@@ -46,19 +35,13 @@ export function likeCanFail({
   )
 }
 
-/** Whether an error in one of the statement's own conditions could tell of a hidden row. */
-export function needsFence(rewrite: Rewrite): boolean {
-  return rewrite.outline.risks.length > 0 || likeCanFail(rewrite) || filtersByLabel(rewrite)
-}
-
 /**
  * The database may turn a right's subquery into a join, and sort the table before that join. A sort
  * key that can fail would then be computed for hidden rows, and its error reveal them.
  */
 export function sortsUnfiltered(rewrite: Rewrite, { scope }: TableUse, rules: TableRules): boolean {
   const { outline, dialect } = rewrite
-  if (outline.lateRisks.length === 0 || !dialect.planning.sortsBeforeJoins) return false
-  if (!rules.conditionsOf('read').some(({ hasSubquery }) => hasSubquery)) return false
+  if (outline.lateRisks.length === 0 || !maySortFirst(rewrite, rules)) return false
   let outer = scope
   while (outer.parent) outer = outer.parent
   const labels = failingLabels(outline, outer)
@@ -74,6 +57,13 @@ export function sortsUnfiltered(rewrite: Rewrite, { scope }: TableUse, rules: Ta
   })
 }
 
+export function maySortFirst({ dialect }: Rewrite, rules: TableRules): boolean {
+  return (
+    dialect.planning.sortsBeforeJoins === true &&
+    rules.conditionsOf('read').some(({ hasSubquery }) => hasSubquery)
+  )
+}
+
 function canFail({ lateRisks }: Outline, span: Span): boolean {
   return lateRisks.some((at) => contains(span, at))
 }
@@ -85,7 +75,7 @@ function failingLabels(outline: Outline, { items }: QueryScope): Set<string> {
 }
 
 /** SQLite's WHERE and MySQL's HAVING can use a select item by its label, and so run it early. */
-function filtersByLabel({ outline, dialect }: Rewrite): boolean {
+export function filtersByLabel({ outline, dialect }: Rewrite): boolean {
   const { columns, lateRisks } = outline
   if (!dialect.planning.filtersByLabels || lateRisks.length === 0) return false
   const labels = new Map<QueryScope, Set<string>>()
@@ -100,40 +90,5 @@ function filtersByLabel({ outline, dialect }: Rewrite): boolean {
       return false
     const key = dialect.columnKey(name)
     return scopesAround(scope).some((outer) => outer.outermost && labelsOf(outer).has(key))
-  })
-}
-
-/** The WHERE's plain comparisons on the table. Repeated behind a fence, they keep their indexes. */
-export function plainComparisons(
-  rewrite: Rewrite,
-  table: TableUse,
-  rules: TableRules,
-  row: RowName | undefined,
-): Sql[] {
-  const { outline, splice, inputs } = rewrite
-  const { where, tables, joinWords } = table.scope
-  if (!where || table.form !== 'from' || table.columnAliases) return []
-  const isAlone = hasOneTable(table.scope)
-  // There a bare name, and in SQLite a qualified one too, can mean either side's column.
-  if (joinWords.has('FULL') && joinsByName(table.scope)) return []
-  if (tables.filter(({ alias }) => sameName(rewrite, alias, table.alias)).length > 1) return []
-
-  const risks = new Set(outline.risks)
-  return conjunctsOf(outline, where).flatMap(({ from, to }) => {
-    const use = columnAt(outline, from)
-    if (use?.name === undefined || use.qualifiers.length > 1) return []
-    const [qualifier] = use.qualifiers
-    if (qualifier === undefined ? !isAlone : !sameName(rewrite, qualifier, table.alias)) return []
-    const column = inputs.catalog.column(rules.relation, use.name)
-    const comparison = { from: use.span.to, to }
-    if (
-      !column ||
-      rules.maskedColumns.includes(column) ||
-      !comparesWithConstants(outline, comparison)
-    )
-      return []
-    // Inside the fence, a comparison that can fail would meet hidden rows again.
-    if (risks.has(from)) return []
-    return [sql`(${rules.stored(column.name, row)} ${splice.copy(comparison)})`]
   })
 }

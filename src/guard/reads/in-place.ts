@@ -1,5 +1,5 @@
 // Guards a plain SELECT without a derived table, which takes a database a tenth longer to plan. It
-// takes only statements whose every token it can account for, and none that needs a fence.
+// takes only statements whose every token it can account for, and none that has a fence.
 //
 //   before: SELECT o.client AS c FROM orders o WHERE id = ?
 //   after:  SELECT 'no access' AS c FROM orders o WHERE (id = ?) AND (o.owner = ?)

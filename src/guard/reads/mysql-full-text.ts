@@ -29,7 +29,7 @@ export function refuseSearchWithoutIndex(
     if (column && isFenced) {
       throw unsupportedSql(
         `a full-text search of "${rules.relation.name}" in a statement that must filter its rows first`,
-        'Search in a SELECT with plain comparisons and no window function, or list safe functions in the option leakproofFunctions.',
+        'rbac.explain() tells why, given the SQL. Search in a plainer SELECT, or list safe functions in the option leakproofFunctions.',
       )
     }
   }

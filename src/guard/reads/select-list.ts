@@ -10,12 +10,13 @@ import { rowExists } from './mysql-merging'
 import { columnNamed, joinsByName, usesOf, type Rewrite } from '../rewrite'
 import { expandStars, starsOf } from '../stars'
 
-/** The derived table's columns: those that the statement can use, since each costs planning time. */
+/** The derived table's columns: those that the statement can use, since each costs planning time, and those `tested` by its shields. */
 export function selectListFor(
   rewrite: Rewrite,
   table: TableUse,
   rules: TableRules,
   row: RowName | undefined,
+  tested: readonly Column[],
 ): Sql {
   const { dialect } = rewrite
   const exists = rowExists(rewrite, rules, row)
@@ -31,7 +32,7 @@ export function selectListFor(
   }
   const listed = rules.relation.columns.filter(({ invisible }) => !invisible)
   const uses = usesOf(rewrite, table)
-  const needed = neededColumns(rewrite, table, uses, rules)
+  const needed = neededColumns(rewrite, table, uses, rules, tested)
   const items =
     needed?.map(itemOf) ??
     (rules.maskedColumns.length > 0 ? listed.map(itemOf) : [rules.selectList])
@@ -55,6 +56,7 @@ function neededColumns(
   table: TableUse,
   uses: readonly ColumnUse[],
   rules: TableRules,
+  tested: readonly Column[],
 ): Column[] | undefined {
   const { otherSources } = table.scope
   if (table.form !== 'from' || table.columnAliases || otherSources.length > 0) return undefined
@@ -72,6 +74,7 @@ function neededColumns(
     )
       return undefined
   }
+  for (const column of tested) needed.add(column)
   return rewrite.dialect.planning.indexesCopiesInOrder ? [...needed].reverse() : [...needed]
 }
 

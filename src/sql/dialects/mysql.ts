@@ -98,6 +98,7 @@ export function mysql(server: MysqlServer): Dialect {
     },
     planning: {
       sortsBeforeJoins: true,
+      substitutesEqualColumns: true,
       filtersByLabels: true,
       indexesCopiesInOrder: !server.mariadb,
       dropsOrderOfDerivedTables: server.mariadb,
@@ -137,6 +138,7 @@ export function mysql(server: MysqlServer): Dialect {
       arePasted: true,
     },
     placeholders: 'pasted',
+    fromNothing: ' FROM DUAL',
     fence: 'LIMIT 18446744073709551615',
     systemColumns: words('_rowid'),
     keyBehindSystemColumns: 'any',

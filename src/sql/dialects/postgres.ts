@@ -139,7 +139,11 @@ export const postgres: Dialect = {
     returningSeesOldTable: true,
     standInCtes: true,
   },
-  planning: { sortsBeforeJoins: true, allowsUnnamedCteColumns: true },
+  planning: {
+    sortsBeforeJoins: true,
+    finishesSubqueriesFirst: true,
+    allowsUnnamedCteColumns: true,
+  },
   scan,
   identifier: (text, quoted) => truncated(quoted ? text : lowerAscii(text)),
   tableKey: (name) => name,

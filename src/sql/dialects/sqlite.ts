@@ -80,7 +80,7 @@ export const sqlite: Dialect = {
     skipsGeneratedColumns: true,
     lacksDefaultKeyword: true,
   },
-  planning: { filtersByLabels: true },
+  planning: { filtersByLabels: true, substitutesEqualColumns: true },
   scan,
   identifier: (text) => text,
   tableKey: lowerAscii,

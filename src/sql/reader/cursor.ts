@@ -1,7 +1,7 @@
 import { unsupportedSql } from '../../errors'
 import type { Dialect, Grammar } from '../dialect'
 import { isName, nameOf } from '../lexer'
-import type { Clause, Cte, NamedQueries, Outline, QueryScope } from '../outline'
+import type { Clause, Cte, NamedQueries, Outline, QueryScope, Subquery } from '../outline'
 import { END, type Token } from '../token'
 
 /** Where an expression stands. */
@@ -44,11 +44,14 @@ export class Cursor {
       tokens,
       tables: [],
       ctes: [],
+      selects: new Map(),
+      subqueries: [],
       columns: [],
       calls: [],
       writes: [],
       risks: [],
       lateRisks: [],
+      riskSpans: new Map(),
       matchesPatterns: false,
     }
   }
@@ -126,6 +129,12 @@ export class Cursor {
     const scopes = this.readQuery(this, parent, outermost)
     this.expect(')')
     return scopes
+  }
+
+  takeSubquery(parent: QueryScope | undefined, role: Subquery['role']): void {
+    const from = this.at
+    const scopes = this.takeBracketedQuery(parent, false)
+    this.outline.subqueries.push({ from, to: this.at, role, scopes })
   }
 
   /** Names a keyword or a symbol, but never a value. */

@@ -17,8 +17,9 @@ const TIME_WORDS = words('INTERVAL DATE TIME TIMESTAMP')
 const CURRENT_TIME = words('NOW CURDATE CURRENT_DATE CURRENT_TIME CURRENT_TIMESTAMP')
 const TIME_UNITS = words('SECOND MINUTE HOUR DAY WEEK MONTH YEAR')
 
-function risksOf({ outline }: Cursor, { early }: Place): number[] {
-  return early ? outline.risks : outline.lateRisks
+function addRisk({ outline }: Cursor, { early }: Place, at: number, span: Span): void {
+  ;(early ? outline.risks : outline.lateRisks).push(at)
+  outline.riskSpans.set(at, span)
 }
 
 /** Moves past one expression: up to a comma, a clause or, in FROM, the next join. */
@@ -43,8 +44,9 @@ export function readBracket(cursor: Cursor, place: Place): boolean {
   if (key !== '(' && key !== '[') throw cursor.unexpected()
   if (opensQuery(cursor, cursor.at)) {
     // A subquery that stands for one value fails when it finds two.
-    if (!TAKE_MANY_ROWS.has(cursor.key(-1))) risksOf(cursor, place).push(cursor.at)
-    cursor.takeBracketedQuery(place.scope, false)
+    const isValue = !TAKE_MANY_ROWS.has(cursor.key(-1))
+    if (isValue) addRisk(cursor, place, cursor.at, { from: cursor.at, to: link + 1 })
+    cursor.takeSubquery(place.scope, isValue ? 'value' : 'rows')
     return true
   }
   const takesFrom = FUNCTIONS_WITH_FROM.has(cursor.key(-1))
@@ -57,9 +59,11 @@ export function readBracket(cursor: Cursor, place: Place): boolean {
 function scan(cursor: Cursor, place: Place, takesFrom: boolean, atEnd: () => boolean): boolean {
   let operand = newOperand()
   let readsColumn = false
-  let sawCase = false
+  let from = cursor.at
+  let openCases = 0
   const endOperand = (isPatternNext: boolean): void => {
-    if (canFail(operand)) risksOf(cursor, place).push(cursor.at - 1)
+    if (canFail(operand)) addRisk(cursor, place, cursor.at - 1, { from, to: cursor.at })
+    from = cursor.at + 1
     readsColumn ||= operand.readsColumn
     operand = newOperand(isPatternNext)
   }
@@ -73,10 +77,11 @@ function scan(cursor: Cursor, place: Place, takesFrom: boolean, atEnd: () => boo
     // A query where none was expected means that the reader has lost its way.
     if (ONLY_IN_QUERIES.has(key)) throw cursor.unexpected()
     if (key === 'FROM' && !takesFrom && !atDistinctFrom(cursor)) throw cursor.unexpected()
-    sawCase ||= key === 'CASE'
+    if (key === 'CASE') openCases++
+    else if (key === 'END' && openCases > 0) openCases--
     const isLike = key === 'LIKE' || key === 'ILIKE'
     cursor.outline.matchesPatterns ||= isLike
-    if (sawCase) operand.isPattern ||= isLike
+    if (openCases > 0) operand.isPattern ||= isLike
     else if (isLike || ENDS_OPERAND.has(key)) endOperand(isLike)
     const wasReadingColumn = operand.readsColumn
     readElement(cursor, place, operand)

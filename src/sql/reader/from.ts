@@ -16,7 +16,9 @@ export function readFromList(cursor: Cursor, scope: QueryScope): Span {
   const from = cursor.at
   const condition: Place = { scope, clause: 'condition', early: true }
   let join: readonly string[] | undefined
+  let chainAt = from
   do {
+    if (cursor.key(-1) === ',') chainAt = cursor.at
     const isBracketed = cursor.key() === '('
     const tableCount = scope.tables.length
     readItem(cursor, condition)
@@ -24,7 +26,7 @@ export function readFromList(cursor: Cursor, scope: QueryScope): Span {
     const table = join && !isBracketed ? scope.tables[tableCount] : undefined
     const isOuter = join?.some((word) => word !== 'INNER' && word !== 'CROSS') ?? false
     const conditions = readJoinConditions(cursor, condition)
-    for (const each of conditions) scope.joinConditions.push(each)
+    for (const each of conditions) scope.joinConditions.push({ ...each, chainAt })
     const [first] = conditions
     if (table && first?.from === conditionAt + 1)
       scope.joins.push({ table, isOuter, condition: first })
@@ -47,13 +49,14 @@ function takeJoin(cursor: Cursor, scope: QueryScope): string[] | undefined {
 /** There may be several: `a JOIN b JOIN c ON ... ON ...`. */
 function readJoinConditions(cursor: Cursor, place: Place): Span[] {
   const conditions: Span[] = []
-  while (!atUpsert(cursor)) {
+  for (let count = 0; !atUpsert(cursor); count++) {
     if (cursor.take('ON')) conditions.push(readExpression(cursor, place))
     else if (cursor.take('USING')) {
       place.scope.joinWords.add('USING')
       cursor.takeNameList()
       if (cursor.take('AS')) place.scope.otherSources.push(cursor.takeName())
     } else break
+    if (count > 0) place.scope.hidesTables = true
   }
   return conditions
 }
@@ -67,7 +70,7 @@ function readItem(cursor: Cursor, place: Place): void {
   if (opensQuery(cursor, cursor.at)) {
     const from = cursor.at
     const view = cursor.named?.get(cursor.token().start)
-    cursor.takeBracketedQuery(scope, false)
+    cursor.takeSubquery(scope, 'source')
     if (!view) return readOtherAlias(cursor, place, true)
     const { schema, name } = view
     const span = { from, to: cursor.at }
@@ -125,6 +128,7 @@ function readOtherAlias(cursor: Cursor, place: Place, isSource: boolean): void {
   // A function may have column definitions and no alias: `f() AS (a int)`.
   if (cursor.key(1) === '(') cursor.take('AS')
   const alias = takeAlias(cursor)
+  if (!isSource && alias !== undefined) place.scope.hidesTables = true
   if (isSource || alias !== undefined) place.scope.otherSources.push(alias ?? '')
   if (cursor.key() === '(') readBracket(cursor, { ...place, early: false })
 }

@@ -10,7 +10,7 @@ import { readWrite, WRITE_VERBS } from './write'
 
 const QUANTIFIERS = words('ALL DISTINCT')
 const LOCK_WORDS = words('UPDATE SHARE NO KEY READ ONLY IN MODE NOWAIT SKIP LOCKED')
-const TAIL_CLAUSES = words('HAVING WINDOW LIMIT OFFSET FETCH')
+const TAIL_CLAUSES = words('WINDOW LIMIT OFFSET FETCH')
 
 /** Reads a query or a write, with its CTEs, and gives the SELECTs whose rows it returns. */
 export function readQuery(
@@ -44,7 +44,7 @@ function readCtes(cursor: Cursor, parent: QueryScope | undefined): void {
   for (const head of heads) {
     cursor.outline.ctes.push(head.cte)
     cursor.at = head.bodyAt
-    cursor.takeBracketedQuery(parent, false)
+    cursor.takeSubquery(parent, head.cte)
     reveal(head)
   }
   cursor.at = end
@@ -94,11 +94,13 @@ function readTerm(
   parent: QueryScope | undefined,
   outermost: boolean,
 ): QueryScope[] {
+  const from = cursor.at
   const scope = newScope(parent, outermost)
   const items: Place = { scope, clause: 'items', early: !outermost }
   if (cursor.key() === '(') {
     const inner = cursor.takeBracketedQuery(parent, outermost)
     readClauses(cursor, scope)
+    cursor.outline.selects.set(scope, { from, to: cursor.at })
     for (const each of inner) {
       each.lock ??= scope.lock
       each.orderBy ??= scope.orderBy
@@ -115,6 +117,7 @@ function readTerm(
     if (cursor.take('FROM')) scope.from = readFromList(cursor, scope)
   }
   readClauses(cursor, scope)
+  cursor.outline.selects.set(scope, { from, to: cursor.at })
   return [scope]
 }
 
@@ -127,8 +130,8 @@ function readClauses(cursor: Cursor, scope: QueryScope): void {
     else if (cursor.take('GROUP', 'BY')) scope.groupBy = readExpressions(cursor, place('group'))
     else if (cursor.take('ORDER', 'BY')) scope.orderBy = readExpressions(cursor, place('order'))
     // A HAVING with no aggregate is run as a WHERE.
-    else if (cursor.takeOneOf(TAIL_CLAUSES))
-      readExpressions(cursor, place('other', key === 'HAVING' || undefined))
+    else if (cursor.take('HAVING')) [scope.having] = readExpressions(cursor, place('other', true))
+    else if (cursor.takeOneOf(TAIL_CLAUSES)) readExpressions(cursor, place('other'))
     else if (key === 'FOR' || key === 'LOCK') scope.lock = readLock(cursor)
     else return
   }
