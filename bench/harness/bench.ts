@@ -6,6 +6,8 @@ import { compare } from './compare'
 export interface Bench {
   /** Those to measure on. */
   readonly databases: readonly DatabaseName[]
+  /** The same with MySQL, for a suite that measures the server's plans rather than our code. */
+  readonly databasesWithMysql: readonly DatabaseName[]
   /** Only to see that it works: use little data. `compare` is brief too. */
   readonly quick: boolean
   readonly compare: typeof compare
@@ -19,7 +21,8 @@ export function createBench(
 ): Bench & { close(): Promise<void> } {
   const created: ScratchDatabase[] = []
   return {
-    databases,
+    databases: databases.filter((name) => name !== 'mysql8'),
+    databasesWithMysql: databases,
     quick,
     compare: (contenders, options = {}) =>
       compare(contenders, quick ? { ...options, seconds: 0.3, warmUp: 0 } : options),

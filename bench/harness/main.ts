@@ -6,8 +6,17 @@ import { createBench, type Bench } from './bench'
 import { BENCH_FOLDER } from './folder'
 import { DATABASE_TITLES } from './report'
 
-const DATABASES = ['postgres', 'mariadb', 'sqlite'] as const
-const LIBRARY_SUITES = ['reads', 'peers', 'http', 'writes', 'statements', 'policy-size', 'memory']
+const DATABASES = ['postgres', 'mariadb', 'mysql8', 'sqlite'] as const
+const LIBRARY_SUITES = [
+  'reads',
+  'plans',
+  'peers',
+  'http',
+  'writes',
+  'statements',
+  'policy-size',
+  'memory',
+]
 
 function allSuites(): string[] {
   const files = readdirSync(BENCH_FOLDER).filter((file) => file.endsWith('.ts'))
@@ -24,7 +33,7 @@ function chosen<Name extends string>(wanted: string[], known: readonly Name[]): 
 function chosenDatabases(wanted: string[]): DatabaseName[] {
   return chosen(wanted, DATABASES).filter((name) => {
     if (isAvailable(name)) return true
-    const advice = `Set ${name.toUpperCase()}_URL to measure on ${DATABASE_TITLES[name]}.`
+    const advice = `Set ${name.replace(/\d/, '').toUpperCase()}_URL to measure on ${DATABASE_TITLES[name]}.`
     if (wanted.includes(name)) throw new Error(advice)
     console.error(advice)
     return false
@@ -37,7 +46,7 @@ async function describeMachine(bench: Bench): Promise<string> {
     `${Math.round(totalmem() / 2 ** 30)} GiB`,
     `Node ${process.versions.node}`,
   ]
-  for (const name of bench.databases) {
+  for (const name of bench.databasesWithMysql) {
     const dataSource = await (await bench.createDatabase(name)).connect()
     const [row] = await dataSource.query<{ version: string }[]>(
       `select ${name === 'sqlite' ? 'sqlite_version' : 'version'}() as version`,

@@ -13,6 +13,7 @@ import type { Fence } from '../plan'
 import type { Rewrite } from '../rewrite'
 import { filtersByLabel, likeCanFail, maySortFirst, sortsUnfiltered } from './fence'
 import type { Read } from './in-place'
+import { mayBeReadWhilePlanning } from './mysql-constant-rows'
 import { needsCopy } from './mysql-merging'
 import { conditionsOf, selectAround, siteOf, subqueryOf, type Site } from './risk-sites'
 import { rowTestOf, type RowTest, type Shield } from './shields'
@@ -38,6 +39,8 @@ const REASONS = {
   name: "An expression can fail where the table can't be named.",
   right:
     "An expression can fail, and the table's rights can't be tested beside it, as on a masked column.",
+  constant:
+    'An expression can fail in or beside a subquery, and the server may read the row while it plans.',
   source: 'An expression can fail in a subquery that the table is joined with.',
 }
 
@@ -124,18 +127,23 @@ class Protector {
       const sorted = this.joinedIn(scope, inner).filter(({ rules }) => maySortFirst(rewrite, rules))
       this.fence(sorted, REASONS.sort)
     }
+    const around = 'span' in site ? site.span : risk
+    if (inner || rewrite.outline.subqueries.some(({ from }) => around && contains(around, from))) {
+      const isConstant = (read: Read): boolean => mayBeReadWhilePlanning(rewrite, read, inner)
+      this.fence(this.joinedIn(scope, inner).filter(isConstant), REASONS.constant)
+    }
     this.followOutwards(scope)
   }
 
   private shield(site: Extract<Site, { span: Span }>, inner: Subquery | undefined): void {
-    const { scope, span, sees } = site
+    const { kind, scope, span, sees } = site
     const tests = this.tablesOf(scope).flatMap((read) => {
       const isNamed = !sees || contains(sees, read.table.span.from)
       const test = isNamed && getOrAdd(this.tests, read, () => rowTestOf(this.rewrite, read))
       if (!test) this.fence([read], isNamed ? REASONS.right : REASONS.name)
       return test || []
     })
-    if (tests.length > 0) this.shields.set(span.from, { span, tests })
+    if (tests.length > 0) this.shields.set(span.from, { kind, span, tests })
     this.fence(this.readsIn(this.sourcesOf(scope)), REASONS.name)
     for (const subquery of this.semiJoinsOf(scope)) {
       if (subquery !== inner) this.keepApart(subquery, scope, span, tests.length > 0)
@@ -159,7 +167,8 @@ class Protector {
     if (!span || !isExists || dialect.planning.finishesSubqueriesFirst)
       return this.fence(reads, REASONS.name)
     // Inside any CASE it stays a subquery, which can look its rows up by an index.
-    if (!this.shields.has(span.from)) this.shields.set(span.from, { span, tests: [] })
+    if (!this.shields.has(span.from))
+      this.shields.set(span.from, { kind: 'condition', span, tests: [] })
   }
 
   /** Whether a subquery runs at all, and for which values, can depend on the rows around it. */

@@ -4,9 +4,10 @@
 //   before: WHERE id = ? AND 1 / money > 0
 //   after:  WHERE id = ? AND CASE WHEN o.owner = ? THEN (1 / money > 0) END
 
-import { and, or, signatureOf, sql, type Sql } from '../../sql/fragment'
+import type { Dialect } from '../../sql/dialect'
+import { and, or, signatureOf, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { TableUse } from '../../sql/outline'
-import { type Span } from '../../sql/token'
+import type { Span } from '../../sql/token'
 import type { Column } from '../../catalog/schema'
 import { sameName, type Rewrite } from '../rewrite'
 import type { Read } from './in-place'
@@ -19,6 +20,7 @@ export interface RowTest {
 }
 
 export interface Shield {
+  readonly kind: 'condition' | 'item'
   readonly span: Span
   readonly tests: readonly RowTest[]
 }
@@ -57,21 +59,37 @@ function mayBeNulled({ scope: { joinWords, from }, span }: TableUse): boolean {
 }
 
 export function raiseShields(rewrite: Rewrite, shields: readonly Shield[]): void {
-  const { splice } = rewrite
+  const { splice, dialect } = rewrite
   const length = ({ span }: Shield): number => span.to - span.from
   // An outer one copies those inside it.
-  for (const { span, tests } of shields.toSorted((one, other) => length(one) - length(other))) {
-    const permitted = unfoldable(rewrite, tests)
-    splice.replace(span, sql`CASE WHEN ${permitted} THEN (${splice.copy(span)}) END`)
+  for (const { kind, span, tests } of shields.toSorted(
+    (one, other) => length(one) - length(other),
+  )) {
+    const permitted = and(tests.map(({ holds }) => holds))
+    const own = splice.copy(span)
+    splice.replace(
+      span,
+      kind === 'item'
+        ? shielded(dialect, permitted, own)
+        : shieldedCondition(dialect, permitted, own),
+    )
   }
+}
+
+/** As a value, SQLite would compute both sides of `NOT json_valid(a) OR a ->> 'b'`. After WHEN it doesn't. */
+export function shieldedCondition(dialect: Dialect, permitted: Sql, condition: Sql): Sql {
+  return shielded(dialect, permitted, sql`CASE WHEN ${condition} THEN ${TRUE} END`)
+}
+
+function shielded(dialect: Dialect, permitted: Sql, value: Sql): Sql {
+  return sql`(CASE WHEN ${unfoldable(dialect, permitted)} THEN (${value}) END)`
 }
 
 /**
  * Beside the filter `owner = 7`, MySQL and SQLite would turn the test into `7 = 7`, and might still
  * run the filter last. MySQL leaves a subquery alone, and SQLite runs one after the plain conditions.
  */
-function unfoldable({ dialect }: Rewrite, tests: readonly RowTest[]): Sql {
-  const all = and(tests.map(({ holds }) => holds))
-  if (!dialect.planning.substitutesEqualColumns || tests.length === 0) return all
-  return sql`EXISTS (SELECT 1${dialect.fromNothing ?? ''} WHERE ${all})`
+function unfoldable({ planning, fromNothing = '' }: Dialect, test: Sql): Sql {
+  if (!planning.substitutesEqualColumns || test === TRUE) return test
+  return sql`EXISTS (SELECT 1${fromNothing} WHERE ${test})`
 }
