@@ -59,8 +59,14 @@ export interface DataRbac {
      */
     replace(next: Policy, options: ReplaceOptions): Promise<PolicyRevision>
   }
-  /** What the user gets on the function: the strategies that apply, why others don't, the SQL. */
-  explain<AppUser extends User>(caller: Caller<AppUser>): Promise<Explanation>
+  /**
+   * What the user gets on the function: the strategies that apply, why others don't, the SQL.
+   * With `sql`, also how that statement would be rewritten, and which of its tables fenced.
+   */
+  explain<AppUser extends User>(
+    caller: Caller<AppUser>,
+    options?: { readonly sql?: string },
+  ): Promise<Explanation>
   /** Finds conflicts and slips in the policy. `users` are tried for conflicts on real rows. */
   analyze(options?: AnalyzeOptions): Promise<Finding[]>
   /** Follows roles and strategies, narrowed by any of user, role, function, table, row, action. */
@@ -134,10 +140,13 @@ export async function createDataRbac(options: DataRbacOptions): Promise<DataRbac
         return { policy, revision }
       },
     },
-    async explain(caller) {
+    async explain(caller, { sql } = {}) {
+      if (sql !== undefined && typeof sql !== 'string')
+        throw new TypeError('explain needs "sql" as the text of one statement.')
+      const asked = sql === undefined ? undefined : { sql, settings: engine.guardSettings() }
       const { catalog, compiled } = await subject()
       const request = { ...caller, user: caller.user ?? GUEST }
-      return explain({ policy: compiled, catalog, database }, request)
+      return explain({ policy: compiled, catalog, database }, request, asked)
     },
     analyze: async (how) => analyze(await subject(), how),
     trace: async (query) => trace(await subject(), query),

@@ -8,7 +8,7 @@ export const FUNCTION = 'work'
 export async function seed(dataSource: DataSource, thousands: number): Promise<void> {
   const { type } = dataSource.options
   const isMysql = type === 'mariadb' || type === 'mysql'
-  const members = Array.from({ length: 1000 }, (_, index) => `(${index + 1}, ${index + 1})`)
+  const members = Array.from({ length: 1000 }, (_, index) => `(${index + 1}, ${(index % 2) + 1})`)
   const phone = isMysql ? "concat('p', n)" : "'p' || n"
   for (const statement of [
     'create table members (who int, team int, primary key (who, team))',

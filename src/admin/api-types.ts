@@ -194,6 +194,8 @@ export interface ViewAsRequest {
   readonly guest?: boolean
   readonly function: string
   readonly draft?: Policy
+  /** A statement to explain. It is not run. */
+  readonly sql?: string
   /** The table to show rows of; the first of `tables` by default. */
   readonly table?: string
   /** ISO 8601 with an offset; the present by default. */

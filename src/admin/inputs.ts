@@ -28,6 +28,7 @@ type Inputs = {
 
 const MAX_REVISION = 2 ** 31 - 2
 const MAX_KEY_COLUMNS = 64
+const MAX_SQL_LENGTH = 100_000
 
 const whole = (minimum: number, maximum: number): Validator =>
   scalar(
@@ -109,7 +110,7 @@ export const inputs: Inputs = {
   },
   'POST /api/view-as': {
     body: object(
-      { userId: key, guest: flag, function: name, draft: document, table: name, now: instant, ip },
+      { userId: key, guest: flag, function: name, draft: document, table: name, sql: text(MAX_SQL_LENGTH), now: instant, ip },
       { required: ['function'] },
     ),
   },

@@ -32,6 +32,19 @@ export interface TableExplanation {
   readonly parameters: readonly unknown[]
 }
 
+/** How one statement would run. */
+export interface StatementExplanation {
+  /** What the database would get. Missing where the statement is refused or denied. */
+  readonly rewritten?: string
+  readonly refusal?: string
+  /** The tables whose permitted rows would all be computed first. `at` is the cause's offset in the SQL. */
+  readonly fences: readonly {
+    readonly table: string
+    readonly reason: string
+    readonly at?: number
+  }[]
+}
+
 /** What one user gets on one function, and why. */
 export interface Explanation {
   /** Empty for a guest. */
@@ -46,4 +59,6 @@ export interface Explanation {
   readonly strategies: readonly StrategyExplanation[]
   /** The tables that the policy governs on this function. All others are open. */
   readonly tables: readonly TableExplanation[]
+  /** Where `sql` was given, and the user may call the function. */
+  readonly statement?: StatementExplanation
 }

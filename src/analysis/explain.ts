@@ -5,15 +5,20 @@ import { nearMiss } from '../near-miss'
 import { ACTIONS } from '../policy/policy'
 import { listed } from '../policy/problems'
 import type { Relation } from '../catalog/schema'
+import { explainStatement, type AskedStatement } from './explain-statement'
 import { explainStrategies } from './explain-strategies'
 import type { Explanation, TableExplanation } from './explain-types'
 import { ExplainedGrant, type ExplainSource } from './explained-grant'
 
-export async function explain(source: ExplainSource, request: GrantRequest): Promise<Explanation> {
-  return explanationOf(await ExplainedGrant.of(source, request))
+export async function explain(
+  source: ExplainSource,
+  request: GrantRequest,
+  asked?: AskedStatement,
+): Promise<Explanation> {
+  return explanationOf(await ExplainedGrant.of(source, request), asked)
 }
 
-export function explanationOf(explained: ExplainedGrant): Explanation {
+export function explanationOf(explained: ExplainedGrant, asked?: AskedStatement): Explanation {
   const { policy, grant, allowed } = explained
   return {
     userId: grant.user.id,
@@ -23,6 +28,7 @@ export function explanationOf(explained: ExplainedGrant): Explanation {
     roles: policy.access.withInherited(grant.roles),
     strategies: explainStrategies(explained),
     tables: allowed ? explained.relations.map((each) => explainTable(explained, each)) : [],
+    ...(allowed && asked && { statement: explainStatement(explained, asked) }),
   }
 }
 

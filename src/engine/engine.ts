@@ -1,6 +1,7 @@
 // Puts the engine together on an adapter. It resolves only once the catalog is read and the policy
 // has passed its checks, so no statement meets an engine that is half started.
 import { createEvents, type Events } from '../events'
+import type { GuardSettings } from '../guard/plan'
 import { Planner } from '../guard/planner'
 import { consoleLogger, type Logger } from '../logger'
 import type { DataRbacOptions } from '../options'
@@ -31,6 +32,7 @@ export interface Engine extends Policies, AccessServices {
   readonly allowsUnlistedRoutes: boolean
   /** The policy given in code. */
   readonly seed: Policy | undefined
+  guardSettings(): GuardSettings
   refreshSchema(): Promise<void>
   /** Throws or rejects if the user may not call the function. */
   authorize(request: AccessRequest): Grant | Promise<Grant>
@@ -85,6 +87,7 @@ export async function startEngine(options: DataRbacOptions, adapter: Adapter): P
       log = adopted
       warnOfDangers(options, logger)
     },
+    guardSettings: () => planner.settings,
     catalog: () => catalog.current,
     freshCatalog: async () => (catalog.isStale ? catalog.refresh() : catalog.current),
     refreshSchema: async () => void (await catalog.refreshOnSpare()),

@@ -37,7 +37,7 @@ export class Planner {
     sizeCalculation: bytesOf,
   })
 
-  constructor(private settings: GuardSettings) {}
+  constructor(public settings: GuardSettings) {}
 
   /** A cache's earlier table stays closed too, since it keeps its rows. */
   closeTable(name: string): void {

@@ -28,6 +28,8 @@ export const viewAsEndpoints = {
       ip: body.ip,
       now: new Date(body.now ?? Date.now()),
     }
+    const asked =
+      body.sql === undefined ? undefined : { sql: body.sql, settings: engine.guardSettings() }
 
     engine.events.emit({
       type: 'view-as',
@@ -51,8 +53,8 @@ export const viewAsEndpoints = {
           user === GUEST
             ? { id: '', label: 'A guest', roles: [] }
             : users.summarize(user, draftPolicy ?? livePolicy),
-        live: explanationOf(live),
-        draft: draft && explanationOf(draft),
+        live: explanationOf(live, asked),
+        draft: draft && explanationOf(draft, asked),
         tables: relations.map((each) => catalog.policyName(each)),
         preview: site ? await previewTable(site, live, draft) : null,
       }

@@ -1,5 +1,9 @@
 import { isIP } from 'node:net'
-import type { Explanation, TableExplanation } from '../../analysis/explain-types'
+import type {
+  Explanation,
+  StatementExplanation,
+  TableExplanation,
+} from '../../analysis/explain-types'
 import { nearMiss } from '../../near-miss'
 import { ACTIONS } from '../../policy/policy'
 import { EXIT, Failure, jsonOption, printable, printJson, type Command } from '../command'
@@ -18,6 +22,7 @@ export const explain: Command = {
     function: { value: 'name', required: true, help: 'A function of the policy' },
     ip: { value: 'address', help: 'The client\'s address, for strategies with a "when"' },
     now: { value: 'time', help: 'Such as 2030-01-31T08:00Z. The present by default' },
+    sql: { value: 'statement', help: 'Also show how this statement would be rewritten' },
     json: jsonOption,
   },
 
@@ -39,7 +44,7 @@ export const explain: Command = {
         const hint = nearMiss(request.function, functions)
         throw new Failure(`The policy has no function "${request.function}".${hint}`)
       }
-      const explanation = await rbac.explain(request)
+      const explanation = await rbac.explain(request, { sql: invocation.option('sql') })
       if (invocation.flag('json')) printJson(invocation, explanation)
       else invocation.out(printable(`${linesOf(explanation).join('\n')}\n`))
       return EXIT.ok
@@ -61,7 +66,7 @@ function readTime(text: string | undefined): Date | undefined {
   throw new Failure(`--now must be a time with its zone, such as 2030-01-31T08:00Z, not "${text}".`)
 }
 
-function linesOf({ reason, roles, allowed, strategies, tables }: Explanation): string[] {
+function linesOf({ reason, roles, allowed, strategies, tables, statement }: Explanation): string[] {
   const heading = [reason, `Roles: ${roles.join(', ') || 'none'}`]
   if (!allowed) return heading
   const tied = strategies.filter(({ outcome }) => outcome !== 'other-function')
@@ -75,6 +80,16 @@ function linesOf({ reason, roles, allowed, strategies, tables }: Explanation): s
     tied.length > 0 ? 'Strategies (+ applies, - does not)' : 'No strategy is tied to the function.',
     ...strategyLines,
     ...tables.flatMap(tableLines),
+    ...(statement ? statementLines(statement) : []),
+  ]
+}
+
+function statementLines({ rewritten, refusal, fences }: StatementExplanation): string[] {
+  return [
+    '',
+    'Statement',
+    refusal === undefined ? `  SQL: ${rewritten}` : `  Refused: ${refusal}`,
+    ...fences.map(({ table, reason }) => `  Fenced: ${table}. ${reason}`),
   ]
 }
 

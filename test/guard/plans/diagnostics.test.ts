@@ -41,9 +41,30 @@ test('a rewrite has the SQL as given and as sent, each time, and no parameter', 
   let messages
   const sent = await sentToDriver(async () => (messages = await heardOn(REWRITE, twice)))
   expect(messages).toEqual([
-    { userId: 7, function: 'work', tables: ['orders'], sql, rewritten: sent[0].sql },
-    { userId: 8, function: 'work', tables: ['orders'], sql, rewritten: sent[1].sql },
+    { userId: 7, function: 'work', tables: ['orders'], sql, rewritten: sent[0].sql, fences: [] },
+    { userId: 8, function: 'work', tables: ['orders'], sql, rewritten: sent[1].sql, fences: [] },
   ])
+})
+
+test('a rewrite and an explanation say which table is fenced, and why', async () => {
+  const { query, rbac } = await guard()
+  const sql = 'select id from (select * from orders) o where abs(money) > 1'
+  const fences = [
+    { table: 'orders', reason: expect.stringMatching(/can fail/), at: sql.indexOf('abs') },
+  ]
+  const [{ rewritten, ...message }] = await heardOn(REWRITE, () => query(sql, [], 7))
+  expect(message).toMatchObject({ fences })
+  const caller = { user: { id: 7 }, function: 'work' }
+  expect((await rbac.explain(caller, { sql })).statement).toEqual({ rewritten, fences })
+})
+
+test('an explanation gives the refusal of a statement, and runs nothing', async () => {
+  const { rbac, sent } = await guard()
+  const explain = (sql) => rbac.explain({ user: { id: 7 }, function: 'work' }, { sql })
+  expect((await explain('drop table orders')).statement.refusal).toMatch(/unrestricted/)
+  expect((await explain('delete from orders')).statement.rewritten).toMatch(/owner/)
+  expect(sent.filter((sql) => /^\s*(drop|delete)/i.test(sql))).toEqual([])
+  await expect(explain(5)).rejects.toThrow(/"sql"/)
 })
 
 test('a statement on a table with no rules is no rewrite', async () => {

@@ -81,7 +81,7 @@ describeEachDatabase((name) => {
     [
       'a key beside a condition that can fail',
       PRIMARY_KEY,
-      (m) => orders(m).where('o.id = :id and 100 / o.money > 1', { id: 1007 }).getMany(),
+      (m) => orders(m).where('o.id = :id and 100 / o.money >= 0', { id: 1007 }).getMany(),
     ],
     [
       'an outer join from another table',

@@ -28,8 +28,13 @@ describeOn(['mariadb', 'mysql', 'mysql8'], (name) => {
     await expect(write).rejects.toMatchObject(refusal(/masked column "body"/))
   })
 
+  test('a search works beside a condition that can fail', async () => {
+    const app = await site.guard([own, hide('notes', ['body'])])
+    expect(idsOf(await app.query(`${search('title')} and exp(n.owner * 500) > 1`))).toEqual([1])
+  })
+
   test('a search behind a fence is refused, until the function is listed as leakproof', async () => {
-    const fenced = `${search('title')} and sign(n.id) = 1`
+    const fenced = `select id from (${search('title')}) found where sign(id) = 1`
     const app = await site.guard([own])
     await expect(app.query(fenced)).rejects.toMatchObject(refusal(/leakproofFunctions/))
     const trusting = await site.guard([own], { leakproofFunctions: ['sign'] })

@@ -1,5 +1,5 @@
 import { describeEachDatabase } from '../../support/databases'
-import { dialectOf, runAll, unordered, useDatabase } from '../../support/guarded'
+import { dialectOf, idsOf, runAll, unordered, useDatabase } from '../../support/guarded'
 import {
   CREATE_TABLES,
   generateFailingQuery,
@@ -49,4 +49,42 @@ describeEachDatabase((name) => {
     }
     expect(failUnguarded).toBeGreaterThan(QUERIES / 4)
   })
+})
+
+// Each of these fails only if the database tries it for the hidden row 2.
+describeEachDatabase((name) => {
+  const dialect = dialectOf(name)
+  const tooBig = dialect === 'sqlite' ? '-9223372036854775808' : '9223372036854775807'
+  const fails = (value) => (dialect === 'sqlite' ? `abs(${value})` : `${value} * 2`)
+  const site = useDatabase(name, [
+    'create table docs (id int primary key, team int not null, big bigint, seen int)',
+    `insert into docs values (1, 1, 1, 0), (2, 2, ${tooBig}, 0)`,
+    'create table sizes (id bigint primary key, big bigint)',
+    `insert into sizes values (1, 1), (${tooBig}, ${tooBig})`,
+    'create table teams (who int, team int)',
+    'insert into teams values (1, 1), (2, 2)',
+  ])
+
+  describe.each([...RIGHTS.plain, ...RIGHTS.subquery].map((right) => right('docs')))(
+    'under %s',
+    (rows) => {
+      test.each([
+        `select d.id from docs d join sizes s on s.id = d.big where ${fails('s.big')} > 0`,
+        `select d.id from docs d join sizes s on s.id = d.big where ${fails('s.id')} > 0`,
+        `select id from docs d where ${fails('big')} > 0 and team = 1`,
+        `select id from docs d where id = 2 and exists (select 1 from sizes s where s.id < ${fails('d.big')}) union select 1`,
+        `select id from docs d where id = 2 and ${fails('big')} in (select id from sizes) union select 1`,
+        `select (select max(id) from sizes s where s.id < ${fails('d.big')}) as id from docs d where id = 2 union select 1`,
+      ])('%s', async (sql) => {
+        const app = await site.shared([allow('docs', rows)])
+        expect(idsOf(await app.query(sql))).toEqual([1])
+      })
+
+      test('nor in a write', async () => {
+        const app = await site.shared([allow('docs', rows)])
+        const sql = `update docs set seen = seen + 1 where ${fails('big')} > 0 and team = 1`
+        expect(await app.affected(sql)).toBe(1)
+      })
+    },
+  )
 })

@@ -96,26 +96,31 @@ describeOn(['postgres', 'mariadb', 'mysql8'], (name) => {
       expect((await locksOf(read)).read).toEqual([])
     })
 
-    test('two workers that skip locked rows never take the same job', async () => {
-      const app = await site.shared(policies[title])
-      const next = (manager) =>
-        jobs(manager)
-          .orderBy('job.id')
-          .limit(1)
-          .setLock('pessimistic_write')
-          .setOnLocked('skip_locked')
-          .getOne()
-      const taken = await app.as(1, () =>
-        app.dataSource.transaction(async (manager) => [
-          await next(manager),
-          await app.dataSource.transaction(next),
-        ]),
-      )
-      // Under a right with a subquery, MariaDB may lock all of the user's rows for the first.
-      const mayLockMore = dialectOf(name) === 'mariadb' && title !== 'a plain right'
-      expect(taken[0].id).toBe(1)
-      expect(mayLockMore ? [2, undefined] : [2]).toContain(taken[1]?.id)
-    })
+    const conditions = ['job.id > 0', '100 / job.id > 1']
+    test.each(conditions)(
+      'two workers that skip locked rows each take a job, where %s',
+      async (where) => {
+        const app = await site.shared(policies[title])
+        const next = (manager) =>
+          jobs(manager)
+            .where(where)
+            .orderBy('job.id')
+            .limit(1)
+            .setLock('pessimistic_write')
+            .setOnLocked('skip_locked')
+            .getOne()
+        const taken = await app.as(1, () =>
+          app.dataSource.transaction(async (manager) => [
+            await next(manager),
+            await app.dataSource.transaction(next),
+          ]),
+        )
+        // Under a right with a subquery, MariaDB may lock all of the user's rows for the first.
+        const mayLockMore = dialectOf(name) === 'mariadb' && title !== 'a plain right'
+        expect(taken[0].id).toBe(1)
+        expect(mayLockMore ? [2, undefined] : [2]).toContain(taken[1]?.id)
+      },
+    )
 
     test('a locking read misses a row that was handed over since the transaction began', async () => {
       await site.bare.query('update job set owner = 1 where id = 30')

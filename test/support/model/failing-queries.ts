@@ -105,7 +105,8 @@ export function generateFailingQuery(random, dialect) {
       () => `exists (select 1 from tags g where g.id < ${value(t)})`,
       () => `${value(t)} in (select ref from ${pick(['tags', 'notes'])})`,
       dialect !== 'postgres' &&
-        (() => `(${t}.n <> 7 or ${dialect === 'sqlite' ? "json('x')" : 'exp(1000)'} > 0)`),
+        (() =>
+          `(coalesce(${t}.n, 0) <> 7 or ${dialect === 'sqlite' ? "json('x')" : 'exp(1000)'} > 0)`),
     )
   const where = (...aliases) =>
     random
