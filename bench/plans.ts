@@ -31,7 +31,7 @@ async function measure(
     }
     // The second statement is the first that is quick under both rights, so the JIT warms up on it.
     const times = await bench.compare(contenders, {
-      seconds: 1.5,
+      seconds: 1,
       checks: 1,
       warmUp: rows.length === 1 ? 1000 : 0,
     })
@@ -50,18 +50,18 @@ async function measure(
 
 export async function run(bench: Bench): Promise<void> {
   const thousands = bench.quick ? 20 : 200
-  const rows: Row[] = []
   for (const name of bench.databasesWithMysql.filter((each) => each !== 'sqlite')) {
+    const rows: Row[] = []
     const database = await bench.createDatabase(name)
     await seed(await database.connect(), thousands)
     for (const right of ['plain', 'subquery'] as const) {
       const record = async (native?: DataSource): Promise<void> => {
-        const measured = await measure(bench, database, right, native)
-        rows.push(...measured.map((row) => ({ database: DATABASE_TITLES[name], ...row })))
+        rows.push(...(await measure(bench, database, right, native)))
       }
       if (name !== 'postgres') await record()
       else await withRowSecurity(database, RIGHTS[right]('orders', String(USER)), record)
     }
+    const title = `Expressions that can fail, on ${thousands},000 orders in ${DATABASE_TITLES[name]}`
+    printTable(`${title} (target: at most 1.5×)`, rows)
   }
-  printTable(`Expressions that can fail, on ${thousands},000 orders (target: at most 1.5×)`, rows)
 }

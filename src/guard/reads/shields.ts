@@ -77,7 +77,7 @@ export function raiseShields(rewrite: Rewrite, shields: readonly Shield[]): void
 }
 
 /** As a value, SQLite would compute both sides of `NOT json_valid(a) OR a ->> 'b'`. After WHEN it doesn't. */
-export function shieldedCondition(dialect: Dialect, permitted: Sql, condition: Sql): Sql {
+function shieldedCondition(dialect: Dialect, permitted: Sql, condition: Sql): Sql {
   return shielded(dialect, permitted, sql`CASE WHEN ${condition} THEN ${TRUE} END`)
 }
 

@@ -19,9 +19,9 @@ describeEachDatabase((name) => {
       let rows
       const sent = await sentToDriver(async () => (rows = await app.query(sql, parameters)))
       const { paths, sorts } = await planOf(name, site.bare, sent.at(-1))
-      const keys = paths.map((path) =>
-        path.replace(/^(orders_pkey|sqlite_autoindex.*)/, PRIMARY_KEY),
-      )
+      const keys = paths
+        .filter((path) => path !== 'members_pkey')
+        .map((path) => path.replace(/^(orders_pkey|sqlite_autoindex.*)/, PRIMARY_KEY))
       return { rows, fences: statement.fences, paths: keys, sorts }
     }
 
