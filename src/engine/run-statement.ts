@@ -237,7 +237,7 @@ export class StatementRunner {
       sql: appSql.text,
       rewritten: this.bind(planned).text,
       tables: plan.restricted,
-      fences: plan.fences ?? [],
+      fences: (plan.fences ?? []).map(({ table, reason }) => ({ table, reason })),
     })
   }
 

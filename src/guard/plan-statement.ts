@@ -80,6 +80,8 @@ export function planStatement(
     // Report-only mode sends no text but the application's.
     write: expanded && inputs.purpose === 'observe' ? undefined : plan.write,
     widened: widened ? [...widened, ...(plan.widened ?? [])] : plan.widened,
+    // An offset would be one in the text with the views written out.
+    fences: expanded ? plan.fences?.map(({ table, reason }) => ({ table, reason })) : plan.fences,
     views: views.length > 0 ? views : undefined,
     namesMissingTable: rewrite.resolver.missing.length > 0,
     assumptions: assumptions.list.length > 0 ? assumptions.list : undefined,
@@ -112,15 +114,18 @@ function planOutline(rewrite: Rewrite): Plan {
   for (const { table } of replaced) dropSchemas(rewrite, table)
   for (const target of targets)
     maskReferences(rewrite, target, returnsOnlyReadable(rewrite, target))
+  let pending = shields
   for (const read of replaced) {
     const { table, rules } = read
+    // A view's text is copied here, so the shields in it must stand by now.
+    if (table.isWrittenOut) pending = raiseShields(rewrite, pending, table.span)
     replaceTable(rewrite, table, rules, {
       isFenced: fences.has(read),
       tested: tested.get(read) ?? [],
     })
     completeGrouping(rewrite, table, rules.relation)
   }
-  raiseShields(rewrite, shields)
+  raiseShields(rewrite, pending)
   guardInPlace(rewrite, inPlace)
   keepLabels(rewrite)
   const write = targets.length > 0 ? planWrite(rewrite, targets) : undefined

@@ -30,7 +30,7 @@ const MAKES_NO_JOIN = words('OR CASE NOT')
 /** The parts of a SELECT's WHERE and ON clauses that must each be true. */
 export function conditionsOf(outline: Outline, scope: QueryScope): readonly Span[] {
   const known = knownConditions(outline)
-  const clauses = [...scope.onClauses, ...(scope.where ? [scope.where] : [])]
+  const clauses = [...scope.joinConditions, ...(scope.where ? [scope.where] : [])]
   const parts = known.get(scope) ?? clauses.flatMap((clause) => conjunctsOf(outline, clause))
   known.set(scope, parts)
   return parts
@@ -75,7 +75,7 @@ export function siteOf(rewrite: Rewrite, at: number, risk: Span | undefined): Si
 }
 
 function conditionSite(rewrite: Rewrite, scope: QueryScope, span: Span): Site {
-  const on = scope.onClauses.find((clause) => contains(clause, span.from))
+  const on = scope.joinConditions.find((clause) => contains(clause, span.from))
   // Inside a CASE, a join could use neither a hash nor an index. PostgreSQL's FULL JOIN needs one.
   if (isJoinKey(rewrite, scope, span) || (on && scope.joinWords.has('FULL')))
     return { kind: 'bare', scope, reason: 'A condition that joins two tables can fail.' }

@@ -58,7 +58,11 @@ function mayBeNulled({ scope: { joinWords, from }, span }: TableUse): boolean {
   return joinWords.has('LEFT') && span.from !== from?.from
 }
 
-export function raiseShields(rewrite: Rewrite, shields: readonly Shield[]): void {
+/** Writes the shields into the statement, or those `within` a part of it. Gives the others. */
+export function raiseShields(rewrite: Rewrite, all: readonly Shield[], within?: Span): Shield[] {
+  const isDue = ({ span }: Shield): boolean =>
+    !within || (within.from < span.from && span.to < within.to)
+  const shields = all.filter(isDue)
   const { splice, dialect } = rewrite
   const length = ({ span }: Shield): number => span.to - span.from
   // An outer one copies those inside it.
@@ -74,6 +78,7 @@ export function raiseShields(rewrite: Rewrite, shields: readonly Shield[]): void
         : shieldedCondition(dialect, permitted, own),
     )
   }
+  return all.filter((shield) => !isDue(shield))
 }
 
 /** As a value, SQLite would compute both sides of `NOT json_valid(a) OR a ->> 'b'`. After WHEN it doesn't. */

@@ -53,7 +53,7 @@ test('a rewrite and an explanation say which table is fenced, and why', async ()
     { table: 'orders', reason: expect.stringMatching(/can fail/), at: sql.indexOf('abs') },
   ]
   const [{ rewritten, ...message }] = await heardOn(REWRITE, () => query(sql, [], 7))
-  expect(message).toMatchObject({ fences })
+  expect(message.fences).toEqual([{ table: 'orders', reason: fences[0].reason }])
   const caller = { user: { id: 7 }, function: 'work' }
   expect((await rbac.explain(caller, { sql })).statement).toEqual({ rewritten, fences })
 })

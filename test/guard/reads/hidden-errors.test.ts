@@ -61,6 +61,7 @@ describeEachDatabase((name) => {
     `insert into docs values (1, 1, 1, 0), (2, 2, ${tooBig}, 0)`,
     'create table sizes (id bigint primary key, big bigint)',
     `insert into sizes values (1, 1), (${tooBig}, ${tooBig})`,
+    `create view large as select id from docs where ${fails('big')} > 0`,
     'create table teams (who int, team int)',
     'insert into teams values (1, 1), (2, 2)',
   ])
@@ -78,6 +79,13 @@ describeEachDatabase((name) => {
       ])('%s', async (sql) => {
         const app = await site.shared([allow('docs', rows)])
         expect(idsOf(await app.query(sql))).toEqual([1])
+      })
+
+      test('nor in a view, with or without rights of its own', async () => {
+        for (const own of [[], [allow('large', 'id < 9')]]) {
+          const app = await site.shared([allow('docs', rows), ...own])
+          expect(idsOf(await app.query('select id from large'))).toEqual([1])
+        }
       })
 
       test('nor in a write', async () => {
