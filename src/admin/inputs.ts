@@ -110,7 +110,16 @@ export const inputs: Inputs = {
   },
   'POST /api/view-as': {
     body: object(
-      { userId: key, guest: flag, function: name, draft: document, table: name, sql: text(MAX_SQL_LENGTH), now: instant, ip },
+      {
+        userId: key,
+        guest: flag,
+        function: name,
+        draft: document,
+        table: name,
+        sql: text(MAX_SQL_LENGTH),
+        now: instant,
+        ip,
+      },
       { required: ['function'] },
     ),
   },
