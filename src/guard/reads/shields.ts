@@ -82,7 +82,7 @@ export function raiseShields(rewrite: Rewrite, all: readonly Shield[], within?: 
 }
 
 /** As a value, SQLite would compute both sides of `NOT json_valid(a) OR a ->> 'b'`. After WHEN it doesn't. */
-function shieldedCondition(dialect: Dialect, permitted: Sql, condition: Sql): Sql {
+export function shieldedCondition(dialect: Dialect, permitted: Sql, condition: Sql): Sql {
   return shielded(dialect, permitted, sql`CASE WHEN ${condition} THEN ${TRUE} END`)
 }
 

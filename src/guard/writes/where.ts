@@ -11,6 +11,7 @@ import { and, FALSE, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { Upsert, Write } from '../../sql/outline'
 import type { Span } from '../../sql/token'
 import { likeCanFail } from '../reads/fence'
+import { shieldedCondition } from '../reads/shields'
 import type { Rewrite } from '../rewrite'
 import { requiredOfCells, requiredToBeReadable, requiredOfRow } from './requirements'
 import { readsOwnTable } from './returning-checks'
@@ -83,14 +84,14 @@ function failingTest(rewrite: Rewrite): (span: Span) => boolean {
 
 /** The application's condition. A part that can fail is tried on readable rows only. */
 function ownCondition(rewrite: Rewrite, where: Span | undefined, readable: Sql): Sql {
-  const { outline, splice } = rewrite
+  const { dialect, outline, splice } = rewrite
   if (!where) return TRUE
   const canFail = failingTest(rewrite)
   if (readable === TRUE || !canFail(where)) return sql`(${splice.copy(where)})`
   return and(
     conjunctsOf(outline, where).map((part) =>
       canFail(part)
-        ? sql`(CASE WHEN ${readable} THEN (${splice.copy(part)}) END)`
+        ? shieldedCondition(dialect, readable, splice.copy(part))
         : sql`(${splice.copy(part)})`,
     ),
   )
