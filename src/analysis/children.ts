@@ -64,14 +64,21 @@ export function followEntry(
   catalog: Catalog,
   table: Relation,
   keys: readonly ParentKey[],
+  writes?: Follow['writes'],
 ): FollowEntry {
   const entryOf = (each: (string | Follow)[]): FollowEntry => (each[1] ? each : (each[0] ?? each))
   const spelledOut = keys.map(({ columns, parent }) => {
     const names = columns.map(({ name }) => name)
-    return { column: names[1] ? names : names.join(), parent: catalog.policyName(parent) }
+    return {
+      column: names[1] ? names : names.join(),
+      parent: catalog.policyName(parent),
+      ...(writes && { writes }),
+    }
   })
   const short = entryOf(
-    spelledOut.map(({ column }) => (typeof column === 'string' ? column : { column })),
+    spelledOut.map(({ column }) =>
+      writes ? { column, writes } : typeof column === 'string' ? column : { column },
+    ),
   )
   const { links } = resolveFollows(short, table, catalog)
   const isClear = keys.every((key) => links.some((link) => isSameKey(link.key, key)))

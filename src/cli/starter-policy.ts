@@ -3,7 +3,7 @@
 import { followEntry, keysBesideTenant, openChildren } from '../analysis/children'
 import { looksLikeTenant, plainName } from '../analysis/column-names'
 import type { Catalog } from '../catalog/catalog'
-import { parentKeysOf } from '../catalog/parent-keys'
+import { parentKeysOf, type ParentKey } from '../catalog/parent-keys'
 import type { Relation } from '../catalog/schema'
 import { groupBy } from '../collections'
 import type { Action, Effect, Policy, Right, Strategy, UserSet } from '../policy/policy'
@@ -33,9 +33,13 @@ export function starterPolicy(tables: readonly Relation[], catalog: Catalog): Po
   const ofClosed = openChildren(rest, keysOf, (table) => closed.has(table), isWalled)
   const unwalled = rest.filter((table) => !ofClosed.has(table) && !isWalled(table))
   const following = new Map([...ofClosed, ...openChildren(unwalled, keysOf, isWalled)])
-  const follows = [...following].map(
-    ([table, keys]) => [catalog.policyName(table), followEntry(catalog, table, keys)] as const,
-  )
+  // An owned table with no tenant of its own has its parent's, or one tenant's admin would get all.
+  const follows = [
+    ...[...following].map(([table, keys]) => [table, followEntry(catalog, table, keys)] as const),
+    ...[...strays(catalog, [...closed], following, keysOf, isWalled)].map(
+      ([table, keys]) => [table, followEntry(catalog, table, keys, 'read')] as const,
+    ),
+  ].map(([table, entry]) => [catalog.policyName(table), entry] as const)
   const open = unwalled.filter((table) => !following.has(table) && !holdsAccess(table))
 
   const used = new Set(Object.values(strategies).map(({ userSet }) => userSet))
@@ -60,6 +64,40 @@ export function starterPolicy(tables: readonly Relation[], catalog: Catalog): Po
     rights,
     strategies,
   }
+}
+
+/** The closed tables that belong to a tenant only through a parent, with the keys to follow. */
+function strays(
+  catalog: Catalog,
+  closed: readonly Relation[],
+  following: ReadonlyMap<Relation, readonly ParentKey[]>,
+  keysOf: (table: Relation) => readonly ParentKey[],
+  hasTenant: (table: Relation) => boolean,
+): Map<Relation, ParentKey[]> {
+  const found = new Map<Relation, ParentKey[]>()
+  const parentsOf = (table: Relation): Relation[] =>
+    (following.get(table) ?? found.get(table) ?? []).map(({ parent }) => parent)
+  const leadsTo = (table: Relation, test: (each: Relation) => boolean): boolean =>
+    test(table) || parentsOf(table).some((parent) => leadsTo(parent, test))
+  const isTenants = (table: Relation): boolean =>
+    catalog.relations.some(
+      (other) =>
+        hasTenant(other) &&
+        parentKeysOf(catalog, other).some(
+          (key) => key.parent === table && !keysOf(other).includes(key),
+        ),
+    )
+  for (let size = -1; size < found.size;) {
+    size = found.size
+    for (const table of closed.filter((each) => !leadsTo(each, hasTenant) && !isTenants(each))) {
+      const keys = keysOf(table).filter(
+        ({ parent }) => leadsTo(parent, hasTenant) && !leadsTo(parent, (each) => each === table),
+      )
+      const key = keys.find(({ columns }) => columns.every(({ nullable }) => !nullable)) ?? keys[0]
+      if (key) found.set(table, [key])
+    }
+  }
+  return found
 }
 
 /** Of the columns that look like a tenant's, the one that the most tables have. */
@@ -119,7 +157,9 @@ function guessRights(tables: readonly Relation[], catalog: Catalog, tenant: stri
       add(`own-${table}`, 'admins', 'allow', own, ['update'])
     } else if (owner) {
       add(`all-${table}`, 'admins', 'allow', { table })
-      add(`own-${table}`, 'everyone', 'allow', matching(owner, 'id', "the owner's id"), forEveryone)
+      const fill = isReadOnly ? {} : { fill: { [owner]: ':user.id' } }
+      const own = { ...matching(owner, 'id', "the owner's id"), ...fill }
+      add(`own-${table}`, 'everyone', 'allow', own, forEveryone)
     } else {
       const description = 'A guess: it decides who may do what, so only administrators write it.'
       const all = isReadOnly ? { table, description } : { table }

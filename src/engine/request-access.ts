@@ -147,7 +147,11 @@ export function createRequestAccess(engine: AccessServices, context: UserContext
         ...new Set(columns.flatMap(({ name }) => table.propertyOf(name) ?? [])),
       ]
       const columns = relation.columns.filter(
-        ({ name, computed }) => !computed && !relation.primaryKey.includes(name),
+        ({ name, computed, upkeep }) =>
+          !computed &&
+          upkeep !== 'version' &&
+          upkeep !== 'updateDate' &&
+          !relation.primaryKey.includes(name),
       )
       if (!context.grant) return []
       if (!isEnforced(context.grant)) return namesOf(columns)

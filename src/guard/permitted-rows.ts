@@ -44,7 +44,10 @@ export function permittedRows(
   const wall =
     rules.tenantRows(rules.ownName) === TRUE ? undefined : rules.shape.policy.policy.tenant
   cells.forEach((column, index) => {
-    const needed = and(rules.cellRequirements(action, column).map(({ holds }) => holds))
+    const needed = and([
+      ...rules.cellRequirements(action, column).map(({ holds }) => holds),
+      column.upkeep === 'deleteDate' ? rules.rows('delete') : TRUE,
+    ])
     const isFixed = wall && catalog.column(relation, wall.column) === column
     selected.push(sql`CASE WHEN ${isFixed ? FALSE : needed} THEN 1 ELSE 0 END AS ${`c${index}`}`)
   })

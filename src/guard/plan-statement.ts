@@ -10,6 +10,8 @@ import { Assumptions } from './assumptions'
 import { withoutImpliedParents } from './implied-parents'
 import { replaceTable } from './reads/derived-table'
 import { dropHarmlessRisks } from './reads/harmless-risks'
+import { protectInSubqueries } from './reads/mysql-merging'
+import { runLockingSubqueriesOnce } from './reads/postgres-locks'
 import { planProtection } from './reads/protection'
 import { raiseShields } from './reads/shields'
 import { refuseSearchOfMasks } from './reads/sqlite-full-text'
@@ -112,6 +114,8 @@ function planOutline(rewrite: Rewrite): Plan {
   const inPlace = readsInPlace(rewrite, fences.size > 0 ? [] : reads)
   const replaced = reads.filter((read) => !inPlace.has(read))
   for (const { table } of replaced) dropSchemas(rewrite, table)
+  protectInSubqueries(rewrite, replaced, fences)
+  runLockingSubqueriesOnce(rewrite)
   for (const target of targets)
     maskReferences(rewrite, target, returnsOnlyReadable(rewrite, target))
   let pending = shields

@@ -179,6 +179,8 @@ export interface Outline {
   readonly lateRisks: number[]
   /** The operand or the subquery behind each risk that has one. */
   readonly riskSpans: Map<number, Span>
+  /** The views that are written out in it. No name inside one means an outer table. */
+  viewBodies?: readonly Span[]
   /** It has a LIKE, which fails on certain patterns. */
   matchesPatterns: boolean
 }

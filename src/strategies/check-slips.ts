@@ -70,7 +70,7 @@ export function withCauses(
     .filter(({ path }) => !slipped.has(path))
     .map((problem) => {
       const text = texts.get(JSON.stringify(problem.keys)) ?? ''
-      const cause = likelyCause(text, problem.keys?.[0] === 'rights', compiled.settings.dialect)
+      const cause = likelyCause(text, problem.keys?.[0] !== 'userSets', compiled.settings.dialect)
       return cause ? { ...problem, message: `${problem.message} ${cause}` } : problem
     })
   return [...slips, ...others]

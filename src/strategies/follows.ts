@@ -81,6 +81,8 @@ function keyOf(
   if (key && other)
     return `${shown} is in several foreign keys, to "${key.parent.name}" and "${other.parent.name}". Give all the key's columns, and its "parent".`
   if (key) return key
+  if (!parent && names.length > 1)
+    return `${shown} are not one foreign key of "${relation.name}". For a junction, list each: [${names[0]}, { column: ${names[1]}, writes: read }]. Otherwise name the "parent".`
   if (!parent)
     return `${shown} is in no foreign key of "${relation.name}". Name the parent, as in { column: ${names[0]}, parent: <table> }.`
   const referenced = parent.primaryKey.flatMap((name) => catalog.column(parent, name) ?? [])

@@ -70,6 +70,12 @@ describeOn(['sqlite'], (name) => {
     ])
   })
 
+  test('an allow for guests gives nothing of a table that has a tenant', async () => {
+    const visit = { visit: allow(all, { who: guests, actions: ['read'] }) }
+    expect(await ofKind('never-matches', visit, { functions, tenant })).toHaveLength(1)
+    expect(await ofKind('never-matches', visit, { functions })).toEqual([])
+  })
+
   const reader = { club: allow(IN_CLUB('owner')) }
   const onMembers = (rows, more?) => allow(rows, { table: 'members', ...more })
   const bySql = { set: allow(all, { who: { sql: 'select who from members' } }) }

@@ -48,6 +48,7 @@ describeEachDatabase((name) => {
       items: 'order_id',
       order_notes: ['order_id', 'note_id'],
       tasks: { column: ['a', 'b'] },
+      user_roles: { column: 'user_id', writes: 'read' },
     })
 
     const dataSource = await cli.database.connect()
@@ -68,6 +69,27 @@ describeEachDatabase((name) => {
     } finally {
       await rbac.close()
     }
+  })
+
+  test("init keeps one tenant's administrator from the owned rows of another", async () => {
+    const policy = await initAndCheck([
+      ...SAAS,
+      `create table remarks (id int primary key, author_id int, task_id int not null, ${to('task_id', 'tasks')})`,
+      'insert into remarks values (1, 5, 1), (2, 5, 2)',
+    ])
+    const dataSource = await cli.database.connect()
+    const rbac = await createDataRbac({ dataSource, policy })
+    const caller = { user: { id: 1, tenantId: 1, roles: ['admin'] }, function: 'use-app' }
+    const rows = await rbac.runAs(caller, () => dataSource.query('select id from remarks'))
+    const follows = { ...policy.follows, remarks: undefined }
+    await rbac.policy.replace(
+      JSON.parse(JSON.stringify({ ...policy, follows })),
+      await rbac.policy.get().then(({ revision }) => ({ revision })),
+    )
+    const gaps = (await rbac.analyze()).filter(({ kind }) => kind === 'tenant-gap')
+    await rbac.close()
+    expect(idsOf(rows)).toEqual([1])
+    expect(gaps.map(({ table }) => table)).toEqual(['remarks'])
   })
 
   test('init follows tables that refer to each other without making a circle', async () => {

@@ -20,6 +20,8 @@ export function* openTables(review: Review): Iterable<Finding> {
   yield* children(review, open, isClosed)
   yield* children(review, unwalled, isNarrowed)
   yield* tenantGaps(review, tables, unwalled)
+  yield* allowsAcrossTenants(review, tables)
+  yield* guestsWithoutTenant(review)
 }
 
 function needsAllow({ governance }: Review, table: Relation): boolean {
@@ -108,6 +110,48 @@ function* tenantGaps(
       yield about(review, table, 'tenant-gap', {
         message: `Other tables are narrowed to the user's tenant by ${quoted(column)}. ${quoted(name)} has the column ${quoted(own)}, but is open to all tenants.`,
         advice: `${mend} ${ifMeant(name)}`,
+      })
+    }
+  }
+}
+
+/** A table that has a tenant only through its parent, and an allow of all its rows. */
+function* allowsAcrossTenants(review: Review, tables: readonly Relation[]): Iterable<Finding> {
+  const { catalog, compiled, governance } = review
+  const hasTenant = orFollows(review, (table) => governance.walled.has(table))
+  const shared = new Set(compiled.policy.tenant?.except?.flatMap((name) => catalog.named(name)))
+  for (const table of tables) {
+    if (hasTenant(table) || shared.has(table) || review.openOnPurpose.has(table)) continue
+    const whole = governance.governed
+      .get(table)
+      ?.find(({ effect, right }) => effect === 'allow' && right.rows === undefined)
+    const followsIt = orFollows(review, (each) => each === table)
+    const key = keysBesideTenant(catalog, table).find(
+      ({ parent }) => hasTenant(parent) && !followsIt(parent),
+    )
+    if (!whole || !key || !needsAllow(review, table)) continue
+    const name = catalog.policyName(table)
+    yield about(review, table, 'tenant-gap', {
+      message: `The rows of ${quoted(name)} belong to a tenant through ${quoted(catalog.policyName(key.parent))}, but ${quoted(whole.name)} allows those of all tenants.`,
+      advice: `Add follows: ${inYaml({ [name]: followEntry(catalog, table, [key], 'read') })}. ${ifMeant(name)}`,
+    })
+  }
+}
+
+function* guestsWithoutTenant({ catalog, compiled, governance }: Review): Iterable<Finding> {
+  if (!compiled.policy.tenant?.value.includes(':user')) return
+  for (const table of governance.walled) {
+    for (const { name, effect, userSet } of governance.governed.get(table) ?? []) {
+      if (effect !== 'allow' || !('guests' in (compiled.userSets.get(userSet) ?? {}))) continue
+      yield finding(['guests', name, table.name], {
+        kind: 'never-matches',
+        severity: 'warning',
+        message: `A guest has no tenant, so ${quoted(name)} gives nothing of ${quoted(table.name)}.`,
+        advice:
+          'Let the "user" callback give visitors a stand-in user, with a role of their own and the tenant of the site.',
+        strategies: [name],
+        paths: [],
+        table: catalog.policyName(table),
       })
     }
   }

@@ -89,7 +89,10 @@ function statementLines({ rewritten, refusal, fences }: StatementExplanation): s
     '',
     'Statement',
     refusal === undefined ? `  SQL: ${rewritten}` : `  Refused: ${refusal}`,
-    ...fences.map(({ table, reason }) => `  Fenced: ${table}. ${reason}`),
+    ...fences.map(
+      ({ table, reason, at }) =>
+        `  Fenced: ${table}. ${reason}${at === undefined ? '' : ` See character ${at + 1}.`}`,
+    ),
   ]
 }
 

@@ -18,7 +18,8 @@ export function dropHarmlessRisks(rewrite: Rewrite): void {
   const { risks, riskSpans, subqueries, writes } = rewrite.outline
   if (risks.length === 0) return
   // In a write, MySQL can also fail to convert a subquery's value.
-  const values = new Map(writes.length > 0 ? [] : subqueries.map((each) => [each.from, each]))
+  const converts = writes.length > 0 && rewrite.dialect.typing.turnsTextIntoNumbers
+  const values = new Map(converts ? [] : subqueries.map((each) => [each.from, each]))
   let kept = 0
   for (const at of risks) {
     const span = riskSpans.get(at)
@@ -34,7 +35,8 @@ export function dropHarmlessRisks(rewrite: Rewrite): void {
 function givesOneRow({ outline }: Rewrite, { scopes, to }: Subquery): boolean {
   const [scope, other] = scopes
   if (!scope || other) return false
-  if (/^limit\s+1$/i.test(textOf(outline, { from: to - 3, to: to - 1 }))) return true
+  const end = scope.lock?.to === to - 1 ? scope.lock.from : to - 1
+  if (/^limit\s+1$/i.test(textOf(outline, { from: end - 2, to: end }))) return true
   return !scope.groupBy && scope.items.some((item) => aggregatesIn(outline, item).length > 0)
 }
 

@@ -29,7 +29,7 @@ export function refuseSearchWithoutIndex(
     if (column && isFenced) {
       throw unsupportedSql(
         `a full-text search of "${rules.relation.name}" in a statement that must filter its rows first`,
-        'rbac.explain() tells why, given the SQL. Search in a plainer SELECT, or list safe functions in the option leakproofFunctions.',
+        'A write, or an expression that can fail, causes that. Find the keys in a plainer SELECT first, or list safe functions in the option leakproofFunctions.',
       )
     }
   }

@@ -3,7 +3,9 @@
 // alias. Neither changes which rows and cells the user gets.
 
 import { sql, TRUE, type Sql } from '../../sql/fragment'
+import { keepFiltersOfIn } from '../../sql/mysql-in-subqueries'
 import type { TableUse } from '../../sql/outline'
+import { contains } from '../../sql/token'
 import type { RowName } from '../../strategies/conditions/bound-condition'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
@@ -46,6 +48,21 @@ export function needsCopy(rewrite: Rewrite, table: TableUse, rules: TableRules):
   if (maskedColumns.length === 0) return false
   if (relation.primaryKey.length === 0 && hasOuterJoin(outline)) return true
   return dialect.server === 'mariadb' && losesType(rewrite, table, rules)
+}
+
+/** A derived table is copied if it is fenced, or if a mask in its list has a subquery. */
+export function protectInSubqueries(
+  { outline, splice }: Rewrite,
+  reads: readonly { table: TableUse; rules: TableRules }[],
+  fenced: { has(read: { table: TableUse; rules: TableRules }): boolean },
+): void {
+  const copied = reads.filter(
+    (read) =>
+      fenced.has(read) || (read.rules.maskedColumns.length > 0 && !read.rules.isSelfContained),
+  )
+  if (copied.length === 0) return
+  const tables = [...copied.map(({ table }) => table), ...outline.tables.filter(({ cte }) => cte)]
+  keepFiltersOfIn(outline, splice, (span) => tables.some(({ nameAt }) => contains(span, nameAt)))
 }
 
 /** Merged, a BIT that is grouped by comes as a number. */

@@ -30,13 +30,13 @@ const MAX_SHIELDS = 32
 const MAX_PARTS = 500
 
 const REASONS = {
-  copy: 'The server would give a wrong result if it merged the table into this statement.',
+  copy: 'The server must copy the table for a write, or would give a wrong result if it merged it.',
   write: 'An expression of a write can fail.',
   size: 'The statement has too many expressions that can fail.',
   place: 'An expression or a column can fail, outside WHERE, ON and the select list.',
   label: 'A condition uses the label of a select item that can fail.',
   sort: 'A sort key can fail, and a right has a subquery.',
-  name: "An expression can fail where the table can't be named.",
+  name: 'An expression can fail outside the view, subquery or join that holds the table.',
   right:
     "An expression can fail, and the table's rights can't be tested beside it, as on a masked column.",
   constant:

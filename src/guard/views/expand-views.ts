@@ -11,6 +11,7 @@ import { MAX_STATEMENT_LENGTH } from '../../sql/limits'
 import type { Outline, TableUse } from '../../sql/outline'
 import { readStatement } from '../../sql/read-statement'
 import { Splice } from '../../sql/splice'
+import type { Span } from '../../sql/token'
 import { NameResolver } from '../name-resolver'
 import { dropSchemas, keepLabels } from '../names'
 import { nameAt, scopesAround, type Rewrite } from '../rewrite'
@@ -26,14 +27,20 @@ export function expandViews(rewrite: Rewrite): Outline | undefined {
   keepLabels({ ...rewrite, splice })
 
   let text = ''
-  const named = new Map<number, Relation>()
+  const starts = new Map<number, Relation>()
   for (const part of splice.result()) {
     if (typeof part === 'string') text += part
-    else if ('value' in part) named.set(text.length, part.value as Relation)
+    else if ('value' in part) starts.set(text.length, part.value as Relation)
     else if ('argument' in part)
       text += dialect.placeholders === 'numbered' ? `$${part.argument + 1}` : '?'
   }
-  return readStatement(text, dialect, undefined, named)
+  const withRights = new Map([...starts].filter(([, view]) => resolver.rulesOn(view)))
+  const outline = readStatement(text, dialect, undefined, withRights)
+  // A view with no known columns is broken, and a name in it could mean an outer table's.
+  const isSound = ({ from }: Span): boolean =>
+    (starts.get(outline.tokens[from]?.start ?? -1)?.columns.length ?? 0) > 0
+  outline.viewBodies = outline.subqueries.filter(isSound)
+  return outline
 }
 
 /** `around` has the views whose queries this stands in. SQLite lets them form a circle. */
@@ -46,8 +53,8 @@ function replaceViews(rewrite: Rewrite, around: readonly Relation[]): void {
     const query = resolver.queryInPlaceOf(view)
     if (!query) continue
     refuseLock(rewrite, table)
-    // The slot takes no value. It marks the bracket of a view with rights of its own.
-    const mark = resolver.rulesOn(view) ? [{ value: view }] : ''
+    // The slot takes no value. It marks the view's bracket.
+    const mark = [{ value: view }]
     const derived = sql`${mark}(${bodyOf(rewrite, view, query, around)})`
     const aliased = sql`${derived} AS ${dialect.quote(table.alias)}`
     const { form, span, aliasAt } = table

@@ -22,23 +22,28 @@ export function keepMaskedValues(rewrite: Rewrite, target: Target): void {
     else if (keeps !== FALSE) {
       const given = newValueOf(rewrite, target, column, cell)
       splice.replace(assignment.value, sql`CASE WHEN ${keeps} THEN ${stored} ELSE ${given} END`)
-    } else if (cell.sent?.kind === 'null' && write.verb === 'insert')
-      splice.replace(assignment.value, 'NULL')
+    } else if (offersNull(target, column, cell)) splice.replace(assignment.value, 'NULL')
   }
   for (const { assignments } of [write, ...write.upserts])
     readMasksFirst(rewrite, target, assignments)
 }
 
+/** Whether an upsert sets the column to NULL. In a filled column, the offered NULL becomes the fill. */
+function offersNull({ write, rules }: Target, column: Column, { sent }: AssignedCell): boolean {
+  return sent?.kind === 'null' && write.verb === 'insert' && !rules.fills.has(column)
+}
+
 function newValueOf(
   { splice, dialect }: Rewrite,
-  { rules, write }: Target,
+  target: Target,
   column: Column,
-  { assignment, sent }: AssignedCell,
+  cell: AssignedCell,
 ): Sql | string {
+  const { assignment, sent } = cell
   // The parameter can't be used for a NULL: it may be an invalid date that was parsed from a mask, or
   // in an upsert may have been replaced by the stored value.
-  if (sent?.kind === 'null' && (write.verb === 'insert' || TextMasks.of(rules, column)))
-    return 'NULL'
+  const isParsedMask = target.write.verb !== 'insert' && TextMasks.of(target.rules, column)
+  if (offersNull(target, column, cell) || (sent?.kind === 'null' && isParsedMask)) return 'NULL'
   const given = splice.copy(assignment.value)
   // PostgreSQL converts a value to the column's type in an assignment, but not in a CASE.
   if (!dialect.typing.strict || !column.baseType) return given

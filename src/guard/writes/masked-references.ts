@@ -7,6 +7,7 @@
 import { unsupportedSql } from '../../errors'
 import { join, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { Assignment, ColumnUse } from '../../sql/outline'
+import { contains } from '../../sql/token'
 import type { RowName } from '../../strategies/conditions/bound-condition'
 import type { Column } from '../../catalog/schema'
 import { refuseSearchWithoutIndex } from '../reads/mysql-full-text'
@@ -134,9 +135,10 @@ function namesTarget(
 /** Only where every database looks in the subquery's own tables first, and finds the name there. */
 function belongsToSubquery(
   rewrite: Rewrite,
-  { scope, clause, qualifiers, name }: ColumnUse,
+  { scope, clause, qualifiers, name, span }: ColumnUse,
   { write, table: written }: Target,
 ): boolean {
+  if (rewrite.outline.viewBodies?.some((body) => contains(body, span.from))) return true
   if (scope === write.scope || clause === 'condition' || clause === 'other') return false
   const qualifier = qualifiers.at(-1)
   return scope.tables.some((table) => {

@@ -145,7 +145,8 @@ function constantsOf(
     const offered = column && offeredValues(rewrite, target, assignment, column)
     const sent = offered?.length === 1 ? offered[0] : cell.sent
     const isKnown = sent && sent.kind !== 'expression' && sent.kind !== 'default'
-    if (!isKnown || found.has(column)) return undefined
+    const isFilled = column && offered && sent?.kind === 'null' && target.rules.fills.has(column)
+    if (!isKnown || isFilled || found.has(column)) return undefined
     found.set(column, { cell, sent })
   }
   return found

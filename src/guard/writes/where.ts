@@ -14,8 +14,7 @@ import { likeCanFail } from '../reads/fence'
 import { shieldedCondition } from '../reads/shields'
 import type { Rewrite } from '../rewrite'
 import { requiredOfCells, requiredToBeReadable, requiredOfRow } from './requirements'
-import { readsOwnTable } from './returning-checks'
-import { assignedColumns, type Target } from './targets'
+import { assignedColumns, writtenTables, type Target } from './targets'
 import { denialOf, describeDenial, type WriteRequirement, type Denials } from './verdicts'
 
 /** Holds an update or a delete to the rows that it may change, and gives its new condition. */
@@ -116,7 +115,7 @@ function guardJoins(
   if (blind) {
     throw unsupportedSql(
       `an expression that can fail, in a table that is joined to "${blind.table.name}" in a write`,
-      'Name the written table first and put the expression in an ON, or use a subquery in WHERE.',
+      'Use a subquery in SET or WHERE in place of the join. A plain condition can also go in an ON, after the written table.',
     )
   }
   for (const on of failing) rewrite.splice.replace(on, ownCondition(rewrite, on, readable))
@@ -138,12 +137,18 @@ function refuseUnsafeJoins(rewrite: Rewrite, targets: readonly Target[], write: 
     ({ rules, action }) => rules.rows('read') !== TRUE || rules.rows(action) !== TRUE,
   )
   if (!filtered) return
-  const rereads =
-    write.deleteFrom && targets.find(({ rules }) => readsOwnTable(rules, ['read', 'delete']))
+  const deleted = [...writtenTables(rewrite).keys()].flatMap(
+    (table) => rewrite.resolver.relationOf(table) ?? [],
+  )
+  const readsDeleted = ({ rules }: Target): boolean =>
+    [...rules.conditionsOf('read'), ...rules.conditionsOf('delete')].some((condition) =>
+      deleted.some((relation) => condition.reads(relation)),
+    )
+  const rereads = write.deleteFrom && targets.find(readsDeleted)
   if (rereads) {
     throw unsupportedSql(
-      `a delete with a join, under a right that reads "${rereads.table.name}" itself`,
-      'Use DELETE FROM with a subquery in WHERE.',
+      `a delete with a join, under a right on "${rereads.table.name}" that reads a deleted table`,
+      'Use DELETE FROM with a subquery in WHERE, one statement for each table.',
     )
   }
   const changesOthers = write.deleteFrom

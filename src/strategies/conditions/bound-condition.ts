@@ -4,7 +4,9 @@
 // since a value of the wrong type could make a deny match nothing.
 import { getOrAdd } from '../../collections'
 import { sql, type Sql } from '../../sql/fragment'
+import { keepFiltersOfIn } from '../../sql/mysql-in-subqueries'
 import type { TableUse } from '../../sql/outline'
+import { contains } from '../../sql/token'
 import { Splice } from '../../sql/splice'
 import type { Catalog } from '../../catalog/catalog'
 import type { Condition } from './condition'
@@ -165,6 +167,10 @@ export class BoundCondition implements RowCondition {
     for (const table of copied) {
       if (table.aliasAt === undefined && !renamed.includes(table))
         splice.addAfter(table.span.to - 1, `AS ${this.catalog.dialect.quote(table.alias)}`)
+    }
+    if (copied.length > 0) {
+      const tables = [...copied, ...outline.tables.filter(({ cte }) => cte)]
+      keepFiltersOfIn(outline, splice, (span) => tables.some((each) => contains(span, each.nameAt)))
     }
     for (const use of parameters)
       splice.replace(use.list ?? { from: use.at, to: use.at + 1 }, this.bind(use))

@@ -122,6 +122,24 @@ describeOn(['postgres', 'mariadb', 'mysql8'], (name) => {
       },
     )
 
+    if (name === 'postgres') {
+      test.each(['=', 'in'])('two workers each claim one job by an update with %s', async (is) => {
+        const app = await site.shared(policies[title])
+        const claim = async (manager) => {
+          const [rows] = await manager.query(`update job set owner = owner where id ${is}
+            (select id from job order by id limit 1 for update skip locked) returning id`)
+          return idsOf(rows)
+        }
+        const taken = await app.as(1, () =>
+          app.dataSource.transaction(async (manager) => [
+            await claim(manager),
+            await app.dataSource.transaction(claim),
+          ]),
+        )
+        expect(taken).toEqual([[1], [2]])
+      })
+    }
+
     test('a locking read misses a row that was handed over since the transaction began', async () => {
       await site.bare.query('update job set owner = 1 where id = 30')
       const app = await site.shared(policies[title])

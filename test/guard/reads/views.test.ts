@@ -92,6 +92,14 @@ describeEachDatabase((name) => {
     expect(await app.query(sql)).toEqual(await copy.bare.query(sql))
   })
 
+  test('a write may read a view that names a masked column of its target', async () => {
+    const app = await site.shared(RULES)
+    await app.query('update docs set size = size + 1 where team in (select t from big)')
+    const changed = await site.bare.query('select id from docs where size in (11, 21, 31)')
+    await site.bare.query('update docs set size = size - 1 where size in (11, 21, 31)')
+    expect(idsOf(changed)).toEqual([2, 3])
+  })
+
   test('parameters keep their places around a view', async () => {
     const app = await site.shared(RULES)
     const sql = 'select d.id from docs d join texts t on t.id = d.id and d.size > ? where t.id < ?'

@@ -8,6 +8,7 @@ const owning = (table, fill) =>
 
 describeEachDriver((name) => {
   const site = useDatabase(name, [
+    'create table labels (owner int not null, code int, uses int, primary key (owner, code))',
     'create table notes (owner int, code char(3), body varchar(5), price decimal(5, 2))',
   ])
   const notes = async (columns) =>
@@ -30,6 +31,16 @@ describeEachDriver((name) => {
   ])('the owner is filled in: %s', async (sql, count) => {
     await (await app()).query(sql, [], 7)
     expect(await notes('owner, code')).toEqual(Array(count).fill([7, 'abc']))
+  })
+
+  test("an upsert that meets its row sets the filled value, and not the insert's NULL", async () => {
+    await site.bare.query('insert into labels values (7, 1, 0)')
+    const update = isMysql
+      ? 'on duplicate key update owner = values(owner), uses = 1'
+      : 'on conflict (owner, code) do update set owner = excluded.owner, uses = 1'
+    const { query } = await site.shared([owning('labels')])
+    await query(`insert into labels values (null, 1, 0) ${update}`, [], 7)
+    expect(await site.bare.query('select * from labels')).toEqual([{ owner: 7, code: 1, uses: 1 }])
   })
 
   test('so it is in a row of defaults, and for a parameter that is null', async () => {
