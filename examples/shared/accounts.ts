@@ -11,6 +11,16 @@ export interface DemoAccount {
   readonly title: string
   /** What makes the account worth trying. */
   readonly about?: string
+  /** The page links to the admin UI. It grants nothing: the role `admin` does. */
+  readonly isAdmin?: boolean
+}
+
+export const administrator: DemoAccount = {
+  id: 'admin',
+  name: 'Administrator',
+  title: 'Edits the policy',
+  about: 'Changes the policy in the admin UI, while the app runs.',
+  isAdmin: true,
 }
 
 /** List `credentials` in the policy's `protectedTables`, so that no handler can read it. */
@@ -23,15 +33,19 @@ export class Credential {
   passwordHash!: string
 }
 
+/** Gives the demo password to those of the accounts that have none yet. */
 export async function seedCredentials(
   manager: EntityManager,
   accounts: readonly { readonly id: string }[],
 ): Promise<void> {
+  const known = new Set((await manager.find(Credential)).map(({ account }) => account))
   const credentials = await Promise.all(
-    accounts.map(async ({ id }) => ({
-      account: id,
-      passwordHash: await hashPassword(DEMO_PASSWORD),
-    })),
+    accounts
+      .filter(({ id }) => !known.has(id))
+      .map(async ({ id }) => ({
+        account: id,
+        passwordHash: await hashPassword(DEMO_PASSWORD),
+      })),
   )
-  await manager.insert(Credential, credentials)
+  if (credentials.length > 0) await manager.insert(Credential, credentials)
 }

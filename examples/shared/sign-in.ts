@@ -23,6 +23,8 @@ export interface SignInOptions {
   readonly dataSource: DataSource
   readonly rbac: DataRbac
   readonly demoAccounts: readonly DemoAccount[]
+  /** For a request with no session: the account that a token in its address stands for. */
+  readonly accountInLink?: (request: FastifyRequest) => string | undefined
 }
 
 const SESSION_SECONDS = 12 * 60 * 60
@@ -43,7 +45,7 @@ async function plugin(app: FastifyInstance, options: SignInOptions): Promise<voi
   }
 
   async function verifySession(request: FastifyRequest): Promise<void> {
-    request.accountId = accountInCookie(request) ?? ''
+    request.accountId = accountInCookie(request) ?? options.accountInLink?.(request) ?? ''
     const isPublic = request.is404 || request.routeOptions.config.dataRbac === 'public'
     if (!request.accountId && !isPublic) throw httpError(401, 'Sign in to continue.')
   }

@@ -26,20 +26,20 @@ async function priced(manager: EntityManager, lines: readonly Line[]): Promise<P
   const products = await manager.findBy(Product, { id: In(lines.map((line) => line.productId)) })
   return lines.map(({ productId, crates }) => {
     const product = products.find(({ id }) => id === productId)
-    if (!product) throw httpError(400, `There is no product ${productId}.`)
+    if (!product) throw httpError(400, 'There is no product {{productId}}.', { productId })
     return { productId, crates, price: product.price }
   })
 }
 
 async function clientNamed(manager: EntityManager, name: string): Promise<string> {
   const client = await manager.findOneBy(Client, { name })
-  if (!client) throw httpError(400, `There is no client “${name}”.`)
+  if (!client) throw httpError(400, 'There is no client “{{name}}”.', { name })
   return client.name
 }
 
 async function salesmanWithId(manager: EntityManager, id: string): Promise<string> {
   const salesman = await manager.findOneBy(User, { id, position: 'salesman' })
-  if (!salesman) throw httpError(400, `There is no salesman “${id}”.`)
+  if (!salesman) throw httpError(400, 'There is no salesman “{{id}}”.', { id })
   return salesman.id
 }
 

@@ -34,8 +34,8 @@ export async function startExample(buildApp, databaseName, options = {}) {
 }
 
 /** A browser tab of its own, signed in. `problems` collects uncaught errors and CSP violations. */
-export async function openAs(browser, url, account) {
-  const page = await browser.newPage()
+export async function openAs(browser, url, account, locale = 'en-GB') {
+  const page = await browser.newPage({ locale })
   const problems = []
   page.on('pageerror', (error) => problems.push(error.message))
   page.on('console', (message) => {

@@ -1,3 +1,5 @@
+import { t, translated } from './i18n.js'
+
 /** `withQuery('/orders', { page: 2, search: '' })` leaves out the empty values. */
 export function withQuery(path, query = {}) {
   const entries = Object.entries(query).filter(([, value]) => (value ?? '') !== '')
@@ -10,14 +12,14 @@ async function send(method, path, body) {
     body: JSON.stringify(body),
   }
   const response = await fetch(path, { method, ...content }).catch((cause) => {
-    throw new Error('The server does not answer.', { cause })
+    throw new Error(t('The server does not answer.'), { cause })
   })
   const isJson = response.headers.get('content-type')?.includes('json')
   const reply = isJson ? await response.json() : await response.text()
   if (response.ok) return reply
   // The session has ended: the page starts again, at the sign-in.
   if (response.status === 401 && path !== '/session') location.reload()
-  throw Object.assign(new Error(reply.message ?? response.statusText), {
+  throw Object.assign(new Error(translated(reply.message ?? response.statusText, reply)), {
     status: response.status,
     code: reply.code,
   })

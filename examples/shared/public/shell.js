@@ -1,5 +1,6 @@
 import { api } from './api.js'
 import { h, icon, replace } from './dom.js'
+import { languageSwitch, t, translated } from './i18n.js'
 import { avatar, field, form, toast } from './widgets.js'
 
 async function signIn(account, password) {
@@ -13,19 +14,22 @@ async function signOut() {
   location.reload()
 }
 
+const adminLink = () =>
+  h('a', { class: 'button primary', href: '/admin/' }, icon('shield'), t('Admin UI'))
+
 function accountButton(account, session, className) {
   return h(
     'button',
     {
       class: className,
-      title: account.about,
+      title: translated(account.about),
       'data-account': account.id,
       'aria-current': account.id === session.account && 'true',
       onclick: () => signIn(account.id, session.demoPassword),
     },
     avatar(account.name),
-    h('span', {}, h('strong', {}, account.name), h('small', {}, account.title)),
-    className === 'account-card' && account.about && h('p', {}, account.about),
+    h('span', {}, h('strong', {}, account.name), h('small', {}, translated(account.title))),
+    className === 'account-card' && account.about && h('p', {}, translated(account.about)),
   )
 }
 
@@ -35,7 +39,7 @@ function signInPage(session, tagline) {
   return h(
     'div',
     { class: 'welcome stack' },
-    h('h1', {}, 'Choose an account'),
+    h('h1', {}, t('Choose an account')),
     h('p', { class: 'muted' }, tagline),
     h(
       'div',
@@ -47,16 +51,20 @@ function signInPage(session, tagline) {
       { class: 'card padded' },
       form(
         submit,
-        h('p', { class: 'muted' }, `Or sign in. Every password is “${session.demoPassword}”.`),
+        h(
+          'p',
+          { class: 'muted' },
+          t('Or sign in. Every password is “{{password}}”.', { password: session.demoPassword }),
+        ),
         h(
           'div',
           { class: 'row bottom' },
           field(
-            'Account',
+            t('Account'),
             h('input', { name: 'account', required: true, autocomplete: 'username' }),
           ),
-          field('Password', h('input', { name: 'password', required: true, ...password })),
-          h('button', { class: 'primary' }, 'Sign in'),
+          field(t('Password'), h('input', { name: 'password', required: true, ...password })),
+          h('button', { class: 'primary' }, t('Sign in')),
         ),
       ),
     ),
@@ -70,31 +78,32 @@ function signInPage(session, tagline) {
 export async function startShell({ title, tagline, render }) {
   addEventListener('unhandledrejection', ({ reason }) => toast(reason.message, 'bad'))
   const session = await api.get('/session')
+  const id = session.account
+  const account = session.demoAccounts.find((demo) => demo.id === id) ?? { id, name: id }
   const main = h('main')
   const links = h('div', { class: 'row' })
   const switcher = h(
     'nav',
-    { class: 'accounts', 'aria-label': 'Switch account' },
+    { class: 'accounts', 'aria-label': t('Switch account') },
     session.demoAccounts.map((account) => accountButton(account, session, 'account')),
   )
   const bar = h(
     'div',
     { class: 'row spread' },
-    h('a', { class: 'brand', href: '/' }, icon('shield'), title, h('small', {}, 'on data-rbac')),
-    session.account &&
-      h(
-        'div',
-        { class: 'row' },
-        links,
-        h('button', { class: 'quiet', onclick: signOut }, 'Sign out'),
-      ),
+    h('a', { class: 'brand', href: '/' }, icon('shield'), title, h('small', {}, t('on data-rbac'))),
+    h(
+      'div',
+      { class: 'row' },
+      session.account && links,
+      account.isAdmin && adminLink(),
+      languageSwitch(),
+      session.account && h('button', { class: 'quiet', onclick: signOut }, t('Sign out')),
+    ),
   )
   document.body.prepend(h('header', { class: 'top' }, bar, session.account && switcher), main)
   if (!session.account) return replace(main, signInPage(session, tagline))
 
   switcher.querySelector('[aria-current]')?.scrollIntoView({ inline: 'center', block: 'nearest' })
-  const id = session.account
-  const account = session.demoAccounts.find((demo) => demo.id === id) ?? { id, name: id }
   try {
     await render({ main, links, account })
   } catch (error) {

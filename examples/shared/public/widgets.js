@@ -1,4 +1,5 @@
 import { h, icon } from './dom.js'
+import { t, translated } from './i18n.js'
 
 const toasts = h('div', { class: 'toasts', role: 'status' })
 document.body.append(toasts)
@@ -36,7 +37,12 @@ export const iconButton = (name, label, attributes) =>
   )
 
 export const masked = (text) =>
-  h('span', { class: 'masked', title: 'Hidden by the policy' }, icon('lock'), text ?? 'no access')
+  h(
+    'span',
+    { class: 'masked', title: t('Hidden by the policy') },
+    icon('lock'),
+    translated(text ?? 'no access'),
+  )
 
 export function avatar(name) {
   const hue = [...name].reduce((sum, letter) => (sum * 31 + letter.codePointAt(0)) % 360, 0)
@@ -70,13 +76,13 @@ export function form(onSubmit, ...children) {
 }
 
 /** A modal dialog. With `onSubmit` it is a form, which closes once that has succeeded. */
-export function openDialog({ title, body, onSubmit, submitLabel = 'Save', danger = false }) {
+export function openDialog({ title, body, onSubmit, submitLabel = t('Save'), danger = false }) {
   const close = () => dialog.close()
   const submit = (data) => Promise.resolve(onSubmit(data)).then(close)
   const buttons = h(
     'div',
     { class: 'row end' },
-    h('button', { type: 'button', onclick: close }, 'Cancel'),
+    h('button', { type: 'button', onclick: close }, t('Cancel')),
     h('button', { class: danger ? 'danger' : 'primary' }, submitLabel),
   )
   const dialog = h(
@@ -86,7 +92,7 @@ export function openDialog({ title, body, onSubmit, submitLabel = 'Save', danger
       'header',
       { class: 'row spread' },
       h('h2', {}, title),
-      iconButton('close', 'Close', { onclick: close }),
+      iconButton('close', t('Close'), { onclick: close }),
     ),
     onSubmit ? form(submit, body, buttons) : h('div', { class: 'stack' }, body),
   )

@@ -1,16 +1,18 @@
 import { h } from '/shared/dom.js'
+import { language, t } from '/shared/i18n.js'
 import { masked } from '/shared/widgets.js'
 
 export const STATUSES = [
-  ['placed', 'Placed'],
-  ['shipped', 'Shipped'],
-  ['delivered', 'Delivered'],
+  ['placed', t('Placed')],
+  ['shipped', t('Shipped')],
+  ['delivered', t('Delivered')],
 ]
 
 const tones = { placed: 'warn', shipped: 'info', delivered: 'good' }
-const dates = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' })
+const locale = language === 'en' ? 'en-GB' : language
+const dates = new Intl.DateTimeFormat(locale, { dateStyle: 'medium', timeZone: 'UTC' })
 
-export const count = (number) => number.toLocaleString('en')
+export const count = (number) => number.toLocaleString(locale)
 export const yuan = (amount) => `¥${count(amount)}`
 export const date = (day) => dates.format(new Date(day))
 export const statusBadge = (status) =>

@@ -1,5 +1,6 @@
 import { api } from '/shared/api.js'
 import { h } from '/shared/dom.js'
+import { t } from '/shared/i18n.js'
 import { masked, openDialog, toast } from '/shared/widgets.js'
 import { cell, count, date, statusBadge, yuan } from './format.js'
 
@@ -20,14 +21,14 @@ function itemTable(order) {
       number('td', cell(item, 'price', order.masked.item, yuan)),
       number('td', item.crates && item.price ? yuan(item.crates * item.price) : masked()),
     )
-  const headings = ['Crates', 'Price', 'Amount'].map((label) => number('th', label))
+  const headings = [t('Crates'), t('Price'), t('Amount')].map((label) => number('th', label))
   const total = cell(order, 'money', order.masked.order, yuan)
   return h(
     'table',
     { class: 'items' },
-    h('thead', {}, h('tr', {}, h('th', {}, 'Product'), headings)),
+    h('thead', {}, h('tr', {}, h('th', {}, t('Product')), headings)),
     h('tbody', {}, order.items.map(row)),
-    h('tfoot', {}, h('tr', {}, h('td', { colspan: 3 }, 'Order total'), number('td', total))),
+    h('tfoot', {}, h('tr', {}, h('td', { colspan: 3 }, t('Order total')), number('td', total))),
   )
 }
 
@@ -39,28 +40,28 @@ export async function showOrder(id) {
   const facts = h(
     'dl',
     { class: 'facts' },
-    fact('Date', value('placedOn', date)),
-    fact('Salesman', salesman?.name ?? value('owner')),
-    fact('Status', value('status', statusBadge)),
-    fact('Client', value('client')),
-    contact && fact('City', cell(contact, 'city', order.masked.contact)),
-    contact && fact('Phone', cell(contact, 'phone', order.masked.contact)),
+    fact(t('Date'), value('placedOn', date)),
+    fact(t('Salesman'), salesman?.name ?? value('owner')),
+    fact(t('Status'), value('status', statusBadge)),
+    fact(t('Client'), value('client')),
+    contact && fact(t('City'), cell(contact, 'city', order.masked.contact)),
+    contact && fact(t('Phone'), cell(contact, 'phone', order.masked.contact)),
   )
   openDialog({
-    title: `Order ${order.id}`,
+    title: t('Order {{id}}', { id: order.id }),
     body: [facts, h('div', { class: 'scroll' }, itemTable(order))],
   })
 }
 
 export function confirmDelete({ id }, onDeleted) {
   openDialog({
-    title: `Delete order ${id}?`,
-    body: h('p', {}, 'The order and its items are deleted for good.'),
-    submitLabel: 'Delete',
+    title: t('Delete order {{id}}?', { id }),
+    body: h('p', {}, t('The order and its items are deleted for good.')),
+    submitLabel: t('Delete'),
     danger: true,
     async onSubmit() {
       await api.delete(`/orders/${encodeURIComponent(id)}`)
-      toast(`Deleted order ${id}.`)
+      toast(t('Deleted order {{id}}.', { id }))
       await onDeleted()
     },
   })

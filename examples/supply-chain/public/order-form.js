@@ -1,10 +1,14 @@
 import { api } from '/shared/api.js'
 import { h, icon } from '/shared/dom.js'
+import { t, translated } from '/shared/i18n.js'
 import { field, iconButton, openDialog, select, toast } from '/shared/widgets.js'
 import { isMasked, STATUSES, yuan } from './format.js'
 
 function itemEditor(items, products) {
-  const choices = products.map(({ id, name, price }) => [id, `${name} · ${yuan(price)} a crate`])
+  const choices = products.map(({ id, name, price }) => [
+    id,
+    t('{{name}} · {{price}} a crate', { name, price: yuan(price) }),
+  ])
   const priceOf = (productId) => products.find(({ id }) => id === productId)?.price ?? 0
   const total = h('strong')
   const lines = h('div', { class: 'stack tight', oninput: update })
@@ -17,7 +21,7 @@ function itemEditor(items, products) {
 
   function update() {
     const sum = read().reduce((sum, { productId, crates }) => sum + crates * priceOf(productId), 0)
-    total.textContent = `Total ${yuan(sum)}`
+    total.textContent = t('Total {{sum}}', { sum: yuan(sum) })
     for (const button of lines.querySelectorAll('button'))
       button.disabled = lines.children.length === 1
   }
@@ -30,16 +34,16 @@ function itemEditor(items, products) {
     const line = h(
       'div',
       { class: 'line' },
-      select({ 'aria-label': 'Product', value: productId }, choices),
+      select({ 'aria-label': t('Product'), value: productId }, choices),
       h('input', {
-        'aria-label': 'Crates',
+        'aria-label': t('Crates'),
         type: 'number',
         min: 1,
         max: 10000,
         required: true,
         value: crates,
       }),
-      iconButton('close', 'Remove item', { onclick: remove }),
+      iconButton('close', t('Remove item'), { onclick: remove }),
     )
     lines.append(line)
     update()
@@ -50,12 +54,12 @@ function itemEditor(items, products) {
   const element = h(
     'div',
     { class: 'stack tight' },
-    h('div', { class: 'line muted' }, h('small', {}, 'Product'), h('small', {}, 'Crates')),
+    h('div', { class: 'line muted' }, h('small', {}, t('Product')), h('small', {}, t('Crates'))),
     lines,
     h(
       'div',
       { class: 'row spread' },
-      h('button', { type: 'button', onclick: () => add() }, icon('plus'), 'Add item'),
+      h('button', { type: 'button', onclick: () => add() }, icon('plus'), t('Add item')),
       total,
     ),
   )
@@ -73,7 +77,7 @@ export async function openOrderForm({ id, me, onSaved }) {
   ])
   const choice = (name, choices) =>
     isMasked(order, name, order.masked.order)
-      ? h('input', { disabled: true, value: order[name] })
+      ? h('input', { disabled: true, value: translated(order[name]) })
       : select({ name, value: order[name] }, choices)
   const items = itemEditor(order.items, products)
   const itemsAtFirst = JSON.stringify(items.read())
@@ -84,7 +88,7 @@ export async function openOrderForm({ id, me, onSaved }) {
     const saved = await (id
       ? api.patch(path, { ...body, revision: order.revision })
       : api.post(path, body))
-    toast(`Saved order ${saved.id}.`)
+    toast(t('Saved order {{id}}.', { id: saved.id }))
     await onSaved()
   }
 
@@ -92,23 +96,23 @@ export async function openOrderForm({ id, me, onSaved }) {
     'div',
     { class: 'row' },
     field(
-      'Client',
+      t('Client'),
       choice(
         'client',
         clients.map(({ name }) => name),
       ),
     ),
     field(
-      'Salesman',
+      t('Salesman'),
       choice(
         'owner',
         salesmen.map(({ id, name }) => [id, `${name} (${id})`]),
       ),
     ),
-    field('Status', choice('status', STATUSES)),
+    field(t('Status'), choice('status', STATUSES)),
   )
   openDialog({
-    title: id ? `Edit order ${id}` : 'New order',
+    title: id ? t('Edit order {{id}}', { id }) : t('New order'),
     body: [fields, items.element],
     onSubmit,
   })

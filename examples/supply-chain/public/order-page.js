@@ -1,5 +1,6 @@
 import { api, withQuery } from '/shared/api.js'
 import { debounce, h, icon, replace } from '/shared/dom.js'
+import { language, t, translated } from '/shared/i18n.js'
 import { iconButton, masked, select } from '/shared/widgets.js'
 import { count, STATUSES, yuan } from './format.js'
 import { confirmDelete, showOrder } from './order-details.js'
@@ -12,10 +13,10 @@ function totalTiles({ totals, masked: maskedColumns }) {
   const isHidden = totals.orders > 0 && maskedColumns.includes('money')
   const amount = (value) => (value !== null ? yuan(value) : isHidden ? masked() : '–')
   return [
-    tile('Orders', count(totals.orders)),
-    tile('Total amount', amount(totals.money)),
-    tile('Average order', amount(totals.average)),
-    tile('Crates', count(totals.crates)),
+    tile(t('Orders'), count(totals.orders)),
+    tile(t('Total amount'), amount(totals.money)),
+    tile(t('Average order'), amount(totals.average)),
+    tile(t('Crates'), count(totals.crates)),
   ]
 }
 
@@ -34,18 +35,22 @@ function pager({ orders, totals, page, pageSize }, show) {
     h(
       'span',
       { class: 'muted' },
-      `${before + 1}–${before + orders.length} of ${count(totals.orders)}`,
+      t('{{first}}–{{last}} of {{total}}', {
+        first: before + 1,
+        last: before + orders.length,
+        total: count(totals.orders),
+      }),
     ),
     h(
       'div',
       { class: 'row' },
       select(
-        { id: 'page-size', 'aria-label': 'Rows per page', value: pageSize, onchange },
-        [10, 25, 100].map((size) => [size, `${size} rows`]),
+        { id: 'page-size', 'aria-label': t('Rows per page'), value: pageSize, onchange },
+        [10, 25, 100].map((size) => [size, t('{{size}} rows', { size })]),
       ),
-      iconButton('left', 'Previous page', turn('previous', -1, page === 1)),
+      iconButton('left', t('Previous page'), turn('previous', -1, page === 1)),
       h('span', { class: 'muted' }, `${page} / ${pages}`),
-      iconButton('right', 'Next page', turn('next', 1, page === pages)),
+      iconButton('right', t('Next page'), turn('next', 1, page === pages)),
     ),
   )
 }
@@ -54,9 +59,9 @@ export async function orderPage(me) {
   const filter = { search: '', status: '', sort: 'id', direction: 'asc' }
   const paging = { page: 1, pageSize: 10 }
   const tiles = h('div', { class: 'tiles' })
-  const tabs = h('div', { class: 'tabs', role: 'group', 'aria-label': 'Status' })
+  const tabs = h('div', { class: 'tabs', role: 'group', 'aria-label': t('Status') })
   const results = h('div')
-  const exportLink = h('a', { class: 'button' }, icon('download'), 'Export CSV')
+  const exportLink = h('a', { class: 'button' }, icon('download'), t('Export CSV'))
   let latestRequest = 0
 
   const reload = () => show({ page: paging.page })
@@ -82,17 +87,17 @@ export async function orderPage(me) {
         label,
       )
     const nothing =
-      filter.search || filter.status ? 'No order matches.' : 'You have no orders to see.'
+      filter.search || filter.status ? t('No order matches.') : t('You have no orders to see.')
     const focusedId = document.activeElement?.id
     replace(tiles, totalTiles(list))
-    replace(tabs, [['', 'All'], ...STATUSES].map(statusTab))
+    replace(tabs, [['', t('All')], ...STATUSES].map(statusTab))
     replace(
       results,
       list.orders.length > 0
         ? [orderTable(list, filter, me, actions), pager(list, show)]
         : h('p', { class: 'empty' }, nothing),
     )
-    exportLink.href = withQuery('/orders.csv', filter)
+    exportLink.href = withQuery('/orders.csv', { ...filter, language })
     if (focusedId) document.getElementById(focusedId)?.focus()
   }
 
@@ -108,8 +113,8 @@ export async function orderPage(me) {
   const search = h('input', {
     type: 'search',
     maxlength: 100,
-    placeholder: 'Order, client, salesman or product',
-    'aria-label': 'Search orders',
+    placeholder: t('Order, client, salesman or product'),
+    'aria-label': t('Search orders'),
     oninput: debounce(() => show({ search: search.value })),
   })
   const showNewest = () => show({ sort: 'id', direction: 'desc' })
@@ -117,10 +122,12 @@ export async function orderPage(me) {
     'button',
     { class: 'primary', onclick: () => openOrderForm({ me, onSaved: showNewest }) },
     icon('plus'),
-    'New order',
+    t('New order'),
   )
 
-  const rights = me.rights.join(' ') || 'The policy says nothing about what you may see.'
+  const rights =
+    me.rights.map((text) => translated(text)).join(' ') ||
+    t('The policy says nothing about what you may see.')
   await show({})
   return h(
     'div',
@@ -128,7 +135,7 @@ export async function orderPage(me) {
     h(
       'div',
       { class: 'row spread' },
-      h('h1', {}, 'Orders'),
+      h('h1', {}, t('Orders')),
       h('div', { class: 'row' }, exportLink, me.functions.includes('create-order') && newButton),
     ),
     h('p', { class: 'notice', id: 'rights' }, icon('eye'), rights),

@@ -1,14 +1,15 @@
 import { h } from '/shared/dom.js'
+import { t } from '/shared/i18n.js'
 import { iconButton } from '/shared/widgets.js'
 import { cell, date, statusBadge, yuan } from './format.js'
 
 const columns = [
-  { name: 'id', label: 'Order' },
-  { name: 'placedOn', label: 'Date', format: date },
-  { name: 'client', label: 'Client' },
-  { name: 'owner', label: 'Salesman' },
-  { name: 'status', label: 'Status', format: statusBadge },
-  { name: 'money', label: 'Amount', format: yuan },
+  { name: 'id', label: t('Order') },
+  { name: 'placedOn', label: t('Date'), format: date },
+  { name: 'client', label: t('Client') },
+  { name: 'owner', label: t('Salesman') },
+  { name: 'status', label: t('Status'), format: statusBadge },
+  { name: 'money', label: t('Amount'), format: yuan },
 ]
 
 function heading({ name, label }, filter, actions) {
@@ -35,15 +36,15 @@ function rowButtons(order, list, me, actions) {
   const mayDelete = list.deletable.includes(order.id)
   return [
     me.functions.includes('edit-order') &&
-      iconButton(mayEdit ? 'edit' : 'lock', `Edit ${order.id}`, {
+      iconButton(mayEdit ? 'edit' : 'lock', t('Edit {{id}}', { id: order.id }), {
         disabled: !mayEdit,
-        title: mayEdit ? 'Edit' : 'You may not edit this order',
+        title: mayEdit ? t('Edit') : t('You may not edit this order'),
         onclick: () => actions.edit(order),
       }),
     me.functions.includes('delete-order') &&
-      iconButton('trash', `Delete ${order.id}`, {
+      iconButton('trash', t('Delete {{id}}', { id: order.id }), {
         disabled: !mayDelete,
-        title: mayDelete ? 'Delete' : 'You may not delete this order',
+        title: mayDelete ? t('Delete') : t('You may not delete this order'),
         onclick: () => actions.remove(order),
       }),
   ]
@@ -63,7 +64,7 @@ export function orderTable(list, filter, me, actions) {
     'tr',
     {},
     columns.map((column) => heading(column, filter, actions)),
-    h('th', { 'data-column': 'actions' }, h('span', { class: 'visually-hidden' }, 'Actions')),
+    h('th', { 'data-column': 'actions' }, h('span', { class: 'visually-hidden' }, t('Actions'))),
   )
   return h(
     'div',

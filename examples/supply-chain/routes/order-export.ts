@@ -4,9 +4,14 @@ import type { FastifyInstance } from 'fastify'
 import { In, type DataSource } from 'typeorm'
 import { Order } from '../entities'
 import { filterSchema, sortedOrders, type OrderFilter } from '../order-queries'
+import chinese from '../public/zh-CN.json'
 
 const BATCH_SIZE = 200
-const HEADINGS = ['Order', 'Date', 'Client', 'Salesman', 'Status', 'Amount (CNY)']
+const ENGLISH = ['Order', 'Date', 'Client', 'Salesman', 'Status', 'Amount (CNY)'] as const
+const HEADINGS = { en: [...ENGLISH], 'zh-CN': ENGLISH.map((heading) => chinese[heading]) }
+type Language = keyof typeof HEADINGS
+
+const language = { enum: Object.keys(HEADINGS), default: 'en' }
 const format = {
   record_delimiter: 'windows',
   escape_formulas: true,
@@ -14,9 +19,13 @@ const format = {
 } as const
 
 /** In batches, because TypeORM can't stream from SQLite. */
-async function* csvOf(dataSource: DataSource, ids: readonly string[]): AsyncGenerator<string> {
+async function* csvOf(
+  dataSource: DataSource,
+  ids: readonly string[],
+  language: Language,
+): AsyncGenerator<string> {
   // Without the byte order mark, Excel doesn't read the file as UTF-8.
-  yield stringify([HEADINGS], { ...format, bom: true })
+  yield stringify([HEADINGS[language]], { ...format, bom: true })
   for (let start = 0; start < ids.length; start += BATCH_SIZE) {
     const batch = ids.slice(start, start + BATCH_SIZE)
     const orders = await dataSource.manager.findBy(Order, { id: In(batch) })
@@ -32,9 +41,9 @@ export async function orderExportRoutes(
   app: FastifyInstance,
   { dataSource }: { dataSource: DataSource },
 ): Promise<void> {
-  app.get<{ Querystring: OrderFilter }>(
+  app.get<{ Querystring: OrderFilter & { language: Language } }>(
     '/orders.csv',
-    { schema: { querystring: filterSchema() } },
+    { schema: { querystring: filterSchema({ language }) } },
     async (request, reply) => {
       // The ids are fixed first, so that no order comes twice if others change meanwhile.
       const found = await sortedOrders(dataSource, request.query).select('o.id').getMany()
@@ -42,7 +51,7 @@ export async function orderExportRoutes(
       return reply
         .type('text/csv; charset=utf-8')
         .header('content-disposition', 'attachment; filename="orders.csv"')
-        .send(Readable.from(csvOf(dataSource, ids)))
+        .send(Readable.from(csvOf(dataSource, ids, request.query.language)))
     },
   )
 }

@@ -50,4 +50,5 @@ export const demoAccounts: DemoAccount[] = offered.map(([id, title, about]) => (
   name: users.find((user) => user.id === id)?.name ?? id,
   title,
   about,
+  isAdmin: id === 'admin',
 }))

@@ -96,6 +96,35 @@ describeInBrowser('the order page', () => {
     expect(await page.locator('main img').count()).toBe(0)
   })
 
+  it('a Chinese browser gets Chinese, refusals and the export too, until it switches', async () => {
+    const { page, problems } = await openAs(browser, demo.url, 'ywy2', 'zh-CN')
+    const press = (name) => page.getByRole('button', { name, exact: true }).click()
+    expect(await page.getAttribute('html', 'lang')).toBe('zh-CN')
+    expect(await page.innerText('#rights')).toContain('您可以查看自己的订单。')
+    const csv = await page.getByRole('link', { name: '导出 CSV' }).getAttribute('href')
+    expect((await demo.as('ywy2').get(csv)).text).toContain(
+      '订单号,日期,客户,业务员,状态,金额（元）',
+    )
+
+    await press('修改 O20121115000003')
+    await page.getByLabel('箱数').first().fill('9000')
+    await press('保存')
+    expect(await page.getByRole('alert').innerText()).toContain('业务员只能修改金额低于 ¥5,000')
+    const gone = '<b>{{name}} $t(Save)'
+    await page
+      .locator('[name=client] :checked')
+      .evaluate((one, name) => one.setAttribute('value', name), gone)
+    await press('保存')
+    await page.getByText(`没有名为“${gone}”的客户。`).waitFor()
+    await press('取消')
+
+    await press('English')
+    await page.getByRole('heading', { name: 'Orders' }).waitFor()
+    await switchAccount(page, 'manager')
+    expect(await page.innerText('#rights')).toContain('The client is hidden from you.')
+    expect(problems).toEqual([])
+  })
+
   it('after signing out, a password signs in and a wrong one is told', async () => {
     await button('Sign out').click()
     await page.getByLabel('Account', { exact: true }).fill('lead-east')
