@@ -11,11 +11,11 @@ const licensed = `exists (
 export const policy: Policy = {
   version: 1,
 
-  roles: { client: {}, sales: {} },
+  roles: { client: {}, sales: {}, admin: {} },
 
   functions: {
     'licensed-images': {
-      routes: ['GET /images', 'GET /images/nearest', 'GET /images/:id'],
+      routes: ['GET /images', 'GET /images/nearest', 'GET /images/:id', 'GET /images/:id/picture'],
       roles: ['client', 'sales'],
     },
     'unlicensed-images': { routes: ['GET /unlicensed-images'], roles: ['client'] },

@@ -39,6 +39,7 @@ export async function spawnExample(name, databaseUrl = '') {
 
   return {
     url,
+    output: () => output,
     signIn,
     as: (account) => agents.get(account),
     /** Gives the exit code. */

@@ -4,11 +4,11 @@ import { httpError } from '../../shared/http-error'
 import { object, text } from '../../shared/schemas'
 import { Client, Contract } from '../entities'
 import { formatSchema, sendFeatures, type Feature, type Format } from '../features'
-import { polygon } from './coordinates'
+import { kmlToken } from '../kml-tokens'
+import { day, polygon } from './coordinates'
 
 type NewContract = Omit<Contract, 'id'>
 
-const day = { type: 'string', format: 'date', pattern: '^[12]' }
 const fields = {
   client: text(64),
   // KML can't hold control characters.
@@ -44,7 +44,12 @@ export async function contractRoutes(
   app: FastifyInstance,
   { dataSource: { manager } }: { dataSource: DataSource },
 ): Promise<void> {
-  app.get('/me', async ({ dataRbac }) => ({ functions: dataRbac.functions }))
+  app.get('/me', async ({ dataRbac, accountId }) => ({
+    functions: dataRbac.functions,
+    kmlTokens: Object.fromEntries(
+      ['/images', '/unlicensed-images'].map((route) => [route, kmlToken(accountId, route)]),
+    ),
+  }))
 
   app.get('/clients', () => manager.find(Client, { order: { name: 'ASC' } }))
 

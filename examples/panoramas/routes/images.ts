@@ -4,10 +4,11 @@ import { httpError } from '../../shared/http-error'
 import { object, text } from '../../shared/schemas'
 import { formatSchema, sendFeatures, type Feature, type Format } from '../features'
 import { imageById, imagesIn, nearestImage, newestImagesIn } from '../image-queries'
-import type { ImageRow, Outdated, Window } from '../image-queries'
-import { latitude, longitude } from './coordinates'
+import type { ImageRow, Outdated, Period, Window } from '../image-queries'
+import { drawPicture } from '../picture'
+import { day, latitude, longitude } from './coordinates'
 
-interface WindowQuery extends Outdated {
+interface WindowQuery extends Outdated, Period {
   readonly bbox: string
   readonly newest: boolean
   readonly limit: number
@@ -16,6 +17,8 @@ interface WindowQuery extends Outdated {
 
 const windowQuery = object({
   bbox: { type: 'string', maxLength: 120, default: '-180,-90,180,90' },
+  from: day,
+  until: day,
   newest: { type: 'boolean', default: false },
   metres: { type: 'number', minimum: 0, maximum: 100, default: 20 },
   days: { type: 'integer', minimum: 0, maximum: 36_500, default: 30 },
@@ -61,12 +64,15 @@ export async function imageRoutes(
     )
   }
 
-  const place = object({ lon: longitude, lat: latitude, format: formatSchema }, ['lon', 'lat'])
-  app.get<{ Querystring: { lon: number; lat: number; format: Format } }>(
+  const place = object(
+    { lon: longitude, lat: latitude, from: day, until: day, format: formatSchema },
+    ['lon', 'lat'],
+  )
+  app.get<{ Querystring: Period & { lon: number; lat: number; format: Format } }>(
     '/images/nearest',
     { schema: { querystring: place } },
-    async ({ query: { lon, lat, format } }, reply) => {
-      const rows = await nearestImage(manager, lon, lat)
+    async ({ query: { lon, lat, format, ...period } }, reply) => {
+      const rows = await nearestImage(manager, lon, lat, period)
       return sendFeatures(reply, format, { name: 'nearest', features: rows.map(toFeature) })
     },
   )
@@ -78,6 +84,16 @@ export async function imageRoutes(
       const rows = await imageById(manager, params.id)
       if (rows.length === 0) throw httpError(404, 'There is no such image.')
       return sendFeatures(reply, query.format, { name: 'image', features: rows.map(toFeature) })
+    },
+  )
+
+  app.get<{ Params: { id: string } }>(
+    '/images/:id/picture',
+    { schema: { params: object({ id: text(40) }) } },
+    async ({ params }, reply) => {
+      const [image] = await imageById(manager, params.id)
+      if (!image) throw httpError(404, 'There is no such image.')
+      return reply.type('image/svg+xml').send(drawPicture(image))
     },
   )
 }

@@ -1,5 +1,4 @@
-import type { User } from 'data-rbac'
-import type { DemoAccount } from '../../shared/accounts'
+import { administrator, type DemoAccount } from '../../shared/accounts'
 
 export const accounts: (DemoAccount & { roles: string[]; client?: string })[] = [
   {
@@ -33,7 +32,5 @@ export const accounts: (DemoAccount & { roles: string[]; client?: string })[] = 
     about: 'Sees everything, and draws new contracts on the map.',
     roles: ['sales'],
   },
+  { ...administrator, roles: ['admin', 'sales'] },
 ]
-
-export const findUser = (id: string): User | undefined =>
-  accounts.find((account) => account.id === id)

@@ -1,6 +1,9 @@
 import { DOMParser } from '@xmldom/xmldom'
+import supertest from 'supertest'
+import { accountInKmlLink, kmlToken } from '../../../examples/panoramas/kml-tokens'
 import { polygonOf, positionOf } from '../../../examples/panoramas/seed/town'
 import { describeInBrowser, launchBrowser } from '../../support/browser'
+import { editPolicy, expectAdminOnly } from '../admin-ui'
 import { openAs, switchAccount } from '../running-example'
 import { spawnExample, START_TIMEOUT } from '../spawned-example'
 import * as oracle from './oracle'
@@ -148,6 +151,92 @@ it.each([
   expect(sorted(images)).toEqual(sorted(oracle.inWindow(expected, WINDOW)))
 })
 
+it('tells each step of its start', () => {
+  expect(example.output()).toMatch(/^1\/4 .*^2\/4 .*^3\/4 .*^4\/4 .*running at/ms)
+})
+
+it('the administrator alone edits the policy, and an edit holds at once', async () => {
+  await expectAdminOnly((account, path) => example.as(account).get(path), ['sales', 'council'])
+  const setRoles = (roles) =>
+    editPolicy(
+      example.as('admin'),
+      ({ functions }) => (functions['unlicensed-images'].roles = roles),
+    )
+  await setRoles(['sales'])
+  try {
+    await example.as('council').get('/unlicensed-images').expect(403)
+  } finally {
+    await setRoles(['client'])
+  }
+})
+
+it('a picture is served for a licensed image, and for no other', async () => {
+  const pictureOf = ({ id }) => example.as('insurer').get(`/images/${id}/picture`)
+  const { body } = await pictureOf(oracle.licensedTo('insurer')[0]).expect('content-type', /svg/)
+  const drawing = new DOMParser().parseFromString(body.toString(), 'image/svg+xml')
+  expect(drawing.documentElement.tagName).toBe('svg')
+  const unlicensed = await pictureOf(oracle.unlicensedTo('insurer')[0]).expect(404)
+  expect(unlicensed.body).toEqual((await pictureOf({ id: 'none' })).body)
+})
+
+it.each([
+  { until: '2023-06-05' },
+  { from: '2023-06-05' },
+  { from: '2023-06-05', until: '2023-06-05' },
+])('the period %j narrows the window, the newest and the nearest images', async (period) => {
+  const { from = '0', until = '9' } = period
+  const expected = oracle
+    .licensedTo('council')
+    .filter(({ takenAt }) => takenAt.slice(0, 10) >= from && takenAt.slice(0, 10) <= until)
+  expect(expected.length).toBeGreaterThan(0)
+  expect(sorted(await imagesOf('council', '/images', period))).toEqual(sorted(expected))
+  const query = { ...period, newest: true, bbox: WINDOW.join() }
+  expect(sorted(await imagesOf('council', '/images', query))).toEqual(
+    sorted(oracle.inWindow(oracle.newest(expected, { metres: 20, days: 30 }), WINDOW)),
+  )
+  const [lon, lat] = positionOf([410, 610])
+  expect(await imagesOf('council', '/images/nearest', { lon, lat, ...period })).toMatchObject([
+    oracle.nearest(expected, [lon, lat]),
+  ])
+})
+
+describe('a KML link', () => {
+  const withNoSession = (path, query) => supertest(example.url).get(path).query(query)
+  const tokenOf = async (account) => (await get(account, '/me')).kmlTokens['/images']
+
+  it('gives its account’s images with no session', async () => {
+    const query = { format: 'kml', token: await tokenOf('insurer') }
+    const { body } = await withNoSession('/images', query).responseType('blob').expect(200)
+    const ids = [...body.toString().matchAll(/<Placemark><name>(\w+)/g)].map(([, id]) => id)
+    expect(ids.sort()).toEqual(
+      oracle
+        .licensedTo('insurer')
+        .map(({ id }) => id)
+        .sort(),
+    )
+  })
+
+  it('holds for no other route, format, account or time', async () => {
+    const token = await tokenOf('insurer')
+    for (const path of ['/me', '/contracts', '/unlicensed-images']) {
+      await withNoSession(path, { format: 'kml', token }).expect(401)
+    }
+    await withNoSession('/images', { token }).expect(401)
+    for (const altered of [token.replace(/insurer$/, 'sales'), `9${token}`, '']) {
+      await withNoSession('/images', { format: 'kml', token: altered }).expect(401)
+    }
+  })
+
+  it('expires after a day', () => {
+    const madeHoursAgo = (hours) => {
+      const token = kmlToken('insurer', '/images', Date.now() - hours * 3_600_000)
+      return { query: { format: 'kml', token }, routeOptions: { url: '/images' } } as never
+    }
+    expect(accountInKmlLink(madeHoursAgo(23))).toBe('insurer')
+    expect(() => accountInKmlLink(madeHoursAgo(25))).toThrow('expired')
+  })
+})
+
 it('requests at the same time each get their own client’s images', async () => {
   const clients = [...CLIENTS, ...CLIENTS, ...CLIENTS]
   const replies = await Promise.all(clients.map((client) => imagesOf(client)))
@@ -209,6 +298,7 @@ it.each([
   '/images?bbox=5,52,6,91',
   '/images?newest=true&metres=100000',
   '/images?format=shp',
+  '/images?until=2021-02-30',
   '/images/nearest?lon=5',
   '/images/nearest?lon=5&lat=NaN',
 ])('%s is refused as a bad request', (path) => example.as('council').get(path).expect(400))
@@ -234,6 +324,17 @@ describeInBrowser('the map', () => {
     await waitForCount(page, 'licensed', oracle.newest(licensed, { metres: 20, days: 30 }))
     await page.click('.map', { position: { x: 60, y: 4 } })
     expect(licensed.map(({ id }) => id)).toContain(await page.textContent('#details code'))
+    await page.locator('.picture').evaluate((image) => image.decode())
+
+    await page.uncheck('[name=newest]')
+    await page.getByLabel('Up to').fill('2022-12-31')
+    await waitForCount(
+      page,
+      'licensed',
+      licensed.filter(({ takenAt }) => takenAt < '2023'),
+    )
+    const link = await page.getByRole('link', { name: 'KML' }).first().getAttribute('href')
+    await supertest(example.url).get(link).expect(200)
     expect([...origins]).toEqual([example.url])
     expect(problems).toEqual([])
   })
