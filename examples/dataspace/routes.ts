@@ -7,11 +7,10 @@ import { createEditor } from './editor'
 import { NAME_LENGTH, VALUE_LENGTH } from './entities'
 import { parseOperations } from './operations'
 import { findNode, listEdges, listPairs, searchNodes, valuesOf, type Page } from './queries'
-import { levelOf, strategyName, type Rule } from './rules'
+import { rulesOf } from './rules'
 
 interface RouteOptions {
   readonly dataSource: DataSource
-  readonly rules: readonly Rule[]
 }
 
 const page = {
@@ -64,11 +63,10 @@ export async function routes(app: FastifyInstance, options: RouteOptions): Promi
 
   app.get<{ Querystring: Page }>('/edges', query(page), ({ query }) => listEdges(manager, query))
 
-  app.get('/rules', async ({ dataRbac }) =>
-    options.rules
-      .filter((_, position) => dataRbac.strategies.includes(strategyName(position)))
-      .map((rule) => ({ ...rule, level: levelOf(rule) })),
-  )
+  app.get('/rules', async ({ dataRbac, accountId }) => {
+    const { policy } = await app.dataRbac.policy.get()
+    return rulesOf(policy, dataRbac.strategies, accountId)
+  })
 
   app.post('/operations', async ({ body }, reply) => {
     await edit(parseOperations(body))

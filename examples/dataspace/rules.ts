@@ -16,12 +16,15 @@ export interface Rule {
   readonly rows?: string
 }
 
-export function levelOf({ rows, columns }: Rule): 'table' | 'row' | 'column' | 'element' {
+function levelOf({
+  rows,
+  columns,
+}: Pick<Rule, 'rows' | 'columns'>): 'table' | 'row' | 'column' | 'element' {
   if (columns) return rows ? 'element' : 'column'
   return rows ? 'row' : 'table'
 }
 
-export const strategyName = (position: number): string => `rule-${position + 1}`
+const strategyName = (position: number): string => `rule-${position + 1}`
 
 /** A rule is a right and a strategy. What no rule allows is refused. */
 export function policyOf(rules: readonly Rule[]): Policy {
@@ -32,6 +35,7 @@ export function policyOf(rules: readonly Rule[]): Policy {
 
   return {
     version: 1,
+    members: { admin: ['admin'] },
     functions: {
       browse: {
         routes: ['/nodes', '/node', '/attributes', '/pairs', '/edges', '/rules'].map(
@@ -61,4 +65,19 @@ export function policyOf(rules: readonly Rule[]): Policy {
       actions: [...actions],
     })),
   }
+}
+
+const SIGNS = { allow: '+', deny: '-', restrict: 'restrict' } as const
+
+/** The way back: the named strategies of the live policy, as rules of the user whom they reach. */
+export function rulesOf(policy: Policy, applied: readonly string[], userId: string): object[] {
+  return Object.entries(policy.strategies ?? {}).flatMap(([name, strategy]) => {
+    const right = policy.rights?.[strategy.right]
+    const userSet = policy.userSets?.[strategy.userSet]
+    if (!right || !userSet || !applied.includes(name)) return []
+    const { effect, actions = ['read', 'create', 'update', 'delete'] } = strategy
+    const { table, rows, columns } = right
+    const subject = 'role' in userSet && userSet.role === '*' ? EVERYONE : userId
+    return [{ subject, sign: SIGNS[effect], actions, table, rows, columns, level: levelOf(right) }]
+  })
 }

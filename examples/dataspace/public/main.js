@@ -11,7 +11,7 @@ await startShell({
   title: 'Dataspace',
   tagline:
     'A graph with no schema, kept in one table of edges and one table for each attribute. Rules allow or deny each action on a table, a row, a column or one element.',
-  async render({ main, links }) {
+  async render({ main, links, account }) {
     const tabs = h('div', { class: 'tabs' })
     const content = h('div', { class: 'content' })
     const views = { graph: graphView(), tables: tablesView() }
@@ -29,6 +29,6 @@ await startShell({
     onChange(show)
     await show()
     links.append(tabs)
-    replace(main, h('div', { class: 'layout' }, content, await rulesPanel()))
+    replace(main, h('div', { class: 'layout' }, content, await rulesPanel(account)))
   },
 })
