@@ -70,7 +70,7 @@ const rights: NonNullable<Policy['rights']> = {}
 const strategies: NonNullable<Policy['strategies']> = {}
 
 for (const [name, clearance] of Object.entries(clearances)) {
-  const { userSet, reads, writes, documents, ips } = clearance
+  const { userSet, description, reads, writes, documents, ips } = clearance
   const allow = (what: string, table: string, conditions: (string | undefined)[]): void => {
     const right = `${name}-${what}`
     rights[right] = { table, rows: conditions.filter(Boolean).join(' and ') }
@@ -80,6 +80,7 @@ for (const [name, clearance] of Object.entries(clearances)) {
       right,
       effect: 'allow',
       actions: what === 'writes' ? ['create', 'update', 'delete'] : ['read'],
+      ...(what !== 'lists' && { description }),
       ...(ips && { when: { ips } }),
     }
   }
@@ -147,11 +148,4 @@ export const policy: Policy = {
   },
   rights,
   strategies,
-}
-
-/** What the clearances behind these strategies allow, in words. */
-export function describeClearances(applied: readonly string[]): string[] {
-  return Object.entries(clearances)
-    .filter(([name]) => applied.includes(`${name}-reads`) || applied.includes(`${name}-writes`))
-    .map(([, { description }]) => description)
 }

@@ -10,6 +10,8 @@ const SUGGESTIONS = {
 }
 const MATCHES_SHOWN = 50
 
+const allOf = (node) => [node, ...node.attributes, ...node.children.flatMap(allOf)]
+
 function nodeRows(node, depth, actions) {
   const { id, label, kind, value, emptied, attributes, children } = node
   const name = id ? h('code', { class: kind }, titleOf(node)) : masked('restricted')
@@ -66,7 +68,7 @@ function queryCard({ id, type }, highlight) {
   return h('section', { class: 'card padded stack tight' }, query, result)
 }
 
-export async function documentPage(id, edits) {
+export async function documentPage(id, inserts) {
   const rows = h('tbody')
 
   function highlight(labels) {
@@ -77,12 +79,15 @@ export async function documentPage(id, edits) {
   async function load(changedLabel) {
     const view = await api.get(`/documents/${id}`)
     const writable = new Set(view.writable)
+    const writableNodes = allOf(view.root).filter(({ id }) => writable.has(id))
+    const ownLevels = new Set(writableNodes.map(({ writeLevel }) => writeLevel))
+    const insert = (node, reload) => insertDialog(node, ownLevels, reload)
     const button = (name, verb, open, node) =>
       iconButton(name, `${verb} ${titleOf(node)}`, { onclick: () => open(node, load) })
     const actions = (node) => [
       writable.has(node.id) && button('edit', 'Change', changeDialog, node),
       writable.has(node.id) && button('trash', 'Delete', deleteDialog, node),
-      edits && node.kind === 'element' && button('plus', 'Insert into', insertDialog, node),
+      inserts && node.kind === 'element' && button('plus', 'Insert into', insert, node),
     ]
     replace(rows, nodeRows(view.root, 0, actions))
     highlight([changedLabel])

@@ -41,15 +41,21 @@ export function deleteDialog(node, reload) {
   })
 }
 
-export function insertDialog(parent, reload) {
+/** `ownLevels` are those of the nodes that the user may write in this document. */
+export function insertDialog(parent, ownLevels, reload) {
   const places = parent.children
     .filter(({ id }) => id)
     .map((child) => [child.id, `Before ${titleOf(child)} (${child.label})`])
   const name = { name: 'name', required: true, pattern: '@?[\\p{L}_][\\p{L}\\p{N}_.\\-]*' }
   const levels = LEVELS.filter((level) => level !== 'forbidden')
+  const nearby = [parent, ...parent.children].map(({ writeLevel }) => writeLevel)
+  const start = [...nearby, ...levels].find((level) => ownLevels.has(level))
+  const choices = start ? levels : [['', 'Choose a level'], ...levels]
   openDialog({
     title: `Insert into ${parent.name}`,
     body: [
+      !start &&
+        h('p', { class: 'notice' }, 'You write no node of this document, so expect a refusal.'),
       h(
         'div',
         { class: 'row' },
@@ -59,7 +65,7 @@ export function insertDialog(parent, reload) {
       h(
         'div',
         { class: 'row' },
-        field('Level', select({ name: 'level' }, levels)),
+        field('Level', select({ name: 'level', required: true, value: start }, choices)),
         field('Read at', select({ name: 'readLevel' }, [['', 'the same level'], ...levels])),
       ),
       textField(''),

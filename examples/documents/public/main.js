@@ -48,7 +48,7 @@ await startShell({
     async function content(documents, current) {
       if (current === 'archive' && classifies) return archivePage(show)
       const found = documents.find(({ id }) => String(id) === current)
-      if (found) return documentPage(found.id, me.functions.includes('edit'))
+      if (found) return documentPage(found.id, me.functions.includes('edit') && me.creates)
       return h('p', { class: 'card empty' }, 'Choose a document.')
     }
 

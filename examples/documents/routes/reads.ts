@@ -2,7 +2,6 @@ import type { FastifyInstance } from 'fastify'
 import { httpError } from '../../shared/http-error'
 import { object } from '../../shared/schemas'
 import { Document, Node } from '../entities'
-import { describeClearances } from '../policy'
 import { toTree } from '../tree'
 import { serialize } from '../xml/serialize'
 import { evaluate } from '../xml/xpath'
@@ -18,11 +17,15 @@ export async function readRoutes(app: FastifyInstance, options: RouteOptions): P
     return nodes
   }
 
-  app.get('/me', async ({ dataRbac, ip }) => ({
-    ip,
-    functions: dataRbac.functions,
-    clearances: describeClearances(dataRbac.strategies),
-  }))
+  app.get('/me', async ({ dataRbac, ip }) => {
+    const { policy } = await options.rbac.policy.get()
+    const applied = dataRbac.strategies.flatMap((name) => policy.strategies?.[name] ?? [])
+    const clearances = [...new Set(applied.flatMap(({ description }) => description ?? []))]
+    const creates = applied.some(
+      ({ effect, actions }) => effect === 'allow' && (actions?.includes('create') ?? true),
+    )
+    return { ip, functions: dataRbac.functions, clearances, creates }
+  })
 
   app.get('/documents', () => manager.find(Document, { order: { id: 'ASC' } }))
 

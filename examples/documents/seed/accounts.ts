@@ -1,4 +1,3 @@
-import type { User } from 'data-rbac'
 import type { DemoAccount } from '../../shared/accounts'
 
 export const accounts: (DemoAccount & { roles: string[]; department?: string })[] = [
@@ -37,11 +36,9 @@ export const accounts: (DemoAccount & { roles: string[]; department?: string })[
     id: 'admin',
     name: 'Sun Yue',
     title: 'Administrator',
-    about: 'Loads documents and writes the rules that classify them.',
+    about: 'Loads documents and writes the rules that classify them. Edits the policy.',
+    isAdmin: true,
     roles: ['admin'],
   },
   { id: 'guest', name: 'Guest', title: 'Visitor', about: 'Reads what is public.', roles: [] },
 ]
-
-export const findUser = (id: string): User | undefined =>
-  accounts.find((account) => account.id === id)

@@ -1,5 +1,6 @@
 import { describeInBrowser, launchBrowser } from '../../support/browser'
-import { openAs } from '../running-example'
+import { expectAdminOnly } from '../admin-ui'
+import { openAs, switchAccount } from '../running-example'
 import { START_TIMEOUT } from '../spawned-example'
 import { sampleFile, startArchive } from './archive'
 
@@ -30,6 +31,23 @@ describeInBrowser('the documents page', () => {
     expect(await page.textContent('tr.found .value')).toBe('工资已结算; travel: <b>$20</b>')
     expect(problems).toEqual([])
   })
+
+  it('starts an insert on a level that the user writes, and offers none to a reader', async () => {
+    const { page, problems } = await openAs(browser, archive.url, 'head')
+    await page.getByLabel('Insert into staff').click()
+    expect(await page.inputValue('dialog [name=level]')).toBe('confidential')
+    await page.fill('dialog [name=name]', 'note')
+    await page.fill('dialog [name=value]', 'Promote')
+    await page.click('dialog button.primary')
+    expect(await page.textContent('tr.found .value')).toContain('Promote')
+
+    await switchAccount(page, 'ceo')
+    expect(await page.getByLabel('Insert into').count()).toBe(0)
+    expect(problems).toEqual([])
+  })
+
+  it('has the admin UI for the administrator alone', () =>
+    expectAdminOnly((account, path) => archive.send(account, 'get', path), ['ceo', 'guest']))
 
   it('lets the administrator load a UTF-16 file and classify a node of it', async () => {
     const { page, problems } = await openAs(browser, archive.url, 'admin')
