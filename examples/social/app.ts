@@ -3,12 +3,13 @@ import { createDataRbac } from 'data-rbac'
 import { fastifyDataRbac } from 'data-rbac/fastify'
 import type { FastifyInstance } from 'fastify'
 import type { DataSourceOptions } from 'typeorm'
-import { Credential } from '../shared/accounts'
+import { administrator, Credential, seedCredentials } from '../shared/accounts'
 import { openDatabase } from '../shared/database'
 import { createServer } from '../shared/server'
 import { signIn } from '../shared/sign-in'
 import { clockAt } from './clock'
 import { contentEntities } from './content-entities'
+import { memberDirectory } from './member-directory'
 import { policy } from './policy'
 import { privacyEntities } from './privacy-entities'
 import { browsingRoutes } from './routes/browsing'
@@ -36,10 +37,14 @@ export async function buildApp(options: AppOptions): Promise<FastifyInstance> {
     (manager) => seed(manager, crowd, now()),
     { exactText: true },
   )
-  const rbac = await createDataRbac({ dataSource, policy }).catch(async (error: unknown) => {
-    await dataSource.destroy()
-    throw error
-  })
+  // Here, not in the seed, so that a database that is already seeded gets the account too.
+  await seedCredentials(dataSource.manager, [administrator])
+  const rbac = await createDataRbac({ dataSource, policy, store: 'database' }).catch(
+    async (error: unknown) => {
+      await dataSource.destroy()
+      throw error
+    },
+  )
 
   const app = await createServer({ pages: join(__dirname, 'public'), log })
   app.addHook('onClose', async () => {
@@ -47,10 +52,16 @@ export async function buildApp(options: AppOptions): Promise<FastifyInstance> {
     await dataSource.destroy()
   })
 
-  await app.register(signIn, { name: 'social', dataSource, rbac, demoAccounts })
+  await app.register(signIn, {
+    name: 'social',
+    dataSource,
+    rbac,
+    demoAccounts: [...demoAccounts, administrator],
+  })
   await app.register(fastifyDataRbac, {
     rbac,
     user: (request) => ({ id: request.accountId, clock: clockAt(now()) }),
+    admin: { prefix: '/admin', users: memberDirectory(dataSource, now) },
   })
 
   for (const routes of [browsingRoutes, postingRoutes, privacyRoutes])

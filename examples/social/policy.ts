@@ -7,7 +7,7 @@ type Strategy = NonNullable<Policy['strategies']>[string]
 /** A strategy and its right in one: here every strategy is for all members, and no right is shared. */
 type Entry = Pick<Strategy, 'effect' | 'actions' | 'message'> & {
   readonly table: string
-  readonly rows: string
+  readonly rows?: string
   readonly functions?: string[]
 }
 
@@ -22,19 +22,9 @@ const ruleTables = [
 const contentTables = ['posts', 'post_tags', 'comments', 'person_tags']
 
 const onPost = (table: string, condition: string): string =>
-  table === 'posts'
-    ? condition
-    : `exists (select 1 from posts where posts.id = ${table}.post_id and ${condition})`
+  `exists (select 1 from posts where posts.id = ${table}.post_id and ${condition})`
 
 const isMine = 'posts.owner = :user.id'
-
-function reading(table: string): Record<string, Entry> {
-  const entry = { table, actions: ['read' as const] }
-  return {
-    [`read-${table}`]: { ...entry, effect: 'allow', rows: onPost(table, isAllowed('read')) },
-    [`hide-${table}`]: { ...entry, effect: 'deny', rows: onPost(table, isDenied('read')) },
-  }
-}
 
 function adding(action: Action, table: string, message: string): Record<string, Entry> {
   const create = { table, actions: ['create' as const], message }
@@ -53,27 +43,33 @@ function adding(action: Action, table: string, message: string): Record<string, 
       actions: ['delete'],
       rows: `${isAuthor} or ${onPost(table, isMine)}`,
     },
+    [`no-edit-${action}`]: { table, effect: 'deny', actions: ['update'] },
     [`offer-${action}`]: { ...offer, effect: 'restrict', rows: isAllowed(action) },
     [`offer-no-${action}`]: { ...offer, effect: 'deny', rows: isDenied(action) },
   }
 }
 
-function owning(table: string, rows: string, actions?: Entry['actions']): Record<string, Entry> {
-  return { [`own-${table}`]: { table, rows, effect: 'allow', ...(actions && { actions }) } }
-}
-
 const entries: [string, Entry][] = [
-  ...contentTables.map(reading),
+  {
+    'read-posts': { table: 'posts', effect: 'allow', actions: ['read'], rows: isAllowed('read') },
+    'hide-posts': { table: 'posts', effect: 'deny', actions: ['read'], rows: isDenied('read') },
+    'own-posts': {
+      table: 'posts',
+      effect: 'allow',
+      actions: ['create', 'update', 'delete'],
+      rows: isMine,
+    },
+  } satisfies Record<string, Entry>,
   adding('comment', 'comments', 'The owner doesn’t let you comment on this.'),
   adding('tag', 'person_tags', 'The owner doesn’t let you tag people in this.'),
-  ...['posts', 'post_tags'].map((table) =>
-    owning(table, onPost(table, isMine), ['create', 'update', 'delete']),
-  ),
-  ...ruleTables.map((table) => owning(table, `${table}.owner = :user.id`)),
+  ...ruleTables.map((table): Record<string, Entry> => ({
+    [`own-${table}`]: { table, effect: 'allow', rows: `${table}.owner = :user.id` },
+  })),
 ].flatMap(Object.entries)
 
 export const policy: Policy = {
   version: 1,
+  members: { admin: ['admin'] },
   functions: {
     browse: {
       routes: ['GET /feed', 'GET /members', 'GET /members/:id', 'GET /view-as/:visitor'],
@@ -103,8 +99,15 @@ export const policy: Policy = {
     },
   },
   protectedTables: [...contentTables, ...ruleTables, 'credentials'],
-  userSets: { members: { role: '*' } },
-  rights: Object.fromEntries(entries.map(([name, { table, rows }]) => [name, { table, rows }])),
+  follows: {
+    post_tags: 'post_id',
+    comments: { column: 'post_id', writes: 'read' },
+    person_tags: { column: 'post_id', writes: 'read' },
+  },
+  userSets: { members: { role: '*', exceptRoles: ['admin'] } },
+  rights: Object.fromEntries(
+    entries.map(([name, { table, rows }]) => [name, { table, ...(rows && { rows }) }]),
+  ),
   strategies: Object.fromEntries(
     entries.map(([name, { effect, actions, message, functions = ['*'] }]) => [
       name,

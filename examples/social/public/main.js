@@ -10,6 +10,9 @@ const tabs = [
   ['#privacy', 'Privacy', privacyPage],
 ]
 
+const NO_MEMBER =
+  'The administrator is no member, and has no feed. The admin UI shows the policy behind everyone’s rules.'
+
 function pageAt(hash, account) {
   const [, member] = /^#member\/(.+)$/.exec(hash) ?? []
   if (member) return memberPage(decodeURIComponent(member))
@@ -22,6 +25,8 @@ await startShell({
   tagline:
     'Every member writes the privacy rules for their own posts. The feed is one query, and each owner’s rules decide what it returns.',
   async render({ main, account }) {
+    if (account.isAdmin) return replace(main, h('p', { class: 'card empty' }, NO_MEMBER))
+
     async function show() {
       const hash = location.hash || '#feed'
       const page = await pageAt(hash, account)

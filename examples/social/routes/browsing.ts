@@ -1,10 +1,10 @@
 import type { FastifyInstance } from 'fastify'
 import { In, type EntityManager } from 'typeorm'
 import { object, text } from '../../shared/schemas'
-import { holdsSearch, searchParameter } from '../../shared/search'
 import { clockAt, dayBit, minutesOf } from '../clock'
 import { Member, MemberAttribute } from '../content-entities'
 import { readFeed, type FeedQuery } from '../feed'
+import { searchMembers } from '../member-directory'
 import { DAYS, type Day } from '../privacy'
 import { timeSchema } from '../privacy-input'
 import { found } from './found'
@@ -66,15 +66,7 @@ export async function browsingRoutes(
     '/members',
     { schema: { querystring: object({ search: { ...text(80, 0), default: '' } }) } },
     async ({ query }) => {
-      const members = await manager
-        .createQueryBuilder(Member, 'person')
-        .where(
-          ['person.id', 'person.name'].map(holdsSearch).join(' or '),
-          searchParameter(query.search),
-        )
-        .orderBy('person.id')
-        .limit(8)
-        .getMany()
+      const members = await searchMembers(manager, query.search, 8)
       return withProfiles(manager, members)
     },
   )

@@ -1,5 +1,6 @@
 import { is, role, rule } from '../../../examples/social/seed/parts'
 import { describeEachDriver } from '../../support/databases'
+import { expectAdminOnly } from '../admin-ui'
 import { startNetwork, summary } from './network'
 
 const everything = (effect) => ({
@@ -51,6 +52,22 @@ describeEachDriver((database) => {
     expect(await seenBy('erin', id)).toBeUndefined()
     await network.as('alice').delete(`/posts/${id}`).expect(204)
     expect(await seenBy('alice', id)).toBeUndefined()
+  })
+
+  it('the administrator alone opens the admin UI, and is no member', async () => {
+    await expectAdminOnly((account, path) => network.as(account).get(path), ['alice'])
+    expect(await network.feed('admin')).toEqual([])
+    await expectRefused(network.as('admin').post('/posts').send({ body: 'Hi', tags: [] }), 403)
+  })
+
+  it('a reader of a post may not rewrite its comments', async () => {
+    const { dataRbac } = network.app
+    const caller = { user: { id: 'ben', clock: { day: 1, time: 720 } }, function: 'respond' }
+    const ids = (await network.plain.query('select id from comments')).map(({ id }) => id)
+    const may = (action) =>
+      dataRbac.runAs(caller, () => dataRbac.current().can(action, 'comments', ids))
+    expect(await may('read')).toHaveLength(2)
+    expect(await may('update')).toEqual([])
   })
 
   it('a reader who may not comment or tag is told so', async () => {
