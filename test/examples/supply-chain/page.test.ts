@@ -100,7 +100,7 @@ describeInBrowser('the order page', () => {
     const { page, problems } = await openAs(browser, demo.url, 'ywy2', 'zh-CN')
     const press = (name) => page.getByRole('button', { name, exact: true }).click()
     expect(await page.getAttribute('html', 'lang')).toBe('zh-CN')
-    expect(await page.innerText('#rights')).toContain('您可以查看自己的订单。')
+    expect(await page.innerText('#rights')).toMatch(/^您可以查看自己的订单。 其中/)
     const csv = await page.getByRole('link', { name: '导出 CSV' }).getAttribute('href')
     expect((await demo.as('ywy2').get(csv)).text).toContain(
       '订单号,日期,客户,业务员,状态,金额（元）',
