@@ -99,6 +99,7 @@ export const policy: Policy = {
     },
   },
   protectedTables: [...contentTables, ...ruleTables, 'credentials'],
+  openTables: ['members', 'member_attributes'],
   follows: {
     post_tags: 'post_id',
     comments: { column: 'post_id', writes: 'read' },
