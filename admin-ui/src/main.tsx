@@ -5,6 +5,7 @@ import { openDraft } from './draft/draft'
 import { storageKey } from './draft/stored-draft'
 import { keepInSync } from './draft/sync'
 import { language } from './i18n/language'
+import { t } from './i18n/t'
 import { App } from './shell/app'
 import { AppInfoContext } from './shell/app-info'
 import './styles/index.css'
@@ -37,7 +38,7 @@ async function start(): Promise<void> {
   } catch (error) {
     root.render(
       <main className="splash">
-        <h1>The policy could not be loaded</h1>
+        <h1>{t('The policy could not be loaded')}</h1>
         <Failure error={error as Error} retry={start} />
       </main>,
     )

@@ -1,6 +1,6 @@
 // The admin API's routes and their types. The UI imports this file, so it must hold types only.
 import type { Explanation } from '../analysis/explain-types'
-import type { Finding, Progress } from '../analysis/findings'
+import type { Finding, Progress, RoleLink } from '../analysis/findings'
 import type { Trace } from '../analysis/trace-types'
 import type { PolicyProblem } from '../errors'
 import type { UserId } from '../rbac/types'
@@ -51,6 +51,16 @@ export interface AdminApi {
   'POST /api/try/user-set': { body: { policy?: Policy; name: string }; reply: SetMembers }
   /** A right that is invalid or fails is a 400, with `problems` such as `['rows']`. */
   'POST /api/try/right': { body: RightTrialRequest; reply: RightTrial }
+  /** Only the draft's roles and members need be valid. */
+  'POST /api/try/roles': {
+    body: { policy?: Policy; userId: UserId }
+    reply: { roles: readonly HeldRole[] }
+  }
+  /** The commonest values among a table's first rows. */
+  'POST /api/try/values': {
+    body: { table: string; column: string }
+    reply: { values: readonly string[] }
+  }
   'POST /api/view-as': { body: ViewAsRequest; reply: ViewAsReply }
 
   /** Answers with one JSON value a line: any number of `progress`, then `findings` or `error`. */
@@ -102,6 +112,12 @@ export interface SchemaReply {
     readonly name: string
     readonly kind: 'table' | 'view'
     readonly primaryKey: readonly string[]
+    /** The database's own, and the relations that only an entity declares. */
+    readonly foreignKeys: readonly {
+      readonly columns: readonly string[]
+      readonly parent: string
+      readonly referenced: readonly string[]
+    }[]
     readonly columns: readonly {
       readonly name: string
       readonly type: string
@@ -124,6 +140,13 @@ export interface UserSummary {
   readonly label: string
   /** Under the live policy, or under the draft that the request gave. */
   readonly roles: readonly string[]
+}
+
+export interface HeldRole {
+  readonly role: string
+  readonly via: RoleLink
+  /** The role that it is inherited from. */
+  readonly senior?: string
 }
 
 export interface UserList {

@@ -105,6 +105,12 @@ export const inputs: Inputs = {
   'GET /api/export': { query: object({ format, revision: fromText(revision) }) },
   'POST /api/import': { query: object({ format }), body: 'bytes' },
   'POST /api/try/user-set': { body: object({ policy: document, name }, { required: ['name'] }) },
+  'POST /api/try/roles': {
+    body: object({ policy: document, userId: key }, { required: ['userId'] }),
+  },
+  'POST /api/try/values': {
+    body: object({ table: name, column: name }, { required: ['table', 'column'] }),
+  },
   'POST /api/try/right': {
     body: object({ right, userId: key, now: instant }, { required: ['right'] }),
   },

@@ -21,6 +21,8 @@ const summaries: Readonly<Record<Route, string>> = {
   'GET /api/export': 'Download a revision as a file',
   'POST /api/import': 'Read a JSON or YAML file into a draft, without saving it',
   'POST /api/try/user-set': "A user set's members",
+  'POST /api/try/roles': "A user's roles, and where each comes from",
+  'POST /api/try/values': "A column's commonest values",
   'POST /api/try/right': 'The rows that a right matches',
   'POST /api/view-as': 'What one user gets on one function, live and under a draft',
   'POST /api/findings': 'Analyze a policy: lines of progress, then one of findings or an error',

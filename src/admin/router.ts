@@ -2,6 +2,8 @@ import { readBytes, readJson } from './body'
 import { analysisEndpoints } from './endpoints/analysis'
 import { appEndpoints } from './endpoints/app'
 import { policyEndpoints } from './endpoints/policy'
+import { columnValueEndpoints } from './endpoints/column-values'
+import { roleEndpoints } from './endpoints/try-roles'
 import { rightEndpoints } from './endpoints/try-right'
 import { userSetEndpoints } from './endpoints/try-user-set'
 import type { Call, Endpoints, Route } from './endpoints/types'
@@ -16,6 +18,8 @@ const endpoints: Endpoints = {
   ...policyEndpoints,
   ...userSetEndpoints,
   ...rightEndpoints,
+  ...roleEndpoints,
+  ...columnValueEndpoints,
   ...viewAsEndpoints,
   ...analysisEndpoints,
 }

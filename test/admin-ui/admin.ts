@@ -42,8 +42,25 @@ export const region = (scope, name) => scope.getByRole('region', { name, exact: 
 export const field = (scope, label) => scope.getByLabel(label, { exact: true })
 export const column = (table, position) => table.locator(`tbody td:nth-child(${position})`)
 
-export const goTo = (page, title) =>
-  page.getByRole('navigation', { name: 'Main' }).getByRole('link', { name: title }).click()
+const MENU_OF = {
+  'User sets': 'People',
+  Roles: 'People',
+  Members: 'People',
+  Rights: 'Strategies',
+  Settings: 'Tables',
+  'Audit log': 'History',
+}
+
+export async function goTo(page, title) {
+  const follow = (menu, name) =>
+    page.getByRole('navigation', { name: menu }).getByRole('link', { name }).click()
+  await follow('Main', MENU_OF[title] ?? title)
+  if (MENU_OF[title]) await follow('Tabs', title)
+}
+
+/** A cell of a table's grid. */
+export const cell = (page, userSet, action) =>
+  page.getByRole('button', { name: new RegExp(`^${userSet}, ${action}:`) })
 
 /** Types into a picker, and clicks its first suggestion. */
 export async function pick(scope, label, text) {

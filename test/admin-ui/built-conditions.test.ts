@@ -21,6 +21,14 @@ const tree = { table: 'order', id: 'id', parent: 'Parent Id' }
 const range = { column: 'id', test: 'between', low: '2', high: '4' }
 const own = { column: 'user', test: 'user', attribute: 'id' }
 
+const parentWhere = (...clauses) => ({
+  column: 'Parent Id',
+  test: 'related',
+  table: 'order',
+  key: 'id',
+  where: { join: 'and', clauses },
+})
+
 const cases = [
   ['own rows', [own], [1]],
   ['a list of the user’s', [{ column: 'user', test: 'userList', attribute: 'names' }], [2, 4]],
@@ -34,11 +42,21 @@ const cases = [
   ['an empty cell', [{ column: 'Parent Id', test: 'null' }], [1]],
   ['a range and a bound', [range, { column: 'Parent Id', test: '>=', value: '2' }], [3, 4]],
   ['a range or own rows', [range, own], [1, 2, 3, 4], 'or'],
+  [
+    'a group inside a group',
+    [
+      { column: 'id', test: '<>', value: '3' },
+      { join: 'or', clauses: [range, own] },
+    ],
+    [1, 2, 4],
+  ],
+  ['rows whose parent is mine', [parentWhere(own)], [2, 5]],
+  ['rows whose grandparent is mine', [parentWhere(parentWhere(own))], [3]],
 ]
 
 describeEachDatabase((name) => {
   const dialect = dialectOf(name) === 'mariadb' ? 'mysql' : name
-  const target = { dialect, table: 'order', columns }
+  const target = { dialect, table: 'order', columns, tables: [{ name: 'order', columns }] }
   const quoted = (sql) => (dialect === 'mysql' ? sql.replaceAll('"', '`') : sql)
   let database
   beforeAll(async () => {
@@ -83,7 +101,13 @@ describeEachDatabase((name) => {
 
   it.each(['and', 'or'])('a half-built clause makes an "%s" condition invalid', async (join) => {
     const half = { column: 'id', test: 'in', values: [] }
-    for (const clauses of [[half], [half, own], [own, half]]) {
+    for (const clauses of [
+      [half],
+      [half, own],
+      [own, half],
+      [own, parentWhere()],
+      [own, { join, clauses: [] }],
+    ]) {
       await expect(idsUnder({ join, clauses })).rejects.toMatchObject({
         code: 'DATA_RBAC_INVALID_POLICY',
       })
@@ -97,6 +121,8 @@ describeEachDatabase((name) => {
       'id = 1 + 1',
       "id = '1'",
       'id = 1 -- why',
+      '(id = 1) = (id = 2)',
+      quoted('id in (select "order".id from "order" where id = 1 limit 1)'),
     ]
     expect(tooMuch.map((sql) => readCondition(sql, target))).toEqual(tooMuch.map(() => undefined))
   })

@@ -1,27 +1,23 @@
 import { policy } from '../../examples/supply-chain/policy'
-import { button, column, create, field, goTo, link, pick, region, save, useDemo } from './admin'
+import {
+  button,
+  cell,
+  column,
+  create,
+  field,
+  goTo,
+  link,
+  pick,
+  region,
+  save,
+  useDemo,
+} from './admin'
 import { describeAdminUi, eventually, expectText, expectTexts } from './chromium'
 
 describeAdminUi('the editors', () => {
   const demo = useDemo()
 
-  it('show who gets what in the matrix, and lead from a cell to its strategies', async () => {
-    const page = await demo.open()
-    const cells = page.getByRole('row', { name: /^suppliers/ }).getByRole('cell')
-    await expectTexts(
-      page.getByRole('columnheader').getByRole('link'),
-      Object.keys(policy.functions).sort(),
-    )
-    await expectText(cells.nth(0), 'Can’t call')
-    await expectText(cells.nth(3), /allow\s+supplied-orders\s+R\s+allow\s+supplied-items/)
-    await cells.nth(3).click()
-    await expectTexts(column(region(page, 'List of strategies'), 1), [
-      'suppliers-items',
-      'suppliers-orders',
-    ])
-  })
-
-  it('find any of 500 strategies, and count in the matrix those that don’t fit a cell', async () => {
+  it('find any of 500 strategies, and count in the grid those that don’t fit a cell', async () => {
     const strategies = Object.fromEntries(
       Array.from({ length: 500 }, (_, index) => [
         `s${index}`,
@@ -34,13 +30,9 @@ describeAdminUi('the editors', () => {
       ]),
     )
     await demo.replace({ ...policy, strategies })
-    const page = await demo.open()
-    const cell = page
-      .getByRole('row', { name: /^admins/ })
-      .getByRole('cell')
-      .nth(3)
-    await expectText(cell, /496\s+more: allow\s+1\s+more: deny/)
-    await cell.click()
+    const page = await demo.open('tables?name=orders')
+    await expectText(cell(page, 'admins', 'Read'), /And 496 more\.\s+No rows/)
+    await goTo(page, 'Strategies')
     await field(page, 'Search strategies').fill('deny')
     await expectTexts(column(region(page, 'List of strategies'), 1), ['s499'])
   })
@@ -62,10 +54,13 @@ describeAdminUi('the editors', () => {
 
   it('complete columns and attributes in SQL, and show an error as it is typed', async () => {
     const page = await demo.open('rights?name=all-orders')
-    await field(page, 'Write SQL').check()
+    await field(page, 'Write SQL').first().check()
     const editor = field(page, 'Row condition')
     await editor.pressSequentially('monye > 1')
-    await expectText(page.getByRole('group', { name: 'Rows' }), /monye.*Did you mean "money"/)
+    await expectText(
+      page.getByRole('group', { name: 'Rows', exact: true }),
+      /monye.*Did you mean "money"/,
+    )
     await expectText(region(page, 'Draft'), '1 problem')
 
     await editor.clear()
@@ -82,7 +77,7 @@ describeAdminUi('the editors', () => {
   it('refuse to save a half-built condition, which would cover too many rows', async () => {
     const page = await demo.open('rights?name=own-orders')
     await button(page, 'One of a list').click()
-    await expectText(page.getByRole('group', { name: 'Rows' }), 'Choose a column.')
+    await expectText(page.getByRole('group', { name: 'Rows', exact: true }), 'Choose a column.')
     await link(page, '1 problem').click()
     await expectText(region(page, 'Problems'), 'own-orders')
     expect(await button(page, 'Save and apply').isDisabled()).toBe(true)
@@ -92,7 +87,7 @@ describeAdminUi('the editors', () => {
     const page = await demo.open('rights')
     await create(page, 'right', 'colleagues')
     await pick(page, 'Table', 'users')
-    await field(page, 'Build a condition').check()
+    await field(page, 'Build a condition').first().check()
     await button(page, 'My department and below').click()
     await pick(page, 'Try as', 'lead-east')
     await expectTexts(column(region(page, 'The first matching rows'), 1), [
@@ -166,12 +161,12 @@ describeAdminUi('the editors', () => {
 
   it('keep a draft over a reload and across tabs, and undo its steps', async () => {
     const page = await demo.open('tables')
-    await field(page, 'Protect products').check()
+    await button(page, 'Close it: products').click()
     await page.reload()
     const otherTab = await page.context().newPage()
     await otherTab.goto(page.url())
     await expectText(region(otherTab, 'Draft'), '1 unsaved change')
-    await field(page, 'Protect suppliers').check()
+    await button(page, 'Close it: suppliers').click()
     await expectText(region(otherTab, 'Draft'), '2 unsaved changes')
     await button(page, 'Undo').click()
     await save(page)

@@ -34,7 +34,7 @@ describeAdminUi('a change made in the admin UI', () => {
       await goTo(page, 'Rights')
       await create(page, 'right', 'large-orders')
       await pick(page, 'Table', 'orders')
-      await field(page, 'Build a condition').check()
+      await field(page, 'Build a condition').first().check()
       await button(page, 'A range').click()
       await pick(page, 'Column', 'money')
       await field(page, 'Lowest').fill('5000')

@@ -4,7 +4,7 @@ import express from 'express'
 import { once } from 'node:events'
 import { readFile } from 'node:fs/promises'
 import { createDatabase } from '../support/databases'
-import { button, create, field, goTo, link, pick, region, save, useDemo } from './admin'
+import { button, cell, create, field, goTo, link, pick, region, save, useDemo } from './admin'
 import { describeAdminUi, eventually, expectText, newPage } from './chromium'
 
 describeAdminUi('the admin page', () => {
@@ -38,6 +38,7 @@ describeAdminUi('the admin page', () => {
       expect((await demo.as('ywy1').get('/orders')).body.orders).toHaveLength(7)
       for (const screen of [
         '',
+        'tables?name=orders',
         'history',
         'view-as?user=ywy1&function=list-orders',
         'trace?user=ywy1',
@@ -49,8 +50,8 @@ describeAdminUi('the admin page', () => {
     },
   )
 
-  it('lets the keyboard alone go from the matrix to a saved strategy', async () => {
-    const page = await demo.open()
+  it('lets the keyboard alone go through the grid, and to a saved strategy', async () => {
+    const page = await demo.open('tables?name=orders')
     const { keyboard } = page
     async function tabTo(target) {
       await target.waitFor()
@@ -66,8 +67,11 @@ describeAdminUi('the admin page', () => {
 
     await tabTo(button(page, 'Skip to content'))
     await press('Enter')
-    await tabTo(page.getByRole('cell').first().getByRole('link'))
+    await tabTo(cell(page, 'admins', 'Read'))
     await press('ArrowDown', 'ArrowDown', 'ArrowRight', 'ArrowRight', 'Enter')
+    await expectText(page.getByRole('dialog'), 'regional-leads: update orders')
+    await press('Escape')
+    await page.goto('/admin/#/strategies?userSet=regional-leads&function=edit-order')
     await field(page, 'Search strategies').waitFor()
     await tabTo(button(page, 'New strategy'))
     await press('Enter', 'Escape')
@@ -109,7 +113,7 @@ describeAdminUi('the admin page', () => {
 
   it('keeps the draft when the session ends, and says what to do', async () => {
     const page = await demo.open('tables')
-    await field(page, 'Protect products').check()
+    await button(page, 'Close it: products').click()
     await link(page, 'Review and save').click()
     await page.context().clearCookies()
     await button(page, 'Save and apply').click()
@@ -130,9 +134,8 @@ describeAdminUi('the admin page', () => {
       await once(server, 'listening')
       const page = await newPage(`http://127.0.0.1:${server.address().port}`)
       await page.goto('/a/b.c/access')
-      await expectText(page.getByRole('main'), /fixed in the application’s code.*Four steps/s)
-      await goTo(page, 'Tables')
-      await field(page, 'Protect notes').check()
+      await expectText(page.getByRole('main'), /fixed in the application’s code.*notes/s)
+      await button(page, 'Close it: notes').click()
       await link(page, 'Review and save').click()
       const [download] = await Promise.all([
         page.waitForEvent('download'),

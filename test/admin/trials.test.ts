@@ -18,6 +18,46 @@ describeEachDatabase((name) => {
       policy: shopPolicyWith({ userSets: { set }, rights: { broken: {} } }),
     })
 
+  test('a column’s values are suggested, the commonest first', async () => {
+    const { call, send } = await startAdmin(shop)
+    const counted = await shop.bare.query(
+      'select owner from orders where owner is not null group by owner order by count(*) desc, owner',
+    )
+    expect(await call('POST /api/try/values', { table: 'orders', column: 'owner' })).toEqual({
+      values: counted.map(({ owner }) => owner),
+    })
+    for (const body of [
+      { table: 'orders', column: 'none' },
+      { table: 'data_rbac_audit', column: 'id' },
+    ]) {
+      expect(await send('POST /api/try/values', body)).toMatchObject({ status: 404 })
+    }
+  })
+
+  test('each of a user’s roles comes with its source', async () => {
+    const { call } = await startAdmin(shop)
+    const policy = {
+      version: 1,
+      roles: {
+        salesman: {},
+        named: { inherits: ['junior'] },
+        junior: {},
+        ruled: { rule: { attribute: 'id', equals: 'bob' } },
+      },
+      members: { bob: ['named'] },
+    }
+    expect(
+      (await call('POST /api/try/roles', { userId: 'bob', policy })).roles.toSorted((a, b) =>
+        a.role.localeCompare(b.role),
+      ),
+    ).toEqual([
+      { role: 'junior', via: 'inherits', senior: 'named' },
+      { role: 'named', via: 'members' },
+      { role: 'ruled', via: 'rule' },
+      { role: 'salesman', via: 'user.roles' },
+    ])
+  })
+
   test('a right shows its count, its first rows and the columns that lack an index', async () => {
     const { call } = await startAdmin(shop, { trialRows: 1 })
     expect(

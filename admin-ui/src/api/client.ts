@@ -1,3 +1,4 @@
+import { t } from '../i18n/t'
 import type { AdminApi, ErrorReply, PolicyProblem } from './types'
 
 export type Route = keyof AdminApi
@@ -37,14 +38,15 @@ async function errorOf(response: Response): Promise<ApiError> {
   const reply = (await response.json().catch(() => undefined)) as Partial<ErrorReply> | undefined
   const message =
     response.status === 401
-      ? 'You are signed out. Sign in to the application again; your draft is kept.'
-      : (reply?.message ?? `The server answered with status ${response.status}.`)
+      ? t('You are signed out. Sign in to the application again; your draft is kept.')
+      : (reply?.message ??
+        t('The server answered with status {{status}}.', { status: response.status }))
   return new ApiError({ ...reply, code: reply?.code ?? 'UNKNOWN', message })
 }
 
 async function send(url: string, init: RequestInit): Promise<Response> {
   const response = await fetch(url, init).catch(() => {
-    throw new ApiError({ code: 'UNREACHABLE', message: 'The server can’t be reached.' })
+    throw new ApiError({ code: 'UNREACHABLE', message: t('The server can’t be reached.') })
   })
   if (!response.ok) throw await errorOf(response)
   return response

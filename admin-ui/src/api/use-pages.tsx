@@ -1,4 +1,5 @@
 import { useState, type ReactNode } from 'react'
+import { t } from '../i18n/t'
 import { messageOf } from '../shell/words'
 import { announce } from '../shell/toast'
 import type { Page } from './types'
@@ -22,7 +23,7 @@ export function usePages<Item>(
 
   const button = next !== null && (
     <button type="button" className="quiet more" onClick={() => loadOlder(next)}>
-      Show older
+      {t('Show older')}
     </button>
   )
   return [items, button]

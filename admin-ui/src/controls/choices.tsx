@@ -56,16 +56,18 @@ export function Segments<T extends string>(props: OneProps<T>): ReactNode {
 
 interface CheckboxProps {
   checked: boolean
+  disabled?: boolean
   onChange(checked: boolean): void
   children: ReactNode
 }
 
-export function Checkbox({ checked, onChange, children }: CheckboxProps): ReactNode {
+export function Checkbox({ checked, disabled, onChange, children }: CheckboxProps): ReactNode {
   return (
     <label className="checkbox">
       <input
         type="checkbox"
         checked={checked}
+        disabled={disabled}
         onChange={(event) => onChange(event.target.checked)}
       />
       {children}
@@ -76,7 +78,9 @@ export function Checkbox({ checked, onChange, children }: CheckboxProps): ReactN
 interface ManyProps<T extends string> {
   all: readonly T[]
   values: readonly T[]
-  labelOf?(value: string): string
+  /** One that can't be changed. */
+  fixed?: T
+  labelOf?(value: T): string
   onChange(values: T[]): void
 }
 
@@ -88,6 +92,7 @@ export function Checkboxes<T extends string>(props: ManyProps<T>): ReactNode {
         <Checkbox
           key={value}
           checked={values.includes(value)}
+          disabled={value === props.fixed}
           onChange={(on) => onChange(all.filter((v) => (v === value ? on : values.includes(v))))}
         >
           {labelOf?.(value) ?? value}

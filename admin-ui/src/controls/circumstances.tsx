@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react'
+import { t } from '../i18n/t'
 import { setParams, useParams } from '../shell/router'
 import { instantOf } from '../shell/words'
 import { Field, Input } from './field'
@@ -13,11 +14,11 @@ export function CircumstanceFields(): ReactNode {
   const { time, ip } = useParams()
   return (
     <>
-      <Field label={time ? 'Time (your zone)' : 'Time (now if empty)'}>
+      <Field label={time ? t('Time (your zone)') : t('Time (now if empty)')}>
         <Input type="datetime-local" value={time} onChange={(time) => setParams({ time })} />
       </Field>
-      <Field label="Address">
-        <Input placeholder="Unknown" value={ip} onChange={(ip) => setParams({ ip })} />
+      <Field label={t('Address')}>
+        <Input placeholder={t('Unknown')} value={ip} onChange={(ip) => setParams({ ip })} />
       </Field>
     </>
   )

@@ -1,4 +1,5 @@
 import { useEffect, useId, useRef, useState, type KeyboardEvent, type ReactNode } from 'react'
+import { t } from '../i18n/t'
 import { matches, number } from '../shell/words'
 import { useControlProps } from './field'
 import { Icon } from './icon'
@@ -17,6 +18,8 @@ export interface OptionSource {
   placeholder?: string
   /** Any typed text is a value too. */
   free?: boolean
+  /** Enter takes the typed text, and not a suggestion that merely contains it. */
+  typedFirst?: boolean
   /** Given when the owner narrows the options itself, as by asking the server. */
   onSearch?(text: string): void
 }
@@ -33,13 +36,15 @@ const SHOWN = 50
 export const toOption = (option: Option | string): Option =>
   typeof option === 'string' ? { value: option } : option
 
-function narrow({ options, free, onSearch }: OptionSource, search: string): Option[] {
+function narrow({ options, free, typedFirst, onSearch }: OptionSource, search: string): Option[] {
   const found = options
     .map(toOption)
     .filter(({ value, label, detail }) => onSearch || matches(search, value, label, detail))
   const exact = found.find(({ value }) => value === search)
   if (exact) return [exact, ...found.filter((option) => option !== exact)]
-  return free && search ? [...found, { value: search, label: `Use “${search}”` }] : found
+  if (!free || !search) return found
+  const typed = { value: search, label: t('Use “{{text}}”', { text: search }) }
+  return typedFirst ? [typed, ...found] : [...found, typed]
 }
 
 /** A text input with a list that narrows as one types. */
@@ -113,7 +118,7 @@ export function Combobox(props: Props): ReactNode {
       {(props.options.length > 0 || props.onSearch) && <Icon name="down" />}
       {open && (
         <Popup>
-          <ul id={listId} ref={list} role="listbox" aria-label="Suggestions" tabIndex={-1}>
+          <ul id={listId} ref={list} role="listbox" aria-label={t('Suggestions')} tabIndex={-1}>
             {shown.map(({ value, label, detail }, index) => (
               <li
                 key={value}
@@ -128,9 +133,11 @@ export function Combobox(props: Props): ReactNode {
             ))}
           </ul>
           {shown.length === 0 && (
-            <p>{props.free ? 'Type, then press Enter' : 'Nothing to choose'}</p>
+            <p>{props.free ? t('Type, then press Enter') : t('Nothing to choose')}</p>
           )}
-          {found.length > SHOWN && <p>Type to search {number(found.length - SHOWN)} more</p>}
+          {found.length > SHOWN && (
+            <p>{t('Type to search {{rest}} more', { rest: number(found.length - SHOWN) })}</p>
+          )}
         </Popup>
       )}
     </div>

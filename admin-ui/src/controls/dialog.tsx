@@ -1,4 +1,5 @@
 import { useId, useLayoutEffect, useRef, type ReactNode } from 'react'
+import { t } from '../i18n/t'
 
 interface Props {
   title: string
@@ -40,7 +41,7 @@ export function Dialog(props: Props): ReactNode {
         <div className="dialog-body stack">{props.children}</div>
         <footer>
           <button type="button" onClick={props.onClose}>
-            {props.action ? 'Cancel' : 'Close'}
+            {props.action ? t('Cancel') : t('Close')}
           </button>
           {props.action && (
             <button className={props.danger ? 'danger' : 'primary'} disabled={props.disabled}>

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react'
 import type { Effect } from '../api/types'
 import { keyOf, NOUNS, type EntryId } from '../draft/sections'
+import { t } from '../i18n/t'
 import { hrefOfEntry } from '../shell/router'
 import { Icon, type IconName } from './icon'
 import { useFirst } from './use-first'
@@ -41,11 +42,17 @@ export const EFFECT_ICONS: Record<Effect, IconName> = {
   deny: 'ban',
 }
 
+const EFFECT_WORDS: Record<Effect, string> = {
+  allow: t('allow'),
+  restrict: t('restrict'),
+  deny: t('deny'),
+}
+
 export function EffectBadge({ effect }: { effect: Effect }): ReactNode {
   return (
     <span className={`badge ${effect}`}>
       <Icon name={EFFECT_ICONS[effect]} />
-      {effect}
+      {EFFECT_WORDS[effect]}
     </span>
   )
 }

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react'
+import { t } from '../i18n/t'
 import { Input } from './field'
 import { Icon, type IconName } from './icon'
 
@@ -16,7 +17,7 @@ interface PageProps {
 export function Page({ title, intro, parent, actions, children }: PageProps): ReactNode {
   return (
     <div className="page stack">
-      <title>{`${title} · Data access`}</title>
+      <title>{t('{{title}} · Data access', { title })}</title>
       <header className="page-header">
         <div>
           {parent && (
@@ -96,7 +97,7 @@ export function Scroller({ label, children }: { label: string; children: ReactNo
 
 export function StateDot({ changed, faulty }: { changed: boolean; faulty: boolean }): ReactNode {
   if (!changed && !faulty) return null
-  const label = faulty ? 'has problems' : 'has unsaved changes'
+  const label = faulty ? t('has problems') : t('has unsaved changes')
   return (
     <span className={faulty ? 'dot error' : 'dot'} role="img" aria-label={label} title={label} />
   )
@@ -168,5 +169,5 @@ export function AddButton({
 }
 
 export function NoMatch(): ReactNode {
-  return <Empty icon="search" title="Nothing matches" />
+  return <Empty icon="search" title={t('Nothing matches')} />
 }

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react'
 import type { Path, PathStep, RoleLink } from '../api/types'
 import { NOUNS } from '../draft/sections'
+import { t } from '../i18n/t'
 import { hrefOf, hrefOfEntry } from '../shell/router'
 import { Icon } from './icon'
 
@@ -13,23 +14,25 @@ const SECTIONS = {
 } as const
 
 const LINKS: Record<RoleLink, string> = {
-  'user.roles': 'has role',
-  members: 'member of',
-  rule: 'by rule',
-  inherits: 'inherits',
-  'junior-of': 'junior of',
-  implies: 'implies',
+  'user.roles': t('has role'),
+  members: t('member of'),
+  rule: t('by rule'),
+  inherits: t('inherits'),
+  'junior-of': t('junior of'),
+  implies: t('implies'),
 }
 
 function Step({ type, name, via }: PathStep): ReactNode {
   const section = type === 'user' ? undefined : SECTIONS[type]
   const label = (
     <>
-      <small>{via ? LINKS[via] : section ? NOUNS[section] : type}</small> <span>{name}</span>
+      <small>{via ? LINKS[via] : section ? NOUNS[section] : t('user')}</small> <span>{name}</span>
     </>
   )
   if (name === '*')
-    return <span className="chip">any {type === 'role' ? 'signed-in user' : type}</span>
+    return (
+      <span className="chip">{type === 'role' ? t('any signed-in user') : t('any function')}</span>
+    )
   return (
     <a
       className="chip"

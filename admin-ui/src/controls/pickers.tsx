@@ -1,4 +1,5 @@
 import { useRef, type ReactNode } from 'react'
+import { t } from '../i18n/t'
 import { Combobox, toOption, type OptionSource } from './combobox'
 import { Icon } from './icon'
 import { useFirst } from './use-first'
@@ -44,7 +45,7 @@ export function MultiPicker({ values = [], labelOf, onChange, ...source }: ManyP
           <span>{labelOf?.(value) ?? value}</span>
           <button
             type="button"
-            aria-label={`Remove ${labelOf?.(value) ?? value}`}
+            aria-label={t('Remove {{name}}', { name: labelOf?.(value) ?? value })}
             onClick={() => remove(value)}
           >
             <Icon name="close" />
@@ -53,7 +54,7 @@ export function MultiPicker({ values = [], labelOf, onChange, ...source }: ManyP
       ))}
       {more}
       <Combobox
-        placeholder="Add…"
+        placeholder={t('Add…')}
         {...source}
         options={source.options.filter((option) => !chosen.has(toOption(option).value))}
         text=""

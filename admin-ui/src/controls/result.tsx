@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react'
 import { ApiError } from '../api/client'
 import type { Loaded } from '../api/use-api'
+import { t } from '../i18n/t'
 import { Notice } from './layout'
 
 const PROBLEMS_SHOWN = 8
@@ -15,7 +16,7 @@ export function Failure({ error, retry }: { error: Error; retry?(): void }): Rea
         {all.length > 0 ? headline : error.message}{' '}
         {retry && all.length === 0 && (
           <button type="button" className="link" onClick={retry}>
-            Try again
+            {t('Try again')}
           </button>
         )}
       </p>
@@ -24,12 +25,14 @@ export function Failure({ error, retry }: { error: Error; retry?(): void }): Rea
           {path && <code>{path}</code>} {message}
         </p>
       ))}
-      {problems.length > PROBLEMS_SHOWN && <p>And {problems.length - PROBLEMS_SHOWN} more.</p>}
+      {problems.length > PROBLEMS_SHOWN && (
+        <p>{t('And {{rest}} more.', { rest: problems.length - PROBLEMS_SHOWN })}</p>
+      )}
     </Notice>
   )
 }
 
-export function Waiting({ children = 'Loading…' }: { children?: ReactNode }): ReactNode {
+export function Waiting({ children = t('Loading…') }: { children?: ReactNode }): ReactNode {
   return <p className="waiting">{children}</p>
 }
 

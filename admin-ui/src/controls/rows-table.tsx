@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import type { Cell, PreviewRow } from '../api/types'
+import { t } from '../i18n/t'
 import { Icon } from './icon'
 import { Scroller } from './layout'
 
@@ -12,11 +13,11 @@ interface Props {
 }
 
 function Value({ cell, masked }: { cell: Cell; masked: boolean }): ReactNode {
-  if (!masked) return cell === null ? <span className="muted">null</span> : String(cell)
+  if (!masked) return cell === null ? <span className="muted">{'null'}</span> : String(cell)
   return (
-    <span className="mask" title="Masked">
+    <span className="mask" title={t('Masked')}>
       <Icon name="lock" />
-      <span className="unseen">Masked: </span>
+      <span className="unseen">{t('Masked:')} </span>
       {String(cell)}
     </span>
   )
@@ -29,7 +30,11 @@ export function RowsTable({ label, columns, rows, link }: Props): ReactNode {
       <table className="rows">
         <thead>
           <tr>
-            {marked && <th aria-label="Change" />}
+            {marked && (
+              <th>
+                <span className="unseen">{t('Gained or lost')}</span>
+              </th>
+            )}
             {columns.map((column) => (
               <th key={column}>{column}</th>
             ))}
@@ -39,7 +44,10 @@ export function RowsTable({ label, columns, rows, link }: Props): ReactNode {
           {rows.map((row, index) => (
             <tr key={index} className={row.change}>
               {marked && (
-                <td className="sign" aria-label={row.change}>
+                <td
+                  className="sign"
+                  aria-label={row.change && (row.change === 'gained' ? t('gained') : t('lost'))}
+                >
                   {row.change && (row.change === 'gained' ? '+' : '−')}
                 </td>
               )}

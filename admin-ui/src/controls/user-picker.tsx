@@ -1,6 +1,7 @@
 import { useState, type ReactNode } from 'react'
 import type { UserId, UserSummary } from '../api/types'
 import { useApi } from '../api/use-api'
+import { t } from '../i18n/t'
 import { useAppInfo } from '../shell/app-info'
 import { hrefOf } from '../shell/router'
 import type { OptionSource } from './combobox'
@@ -22,7 +23,7 @@ function useUserOptions(): OptionSource {
       label,
       detail: [label === String(id) ? '' : id, roles.join(', ')].filter(Boolean).join(' · '),
     })),
-    placeholder: canSearchUsers ? 'Search users…' : 'Type a user id…',
+    placeholder: canSearchUsers ? t('Search users…') : t('Type a user id…'),
     free: true,
     onSearch: setText,
   }
@@ -69,7 +70,7 @@ export function UserChips({
         <a
           key={id}
           className="chip"
-          title="View as this user"
+          title={t('View as this user')}
           href={hrefOf('view-as', { user: String(id) })}
         >
           <span>{label}</span> {label !== String(id) && <small>{id}</small>}

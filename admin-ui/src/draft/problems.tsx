@@ -1,6 +1,7 @@
 import { createContext, use, useMemo, type ReactNode } from 'react'
 import type { Policy, PolicyProblem } from '../api/types'
 import { TYPING_MS, useApi } from '../api/use-api'
+import { t } from '../i18n/t'
 import { useDraft } from './draft'
 import { isList, isPart, isSetting, keyOf, type EntryId } from './sections'
 
@@ -33,30 +34,32 @@ export function entryAt(
 
 /** The server speaks of the document's keys. For a field that is merely blank, speak of the form. */
 const BLANK_FIELDS = new Map([
-  ['functions', 'Choose at least one function.'],
-  ['userSet', 'Choose a user set.'],
-  ['right', 'Choose a right.'],
-  ['actions', 'Choose at least one action.'],
-  ['table', 'Choose a table.'],
-  ['columns', 'Choose at least one column.'],
-  ['rows', 'Write a condition, or choose “All rows”.'],
-  ['role', 'Choose a role.'],
-  ['sql', 'Write the SQL.'],
-  ['0', 'Give a start time too.'],
-  ['1', 'Give an end time too.'],
-  ['days', 'Choose at least one day.'],
-  ['ips', 'Add at least one address.'],
-  ['attribute', 'Choose an attribute.'],
-  ['in', 'Add at least one value.'],
+  ['functions', t('Choose at least one function.')],
+  ['userSet', t('Choose a user set.')],
+  ['right', t('Choose a right.')],
+  ['actions', t('Choose at least one action.')],
+  ['table', t('Choose a table.')],
+  ['columns', t('Choose at least one column.')],
+  ['rows', t('Write a condition, or choose “All rows”.')],
+  ['role', t('Choose a role.')],
+  ['column', t('Choose a column.')],
+  ['after', t('Write a condition, or choose “The same condition”.')],
+  ['sql', t('Write the SQL.')],
+  ['0', t('Give a start time too.')],
+  ['1', t('Give an end time too.')],
+  ['days', t('Choose at least one day.')],
+  ['ips', t('Add at least one address.')],
+  ['attribute', t('Choose an attribute.')],
+  ['in', t('Add at least one value.')],
 ])
 
-function reworded(policy: Policy, problem: PolicyProblem): PolicyProblem {
+export function reworded(policy: Policy, problem: PolicyProblem): PolicyProblem {
   const value = problem.keys.reduce<unknown>(
     (holder, key) => (holder as Record<string, unknown> | undefined)?.[key],
     policy,
   )
   if (value === null && problem.keys.includes('rule'))
-    return { ...problem, message: 'Fill in the value.' }
+    return { ...problem, message: t('Fill in the value.') }
   const isBlank = value === '' || (Array.isArray(value) && value.length === 0)
   const message = isBlank && BLANK_FIELDS.get(String(problem.keys.at(-1)))
   return message ? { ...problem, message } : problem

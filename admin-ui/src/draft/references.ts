@@ -28,7 +28,8 @@ function namesIn(entry: object, { field }: Reference): Names {
 }
 
 function mentions(entry: object, reference: Reference, name: string): boolean {
-  return [namesIn(entry, reference)].flat().includes(name)
+  const names = namesIn(entry, reference)
+  return Array.isArray(names) ? names.includes(name) : names === name
 }
 
 export function usesOf(policy: Policy, section: Section, name: string): EntryId[] {
@@ -39,6 +40,15 @@ export function usesOf(policy: Policy, section: Section, name: string): EntryId[
       .map(([user]) => ({ section: reference.from, name: user })),
   )
   return isExempt ? [...uses, { section: 'tenant', name: 'tenant' }] : uses
+}
+
+/** How many strategies name each user set, or each right. */
+export function strategyCounts(
+  { strategies = {} }: Policy,
+  field: 'userSet' | 'right',
+): Map<string, number> {
+  const groups = Map.groupBy(Object.values(strategies), (strategy) => strategy[field])
+  return new Map([...groups].map(([name, { length }]) => [name, length]))
 }
 
 /** Renames an entry, and every mention of it. */

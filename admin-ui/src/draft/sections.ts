@@ -1,4 +1,5 @@
 import type { Policy } from '../api/types'
+import { t } from '../i18n/t'
 import { own, patched } from './records'
 
 export const SECTIONS = [
@@ -31,17 +32,17 @@ export interface EntryId {
 }
 
 export const NOUNS: Record<Part, string> = {
-  roles: 'role',
-  members: 'member',
-  functions: 'function',
-  userSets: 'user set',
-  rights: 'right',
-  strategies: 'strategy',
-  protectedTables: 'protected table',
-  openTables: 'open table',
-  follows: 'following table',
-  tenant: 'setting',
-  checkReferences: 'setting',
+  roles: t('role'),
+  members: t('member'),
+  functions: t('function'),
+  userSets: t('user set'),
+  rights: t('right'),
+  strategies: t('strategy'),
+  protectedTables: t('protected table'),
+  openTables: t('open table'),
+  follows: t('following table'),
+  tenant: t('setting'),
+  checkReferences: t('setting'),
 }
 
 export const isPart = (key: unknown): key is Part => PARTS.includes(key as Part)

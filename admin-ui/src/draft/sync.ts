@@ -1,5 +1,6 @@
 import { call } from '../api/client'
 import type { AdminSession } from '../api/types'
+import { t } from '../i18n/t'
 import { announce } from '../shell/toast'
 import { currentDraft, moveOnto, openDraft } from './draft'
 import { readDraft, storageKey } from './stored-draft'
@@ -22,8 +23,13 @@ export function keepInSync(session: AdminSession): void {
     if (document.hidden || session.readOnly) return
     const { revision } = await call('GET /api/session', {})
     if (revision <= currentDraft().live.revision || !(await catchUp())) return
-    const kept = currentDraft().changes.length > 0 ? ' Your unsaved changes are kept.' : ''
-    announce(`Revision ${revision} was saved meanwhile.${kept}`)
+    announce(
+      currentDraft().changes.length > 0
+        ? t('Revision {{revision}} was saved meanwhile. Your unsaved changes are kept.', {
+            revision,
+          })
+        : t('Revision {{revision}} was saved meanwhile.', { revision }),
+    )
   }
 
   async function followOtherTab(): Promise<void> {

@@ -1,8 +1,9 @@
 import type { ReactNode } from 'react'
 import type { Policy } from '../api/types'
 import { Notice } from '../controls/layout'
+import { plural, t } from '../i18n/t'
 import { hrefOf } from '../shell/router'
-import { count } from '../shell/words'
+
 import { useDraft } from './draft'
 import { useProblems } from './problems'
 
@@ -22,8 +23,8 @@ export function useUsableDraft(): UsableDraft {
   if (all.length === 0) return { draft: policy, ready: true, notice: null }
   const notice = (
     <Notice tone="warning">
-      This is the live policy only, since the draft has{' '}
-      <a href={hrefOf('review')}>{count(all.length, 'problem')}</a>.
+      {t('This is the live policy only, since the draft is not valid.')}{' '}
+      <a href={hrefOf('review')}>{plural(all.length, '{{count}} problem', '{{count}} problems')}</a>
     </Notice>
   )
   return { ready: true, notice }

@@ -4,9 +4,10 @@ import { EntryLinks } from '../controls/entry-link'
 import { edit, useDraft } from '../draft/draft'
 import { renamed, usesOf } from '../draft/references'
 import { entryOf, NOUNS, withEntry, type Section } from '../draft/sections'
+import { plural, t } from '../i18n/t'
 import { go, hrefOf, hrefOfEntry, pageOf } from '../shell/router'
 import { announce } from '../shell/toast'
-import { count } from '../shell/words'
+
 import { NameDialog } from './name-dialog'
 
 interface Props {
@@ -36,29 +37,35 @@ export function EntryActions({ section, name }: Props): ReactNode {
     if (uses.length > 0) return setDialog('in-use')
     edit((policy) => withEntry(policy, section, name, undefined))
     go(hrefOf(pageOf(section)), { replace: true })
-    announce(`Deleted the ${noun} “${name}” from the draft.`)
+    announce(t('Deleted the {{noun}} “{{name}}” from the draft.', { noun, name }))
   }
 
   return (
     <>
       <button type="button" onClick={() => setDialog('rename')}>
-        Rename
+        {t('Rename')}
       </button>
       {section !== 'functions' && (
         <button type="button" onClick={() => setDialog('copy')}>
-          Duplicate
+          {t('Duplicate')}
         </button>
       )}
       <button type="button" className="error-text" onClick={remove}>
-        Delete
+        {t('Delete')}
       </button>
       {dialog === 'rename' && (
         <NameDialog
           section={section}
-          title={`Rename the ${noun}`}
-          action="Rename"
+          title={t('Rename the {{noun}}', { noun })}
+          action={t('Rename')}
           initial={name}
-          hint={`Every mention in the policy follows.${isNamedInCode ? ' One in the application’s code or data does not.' : ''}`}
+          hint={
+            isNamedInCode
+              ? t(
+                  'Every mention in the policy follows. One in the application’s code or data does not.',
+                )
+              : t('Every mention in the policy follows.')
+          }
           onName={rename}
           onClose={close}
         />
@@ -66,18 +73,21 @@ export function EntryActions({ section, name }: Props): ReactNode {
       {dialog === 'copy' && (
         <NameDialog
           section={section}
-          title={`Duplicate the ${noun}`}
-          action="Duplicate"
+          title={t('Duplicate the {{noun}}', { noun })}
+          action={t('Duplicate')}
           initial={`${name}-copy`}
           onName={copy}
           onClose={close}
         />
       )}
       {dialog === 'in-use' && (
-        <Dialog title={`“${name}” is in use`} onClose={close}>
+        <Dialog title={t('“{{name}}” is in use', { name })} onClose={close}>
           <p>
-            It is used in {count(uses.length, 'place')}. Take it out there first, so that nobody’s
-            access changes unnoticed.
+            {plural(
+              uses.length,
+              'It is used in {{count}} place. Take it out there first, so that nobody’s access changes unnoticed.',
+              'It is used in {{count}} places. Take it out there first, so that nobody’s access changes unnoticed.',
+            )}
           </p>
           <EntryLinks entries={uses} />
         </Dialog>

@@ -7,6 +7,7 @@ import { useDraft } from '../draft/draft'
 import { useProblems } from '../draft/problems'
 import { byName } from '../draft/records'
 import { entriesOf, keyOf, type Entry } from '../draft/sections'
+import { t } from '../i18n/t'
 import { setParams, useParams } from '../shell/router'
 import { matches, number } from '../shell/words'
 import type { NamedSection } from './entry-page'
@@ -37,7 +38,7 @@ export function EntryList<S extends NamedSection>(props: Props<S>): ReactNode {
   const all = Object.entries(entriesOf(policy, section))
   if (all.length === 0) {
     return (
-      <Empty icon={props.icon} title={`No ${noun} yet`}>
+      <Empty icon={props.icon} title={t('No {{noun}} yet', { noun })}>
         <p>{props.advice}</p>
       </Empty>
     )
@@ -46,7 +47,10 @@ export function EntryList<S extends NamedSection>(props: Props<S>): ReactNode {
   type Row = [name: string, entry: Entry<S>]
   const changed = new Set(changes.map(keyOf))
   const rows = all
-    .filter(([name, entry]) => (keep?.(entry) ?? true) && matches(search, name, ...textsOf(entry)))
+    .filter(
+      ([name, entry]) =>
+        (keep?.(entry) ?? true) && (!search || matches(search, name, ...textsOf(entry))),
+    )
     .sort(([a], [b]) => byName(a, b))
   const nameCell = ([name]: Row): ReactNode => {
     const key = keyOf({ section, name })
@@ -64,23 +68,25 @@ export function EntryList<S extends NamedSection>(props: Props<S>): ReactNode {
     <>
       <div className="toolbar">
         <Search
-          label={`Search ${noun}`}
+          label={t('Search {{noun}}', { noun })}
           value={search}
           onChange={(search) => setParams({ search })}
         />
         {props.filters}
         <Muted>
-          {rows.length < all.length && `${number(rows.length)} of ${number(all.length)}`}
+          {rows.length < all.length &&
+            t('{{shown}} of {{all}}', { shown: number(rows.length), all: number(all.length) })}
         </Muted>
       </div>
       {rows.length === 0 ? (
         <NoMatch />
       ) : (
         <Table
-          label={`List of ${noun}`}
+          label={t('List of {{noun}}', { noun })}
           items={rows}
+          first={50}
           keyOf={([name]) => name}
-          columns={{ Name: nameCell, ...Object.fromEntries(columns) }}
+          columns={{ [t('Name')]: nameCell, ...Object.fromEntries(columns) }}
         />
       )}
     </>

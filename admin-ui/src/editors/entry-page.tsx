@@ -7,6 +7,7 @@ import { useErrors, type ErrorsAt } from '../draft/problems'
 import { patched } from '../draft/records'
 import { usesOf } from '../draft/references'
 import { entryOf, NOUNS, type Entry, type Section } from '../draft/sections'
+import { t } from '../i18n/t'
 import { hrefOf, pageOf } from '../shell/router'
 import { EntryActions } from './entry-actions'
 
@@ -40,8 +41,8 @@ export function EntryPage<S extends NamedSection>(props: Props<S>): ReactNode {
   if (!entry) {
     return (
       <Page title={name} intro="" parent={parent}>
-        <Empty icon="search" title={`The draft has no such ${NOUNS[section]}`}>
-          <p>It may have been renamed or deleted.</p>
+        <Empty icon="search" title={t('The draft has no such {{noun}}', { noun: NOUNS[section] })}>
+          <p>{t('It may have been renamed or deleted.')}</p>
         </Empty>
       </Page>
     )
@@ -61,9 +62,9 @@ export function EntryPage<S extends NamedSection>(props: Props<S>): ReactNode {
       <div className="editor">
         <div className="card form">
           <Form {...editor} />
-          <Field label="Description" errors={errorsAt('description')}>
+          <Field label={t('Description')} errors={errorsAt('description')}>
             <Input
-              placeholder="Optional"
+              placeholder={t('Optional')}
               value={entry.description}
               onChange={(text) => change({ description: text || undefined } as Partial<Entry<S>>)}
             />
@@ -72,11 +73,11 @@ export function EntryPage<S extends NamedSection>(props: Props<S>): ReactNode {
         <div className="stack">
           {Aside && <Aside {...editor} />}
           {section !== 'strategies' && (
-            <Card title="Used by">
+            <Card title={t('Used by')}>
               {uses.length > 0 ? (
                 <EntryLinks entries={uses} />
               ) : (
-                <Muted>Nothing names it yet.</Muted>
+                <Muted>{t('Nothing names it yet.')}</Muted>
               )}
             </Card>
           )}

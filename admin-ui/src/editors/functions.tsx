@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
+import { Checkbox } from '../controls/choices'
 import { Field } from '../controls/field'
-import { KeptField } from '../controls/kept-field'
 import { Card, Page } from '../controls/layout'
 import { MultiPicker } from '../controls/pickers'
 import { describeCallers, roleLabel } from '../draft/describe'
@@ -8,6 +8,7 @@ import { useDraft } from '../draft/draft'
 import { unlessEmpty } from '../draft/records'
 import { roleOptions } from '../draft/references'
 import { nameOfRoute, unlistedRoutes } from '../draft/routes'
+import { t } from '../i18n/t'
 import { useAppInfo } from '../shell/app-info'
 import { useParams } from '../shell/router'
 
@@ -22,8 +23,8 @@ function Form({ entry, errorsAt, change }: EditorProps<'functions'>): ReactNode 
   return (
     <>
       <Field
-        label="Routes"
-        hint="The list offers the routes that are in no function yet."
+        label={t('Routes')}
+        hint={t('The list offers the routes that are in no function yet.')}
         errors={errorsAt('routes')}
       >
         <MultiPicker
@@ -34,8 +35,8 @@ function Form({ entry, errorsAt, change }: EditorProps<'functions'>): ReactNode 
         />
       </Field>
       <Field
-        label="Roles that may call it"
-        hint="Roles that inherit one of these may too."
+        label={t('Roles that may call it')}
+        hint={t('Roles that inherit one of these may too.')}
         errors={errorsAt('roles')}
       >
         <MultiPicker
@@ -46,14 +47,29 @@ function Form({ entry, errorsAt, change }: EditorProps<'functions'>): ReactNode 
           onChange={(roles) => change({ roles: unlessEmpty(roles) })}
         />
       </Field>
-      {entry.guests && <KeptField label="Guests">May call it without signing in</KeptField>}
+      <Field
+        label={t('Guests')}
+        group
+        errors={errorsAt('guests')}
+        hint={
+          entry.guests &&
+          t('Guests get the open tables, and what is allowed to a user set of guests.')
+        }
+      >
+        <Checkbox
+          checked={entry.guests === true}
+          onChange={(on) => change({ guests: on || undefined })}
+        >
+          {t('It may be called without signing in')}
+        </Checkbox>
+      </Field>
     </>
   )
 }
 
 function Aside({ name, entry }: EditorProps<'functions'>): ReactNode {
   return (
-    <Card title="In the application">
+    <Card title={t('In the application')}>
       <FunctionRoutes name={name} entry={entry} />
     </Card>
   )
@@ -66,8 +82,8 @@ export function FunctionsPage(): ReactNode {
       <EntryPage
         section="functions"
         name={name}
-        listTitle="Functions"
-        intro={() => 'Some routes of the application, and the roles that may call them.'}
+        listTitle={t('Functions')}
+        intro={() => t('Some routes of the application, and the roles that may call them.')}
         Form={Form}
         Aside={Aside}
       />
@@ -75,19 +91,19 @@ export function FunctionsPage(): ReactNode {
   }
   return (
     <Page
-      title="Functions"
-      intro="A function is a group of the application’s routes. Roles decide who may call it."
+      title={t('Functions')}
+      intro={t('A function is a group of the application’s routes. Roles decide who may call it.')}
       actions={<NewEntry section="functions" primary />}
     >
       <UnlistedRoutes />
       <EntryList
         section="functions"
-        noun="functions"
+        noun={t('functions')}
         icon="route"
-        advice="Group the routes by what they are for, such as listing or editing orders."
+        advice={t('Group the routes by what they are for, such as listing or editing orders.')}
         columns={{
-          Routes: (entry, name) => <FunctionRoutes name={name} entry={entry} />,
-          'Who may call it': (entry) => describeCallers(entry),
+          [t('Routes')]: (entry, name) => <FunctionRoutes name={name} entry={entry} />,
+          [t('Who may call it')]: (entry) => describeCallers(entry),
         }}
       />
       <PublicRoutes />

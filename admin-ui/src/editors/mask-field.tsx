@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import type { Mask } from '../api/types'
 import { Select } from '../controls/choices'
 import { Field, Input } from '../controls/field'
+import { t } from '../i18n/t'
 import { useAppInfo } from '../shell/app-info'
 import { SqlEditor } from '../sql/sql-editor'
 
@@ -28,22 +29,22 @@ interface Props {
 export function MaskField({ table, mask, errors, onChange }: Props): ReactNode {
   const { maskLiteral } = useAppInfo().session
   const choices = {
-    usual: `“${maskLiteral}” for text, empty for other types`,
-    literal: `“${maskLiteral}” for every type`,
-    null: 'Empty',
-    keepLast: 'Stars, then the last characters',
-    sql: 'The result of a SQL expression',
+    usual: t('“{{text}}” for text, empty for other types', { text: maskLiteral }),
+    literal: t('“{{text}}” for every type', { text: maskLiteral }),
+    null: t('Empty'),
+    keepLast: t('Stars, then the last characters'),
+    sql: t('The result of a SQL expression'),
   }
   return (
     <Field
-      label="Mask"
+      label={t('Mask')}
       group
-      hint="What these columns read as, where this right is denied."
+      hint={t('What these columns read as, where they are hidden.')}
       errors={errors}
     >
       <div className="row fit">
         <Select
-          label="Kind of mask"
+          label={t('Kind of mask')}
           choices={choices}
           value={kindOf(mask)}
           onChange={(kind) => onChange(STARTS[kind])}
@@ -53,7 +54,7 @@ export function MaskField({ table, mask, errors, onChange }: Props): ReactNode {
             type="number"
             className="narrow"
             min={0}
-            aria-label="Characters to keep"
+            aria-label={t('Characters to keep')}
             value={String(mask.keepLast || '')}
             placeholder="0"
             onChange={(text) => onChange({ keepLast: Number(text) })}
@@ -62,7 +63,7 @@ export function MaskField({ table, mask, errors, onChange }: Props): ReactNode {
       </div>
       {typeof mask === 'object' && 'sql' in mask && (
         <SqlEditor
-          label="Mask expression"
+          label={t('Mask expression')}
           table={table}
           placeholder="round(amount, -3)"
           value={mask.sql}

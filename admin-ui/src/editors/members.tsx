@@ -10,8 +10,10 @@ import { useErrors } from '../draft/problems'
 import { byName, own, same, unlessEmpty } from '../draft/records'
 import { roleNames } from '../draft/references'
 import { withEntry } from '../draft/sections'
+import { t } from '../i18n/t'
 import { hrefOf, setParams, useParams } from '../shell/router'
 import { matches } from '../shell/words'
+import { KeptRoles } from './kept-roles'
 
 function setRoles(user: string, roles: string[]): void {
   edit((policy) => withEntry(policy, 'members', user, unlessEmpty(roles)))
@@ -25,7 +27,7 @@ function RolesPicker(props: {
   const { policy } = useDraft()
   return (
     <MultiPicker
-      placeholder="Add a role…"
+      placeholder={t('Add a role…')}
       free={!policy.roles}
       options={roleNames(policy)}
       {...props}
@@ -39,8 +41,8 @@ function AddMember({ onClose }: { onClose(): void }): ReactNode {
   const [roles, setChosen] = useState<string[]>([])
   return (
     <Dialog
-      title="Add a member"
-      action="Add"
+      title={t('Add a member')}
+      action={t('Add')}
       disabled={!user || roles.length === 0}
       onClose={onClose}
       onSubmit={() => {
@@ -48,10 +50,10 @@ function AddMember({ onClose }: { onClose(): void }): ReactNode {
         onClose()
       }}
     >
-      <Field label="User">
+      <Field label={t('User')}>
         <UserPicker value={user} onChange={setUser} />
       </Field>
-      <Field label="Roles">
+      <Field label={t('Roles')}>
         <RolesPicker values={roles} onChange={setChosen} />
       </Field>
     </Dialog>
@@ -64,11 +66,12 @@ function MemberRoles({ user }: { user: string }): ReactNode {
   return (
     <>
       <RolesPicker
-        label={`Roles of ${user}`}
+        label={t('Roles of {{user}}', { user })}
         values={own(members, user)}
         onChange={(roles) => setRoles(user, roles)}
       />
       {error && <p className="field-error">{error}</p>}
+      <KeptRoles user={user} />
     </>
   )
 }
@@ -86,23 +89,23 @@ export function MembersPage(): ReactNode {
     !same(own(policy.members, user), own(live.policy.members, user))
   return (
     <Page
-      title="Members"
-      intro="Roles given to single users, besides those from rules and from the application."
+      title={t('Members')}
+      intro={t('Roles given to single users, besides those from rules and from the application.')}
       actions={
         <AddButton primary onClick={() => setAdding(true)}>
-          Add a member
+          {t('Add a member')}
         </AddButton>
       }
     >
       {adding && <AddMember onClose={() => setAdding(false)} />}
       {all.length === 0 ? (
-        <Empty icon="person" title="No members yet">
-          <p>You need none if rules or the application give everyone their roles.</p>
+        <Empty icon="person" title={t('No members yet')}>
+          <p>{t('You need none if rules or the application give everyone their roles.')}</p>
         </Empty>
       ) : (
         <div className="toolbar">
           <Search
-            label="Search by user or role"
+            label={t('Search by user or role')}
             value={search}
             onChange={(search) => setParams({ search, name: search ? name : undefined })}
           />
@@ -112,20 +115,20 @@ export function MembersPage(): ReactNode {
       {shown.length > 0 && (
         <div className="members">
           <Table
-            label="List of members"
+            label={t('List of members')}
             items={shown}
             first={50}
             keyOf={(user) => user}
             columns={{
-              User: (user) => (
+              [t('User')]: (user) => (
                 <span className="name">
-                  <a href={hrefOf('trace', { user })} title="Trace this user’s roles">
+                  <a href={hrefOf('trace', { user })} title={t('Trace this user’s roles')}>
                     {user}
                   </a>
                   <StateDot changed={isChanged(user)} faulty={false} />
                 </span>
               ),
-              Roles: (user) => <MemberRoles user={user} />,
+              [t('Roles')]: (user) => <MemberRoles user={user} />,
             }}
           />
         </div>

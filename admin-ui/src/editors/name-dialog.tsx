@@ -3,6 +3,7 @@ import { Dialog } from '../controls/dialog'
 import { Field, Input } from '../controls/field'
 import { useDraft } from '../draft/draft'
 import { entryOf, NOUNS, type Section } from '../draft/sections'
+import { t } from '../i18n/t'
 
 const EXAMPLES: Record<Section, string> = {
   roles: 'accountant',
@@ -30,8 +31,9 @@ export function NameDialog({ section, initial = '', hint, onName, ...dialog }: P
   const name = text.trim()
   const error =
     name === '*'
-      ? '“*” stands for all, so it can’t be a name.'
-      : entryOf(policy, section, name) && `There is already a ${NOUNS[section]} of this name.`
+      ? t('“*” stands for all, so it can’t be a name.')
+      : entryOf(policy, section, name) &&
+        t('There is already a {{noun}} of this name.', { noun: NOUNS[section] })
   return (
     <Dialog
       {...dialog}
@@ -41,9 +43,9 @@ export function NameDialog({ section, initial = '', hint, onName, ...dialog }: P
         onName(name)
       }}
     >
-      <Field label="Name" hint={hint} errors={error && name !== initial ? [error] : []}>
+      <Field label={t('Name')} hint={hint} errors={error && name !== initial ? [error] : []}>
         <Input
-          placeholder={`Such as ${EXAMPLES[section]}`}
+          placeholder={t('Such as {{example}}', { example: EXAMPLES[section] })}
           maxLength={255}
           value={text}
           onChange={setText}

@@ -4,6 +4,7 @@ import { AddButton } from '../controls/layout'
 import { edit } from '../draft/draft'
 import { withRolesDeclared } from '../draft/references'
 import { NOUNS, withEntry, type Entry, type Section } from '../draft/sections'
+import { t } from '../i18n/t'
 import { go, hrefOfEntry } from '../shell/router'
 import { NameDialog } from './name-dialog'
 
@@ -33,7 +34,7 @@ export function NewEntry<S extends Section>({
   also,
 }: Props<S>): ReactNode {
   const [asking, setAsking] = useState(false)
-  const title = `New ${NOUNS[section]}`
+  const title = t('New {{noun}}', { noun: NOUNS[section] })
 
   function create(name: string): void {
     edit((policy) => {
@@ -53,7 +54,7 @@ export function NewEntry<S extends Section>({
         <NameDialog
           section={section}
           title={title}
-          action="Create"
+          action={t('Create')}
           onName={create}
           onClose={() => setAsking(false)}
         />

@@ -7,8 +7,9 @@ import { RowsTable } from '../controls/rows-table'
 import { UserPicker } from '../controls/user-picker'
 import { useProblems } from '../draft/problems'
 import { patched } from '../draft/records'
+import { plural, t } from '../i18n/t'
 import { useAppInfo } from '../shell/app-info'
-import { count, listOf, number } from '../shell/words'
+import { listOf, number } from '../shell/words'
 import type { EditorProps } from './entry-page'
 
 const ROWS_SHOWN = 6
@@ -24,35 +25,50 @@ export function RightTrial({ entry, errorsAt }: EditorProps<'rights'>): ReactNod
     : undefined
   const trial = useApi('POST /api/try/right', input, { delay: TYPING_MS })
   return (
-    <Card title="Matching rows">
+    <Card title={t('Matching rows')}>
       {entry.rows?.includes(':user.') && (
-        <Field label="Try as">
-          <UserPicker placeholder={`${session.user.label} (you)`} value={user} onChange={setUser} />
+        <Field label={t('Try as')}>
+          <UserPicker
+            placeholder={t('{{name}} (you)', { name: session.user.label })}
+            value={user}
+            onChange={setUser}
+          />
         </Field>
       )}
-      {!isReady && <Muted>They show here once the right is complete.</Muted>}
+      {!isReady && <Muted>{t('They show here once the right is complete.')}</Muted>}
       <Result of={trial} holdError={checking}>
         {({ count: matching, total, missingParameters, unindexedColumns, columns, rows }) => (
           <>
             {matching === null ? (
               <Notice tone="info">
-                This user has no value for {listOf(missingParameters.map((name) => `:${name}`))}. An
-                allow would give them nothing, and a deny would take everything.
+                {t(
+                  'This user has no value for {{names}}. An allow would give them nothing, and a deny would take everything.',
+                  { names: listOf(missingParameters.map((name) => `:${name}`)) },
+                )}
               </Notice>
             ) : (
               <p className="figure">
-                <strong>{number(matching)}</strong> of {count(total, 'row')}
+                <strong>
+                  {plural(
+                    total,
+                    '{{matching}} of {{count}} row',
+                    '{{matching}} of {{count}} rows',
+                    { matching: number(matching) },
+                  )}
+                </strong>
               </p>
             )}
             {unindexedColumns.length > 0 && (
               <Notice tone="warning">
-                There is no index on {listOf(unindexedColumns)}. On a large table this right will
-                slow queries down.
+                {t(
+                  'There is no index on {{columns}}. On a large table this right will slow queries down.',
+                  { columns: listOf(unindexedColumns) },
+                )}
               </Notice>
             )}
             {rows.length > 0 && (
               <RowsTable
-                label="The first matching rows"
+                label={t('The first matching rows')}
                 columns={columns}
                 rows={rows.slice(0, ROWS_SHOWN).map((cells) => ({ cells, masked: [] }))}
               />

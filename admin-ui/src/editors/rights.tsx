@@ -1,47 +1,46 @@
 import type { ReactNode } from 'react'
-import { Checkboxes, Segments } from '../controls/choices'
+
 import { Field } from '../controls/field'
-import { KeptField } from '../controls/kept-field'
 import { Muted, Page } from '../controls/layout'
-import { MultiPicker, Picker } from '../controls/pickers'
+import { Picker } from '../controls/pickers'
 import { describeMask, describeRight } from '../draft/describe'
 import { useDraft } from '../draft/draft'
-import { usesOf } from '../draft/references'
+import { strategyCounts } from '../draft/references'
+import { t } from '../i18n/t'
 import { useAppInfo, useTable, type Table } from '../shell/app-info'
 import { useParams } from '../shell/router'
 import { someOf } from '../shell/words'
 import { RowsField } from '../sql/rows-field'
 import { EntryList } from './entry-list'
 import { EntryPage, type EditorProps } from './entry-page'
+import { ColumnsField } from './columns-field'
 import { MaskField } from './mask-field'
 import { NewEntry } from './new-entry'
 import { RightTrial } from './right-trial'
-
-const MOST_CHECKBOXES = 24
+import { WriteFields } from './write-fields'
 
 function Form({ entry, errorsAt, change }: EditorProps<'rights'>): ReactNode {
   const { tables } = useAppInfo()
   const table: Table = {
     kind: 'table',
     primaryKey: [],
+    foreignKeys: [],
     columns: [],
     ...useTable(entry.table),
     name: entry.table,
   }
-  // A column that the table has lost stays in sight, so that it can be taken out.
-  const names = [...new Set([...table.columns.map(({ name }) => name), ...(entry.columns ?? [])])]
-  const setColumns = (columns: string[] | undefined): void => change({ columns })
+
   return (
     <>
       <Field
-        label="Table"
+        label={t('Table')}
         errors={errorsAt('table')}
         hint={
-          entry.table.endsWith('*') && 'Every table whose name starts like this, later ones too.'
+          entry.table.endsWith('*') && t('Every table whose name starts like this, later ones too.')
         }
       >
         <Picker
-          placeholder="Choose a table"
+          placeholder={t('Choose a table')}
           free
           options={tables.map(({ name }) => name)}
           value={entry.table}
@@ -57,46 +56,13 @@ function Form({ entry, errorsAt, change }: EditorProps<'rights'>): ReactNode {
             errors={errorsAt('rows')}
             onChange={(rows) => change({ rows })}
           />
-          {entry.after !== undefined && (
-            <KeptField label="Rows after a write" errors={errorsAt('after')}>
-              <code>{entry.after}</code>
-            </KeptField>
-          )}
-          {entry.fill && (
-            <KeptField label="Fills in new rows" errors={errorsAt('fill')}>
-              <code>
-                {Object.entries(entry.fill)
-                  .map(([column, value]) => `${column} = ${value}`)
-                  .join(', ')}
-              </code>
-            </KeptField>
-          )}
-          <Field
-            label="Columns"
-            group
+          <ColumnsField
+            table={table}
+            columns={entry.columns}
             errors={errorsAt('columns')}
-            hint={entry.columns && 'An allow shows only these and the key. A deny masks these.'}
-          >
-            <Segments
-              choices={{ all: 'All columns', some: 'Some columns' }}
-              value={entry.columns ? 'some' : 'all'}
-              onChange={(mode) =>
-                change(mode === 'some' ? { columns: [] } : { columns: undefined, mask: undefined })
-              }
-            />
-            {entry.columns &&
-              (table.columns.length > 0 && names.length <= MOST_CHECKBOXES ? (
-                <Checkboxes all={names} values={entry.columns} onChange={setColumns} />
-              ) : (
-                <MultiPicker
-                  label="Columns"
-                  free
-                  options={names}
-                  values={entry.columns}
-                  onChange={setColumns}
-                />
-              ))}
-          </Field>
+            hint={entry.columns && t('An allow shows only these and the key. A deny masks these.')}
+            onChange={(columns) => change(columns ? { columns } : { columns, mask: undefined })}
+          />
           {(entry.columns ?? entry.mask) && (
             <MaskField
               table={table.name}
@@ -105,6 +71,7 @@ function Form({ entry, errorsAt, change }: EditorProps<'rights'>): ReactNode {
               onChange={(mask) => change({ mask })}
             />
           )}
+          <WriteFields table={table} right={entry} errorsAt={errorsAt} change={change} />
         </>
       )}
     </>
@@ -119,39 +86,44 @@ export function RightsPage(): ReactNode {
       <EntryPage
         section="rights"
         name={name}
-        listTitle="Rights"
+        listTitle={t('Rights')}
         intro={(right) =>
           right.table
-            ? `Covers ${describeRight(right)}.`
-            : 'Choose a table, then its rows and columns.'
+            ? t('Covers {{right}}.', { right: describeRight(right) })
+            : t('Choose a table, then its rows and columns.')
         }
         Form={Form}
         Aside={RightTrial}
       />
     )
   }
+  const counts = strategyCounts(policy, 'right')
   return (
     <Page
-      title="Rights"
-      intro="A right says what: some rows and columns of one table. A strategy then allows or denies it."
+      title={t('Rights')}
+      intro={t(
+        'A right says what: some rows and columns of one table. A strategy then allows or denies it.',
+      )}
       actions={<NewEntry section="rights" primary />}
     >
       <EntryList
         section="rights"
-        noun="rights"
+        noun={t('rights')}
         icon="key"
-        advice="Start with a common one, such as a user’s own rows of your main table."
+        advice={t('Start with a common one, such as a user’s own rows of your main table.')}
         columns={{
-          Table: ({ table }) => table,
-          Rows: ({ rows }) =>
-            rows === undefined ? <Muted>All</Muted> : <code className="clamp">{rows}</code>,
-          Columns: ({ columns, mask }) => (
+          [t('Table')]: ({ table }) => table,
+          [t('Rows')]: ({ rows }) =>
+            rows === undefined ? <Muted>{t('All')}</Muted> : <code className="clamp">{rows}</code>,
+          [t('Columns')]: ({ columns, mask }) => (
             <>
-              {columns ? someOf(columns, 3) : <Muted>All</Muted>}
-              {mask && <small className="below">Mask: {describeMask(mask)}</small>}
+              {columns ? someOf(columns, 3) : <Muted>{t('All')}</Muted>}
+              {mask && (
+                <small className="below">{t('Mask: {{mask}}', { mask: describeMask(mask) })}</small>
+              )}
             </>
           ),
-          Strategies: (_, name) => usesOf(policy, 'rights', name).length || <Muted>Unused</Muted>,
+          [t('Strategies')]: (_, name) => counts.get(name) ?? <Muted>{t('Unused')}</Muted>,
         }}
       />
     </Page>

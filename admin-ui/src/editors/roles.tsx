@@ -4,15 +4,18 @@ import { EntryLinks } from '../controls/entry-link'
 import { Field } from '../controls/field'
 import { Card, Muted, Notice, Page } from '../controls/layout'
 import { MultiPicker } from '../controls/pickers'
+import { useFirst } from '../controls/use-first'
 import { UsersPicker } from '../controls/user-picker'
 import { describeRule } from '../draft/describe'
 import { edit, useDraft } from '../draft/draft'
 import { unlessEmpty } from '../draft/records'
 import { roleNames, withJuniors, withMembership, withRolesDeclared } from '../draft/references'
+import { t } from '../i18n/t'
 import { hrefOf, useParams } from '../shell/router'
 import { number, someOf } from '../shell/words'
 import { EntryList } from './entry-list'
 import { EntryPage, type EditorProps } from './entry-page'
+import { KeptRoles } from './kept-roles'
 import { NewEntry } from './new-entry'
 import { RuleField } from './rule-field'
 
@@ -21,8 +24,13 @@ function membersOf({ members = {} }: Policy, role: string): string[] {
 }
 
 function Form({ name, entry, errorsAt, change }: EditorProps<'roles'>): ReactNode {
-  const { policy } = useDraft()
+  const { policy, live } = useDraft()
   const members = membersOf(policy, name)
+  const staying = new Set(members)
+  const [removed, more] = useFirst(
+    membersOf(live.policy, name).filter((user) => !staying.has(user)),
+    10,
+  )
 
   function setMembers(ids: UserId[]): void {
     const [before, after] = [new Set(members), new Set(ids.map(String))]
@@ -35,8 +43,8 @@ function Form({ name, entry, errorsAt, change }: EditorProps<'roles'>): ReactNod
   return (
     <>
       <Field
-        label="Inherits"
-        hint="This role gets the functions and strategies of these junior roles."
+        label={t('Inherits')}
+        hint={t('This role gets the functions and strategies of these junior roles.')}
         errors={errorsAt('inherits')}
       >
         <MultiPicker
@@ -46,10 +54,14 @@ function Form({ name, entry, errorsAt, change }: EditorProps<'roles'>): ReactNod
         />
       </Field>
       <Field
-        label="Members"
-        hint="Besides the users to whom the application itself gives the role."
+        label={t('Members')}
+        hint={t('Besides the users to whom the application itself gives the role.')}
       >
         <UsersPicker values={members} onChange={setMembers} />
+        {removed.map((user) => (
+          <KeptRoles key={user} user={user} only={name} />
+        ))}
+        {more}
       </Field>
       <RuleField
         rule={entry.rule}
@@ -67,11 +79,14 @@ function Aside({ name }: EditorProps<'roles'>): ReactNode {
     .filter(([, { roles }]) => roles?.some((role) => held.has(role)))
     .map(([name]) => ({ section: 'functions' as const, name }))
   return (
-    <Card title="May call" actions={<a href={hrefOf('trace', { role: name })}>Trace its rights</a>}>
+    <Card
+      title={t('May call')}
+      actions={<a href={hrefOf('trace', { role: name })}>{t('Trace its rights')}</a>}
+    >
       {functions.length > 0 ? (
         <EntryLinks entries={functions} bare />
       ) : (
-        <Muted>No function lists this role.</Muted>
+        <Muted>{t('No function lists this role.')}</Muted>
       )}
     </Card>
   )
@@ -86,8 +101,8 @@ export function RolesPage(): ReactNode {
       <EntryPage
         section="roles"
         name={name}
-        listTitle="Roles"
-        intro={() => 'Who holds this role, and what it inherits.'}
+        listTitle={t('Roles')}
+        intro={() => t('Who holds this role, and what it inherits.')}
         Form={Form}
         Aside={Aside}
       />
@@ -95,28 +110,32 @@ export function RolesPage(): ReactNode {
   }
   return (
     <Page
-      title="Roles"
-      intro="A user holds a role as a member, by a rule on their attributes, or because the application says so."
+      title={t('Roles')}
+      intro={t(
+        'A user holds a role as a member, by a rule on their attributes, or because the application says so.',
+      )}
       actions={<NewEntry section="roles" primary />}
     >
       {undeclared.length > 0 && (
         <Notice tone="info">
-          The policy uses roles that only the application defines: {someOf(undeclared, 8)}.{' '}
+          {t('The policy uses roles that only the application defines: {{roles}}.', {
+            roles: someOf(undeclared, 8),
+          })}{' '}
           <button type="button" className="link" onClick={() => edit(withRolesDeclared)}>
-            List them here
+            {t('List them here')}
           </button>
         </Notice>
       )}
       <EntryList
         section="roles"
-        noun="roles"
+        noun={t('roles')}
         icon="badge"
-        advice="Add one for each job, such as salesman or manager."
+        advice={t('Add one for each job, such as salesman or manager.')}
         columns={{
-          Inherits: ({ inherits = [] }) => someOf(inherits) || <Muted>None</Muted>,
-          Rule: ({ rule }) =>
-            rule ? <span className="clamp">{describeRule(rule)}</span> : <Muted>None</Muted>,
-          'Named members': (_, name) => number(membersOf(policy, name).length),
+          [t('Inherits')]: ({ inherits = [] }) => someOf(inherits) || <Muted>{t('None')}</Muted>,
+          [t('Rule')]: ({ rule }) =>
+            rule ? <span className="clamp">{describeRule(rule)}</span> : <Muted>{t('None')}</Muted>,
+          [t('Named members')]: (_, name) => number(membersOf(policy, name).length),
         }}
       />
     </Page>

@@ -6,6 +6,7 @@ import { useFirst } from '../controls/use-first'
 import { edit, useDraft } from '../draft/draft'
 import { namesOf } from '../draft/records'
 import { nameOfRoute, routeKey, unlistedRoutes, withRoute } from '../draft/routes'
+import { t } from '../i18n/t'
 import { useAppInfo } from '../shell/app-info'
 
 function RouteName({ route }: { route: string }): ReactNode {
@@ -32,14 +33,16 @@ export function FunctionRoutes({
     [...new Set([...(entry.routes ?? []).map(routeKey), ...inCode])],
     8,
   )
-  if (shown.length === 0) return <Muted>No routes</Muted>
+  if (shown.length === 0) return <Muted>{t('No routes')}</Muted>
   return (
     <ul className="lines">
       {shown.map((route) => (
         <li key={route}>
           <RouteName route={route} />{' '}
-          {routes.length > 0 && !real.has(route) && <Badge tone="warning">Not in the app</Badge>}
-          {real.get(route)?.public && <Badge tone="warning">Public, so never checked</Badge>}
+          {routes.length > 0 && !real.has(route) && (
+            <Badge tone="warning">{t('Not in the app')}</Badge>
+          )}
+          {real.get(route)?.public && <Badge tone="warning">{t('Public, so never checked')}</Badge>}
         </li>
       ))}
       {more && <li>{more}</li>}
@@ -52,11 +55,15 @@ function Assign({ route }: { route: AppRoute }): ReactNode {
   const assign = (name: string): void => edit((policy) => withRoute(policy, name, route))
   const named = route.function
   if (named !== undefined)
-    return <AddButton onClick={() => assign(named)}>Add the function {named}</AddButton>
+    return (
+      <AddButton onClick={() => assign(named)}>
+        {t('Add the function {{name}}', { name: named })}
+      </AddButton>
+    )
   return (
     <Picker
-      label={`Function of ${nameOfRoute(route)}`}
-      placeholder="Choose or name a function…"
+      label={t('Function of {{route}}', { route: nameOfRoute(route) })}
+      placeholder={t('Choose or name a function…')}
       free
       options={namesOf(policy.functions)}
       value=""
@@ -69,13 +76,13 @@ export function UnlistedRoutes(): ReactNode {
   const [shown, more] = useFirst(unlistedRoutes(useDraft().policy, useAppInfo().routes), 8)
   if (shown.length === 0) return null
   return (
-    <Card title="Routes in no function">
-      <Muted>By default, nobody can call a route until it belongs to a function.</Muted>
+    <Card title={t('Routes in no function')}>
+      <Muted>{t('By default, nobody can call a route until it belongs to a function.')}</Muted>
       <ul className="divided">
         {shown.map((route) => (
           <li key={nameOfRoute(route)} className="spread">
             <span>
-              <RouteName route={nameOfRoute(route)} /> <Badge tone="warning">Unlisted</Badge>
+              <RouteName route={nameOfRoute(route)} /> <Badge tone="warning">{t('Unlisted')}</Badge>
             </span>
             <Assign route={route} />
           </li>
@@ -93,7 +100,9 @@ export function PublicRoutes(): ReactNode {
   if (open.length === 0) return null
   return (
     <details>
-      <summary>Public routes, which need no user ({open.length})</summary>
+      <summary>
+        {t('Public routes, which need no user ({{total}})', { total: open.length })}
+      </summary>
       <ul className="lines">
         {open.map((route) => (
           <li key={route}>

@@ -3,14 +3,15 @@ import type { AttributeRule } from '../api/types'
 import { Checkbox, Select } from '../controls/choices'
 import { Field } from '../controls/field'
 import { AddButton, RemoveButton } from '../controls/layout'
+import { t } from '../i18n/t'
 import { BLANK_TEST, groupOf, ruleOf, type Group, type Part } from './rule-parts'
 import { TestEditor } from './rule-test'
 
 const JOINS = {
-  and: 'All of these hold',
-  or: 'Any of these holds',
-  'not or': 'None of these holds',
-  'not and': 'Not all of these hold',
+  and: t('All of these hold'),
+  or: t('Any of these holds'),
+  'not or': t('None of these holds'),
+  'not and': t('Not all of these hold'),
 }
 
 function GroupEditor({
@@ -25,7 +26,7 @@ function GroupEditor({
   return (
     <div className="builder">
       <Select
-        label="How the tests combine"
+        label={t('How the tests combine')}
         choices={JOINS}
         value={group.not ? (`not ${group.join}` as const) : group.join}
         onChange={(key) =>
@@ -44,18 +45,22 @@ function GroupEditor({
               <TestEditor test={part} onChange={replace} />
             )}
             <RemoveButton
-              label={`Remove ${'parts' in part ? 'group' : 'test'} ${index + 1}`}
+              label={
+                'parts' in part
+                  ? t('Remove group {{position}}', { position: index + 1 })
+                  : t('Remove test {{position}}', { position: index + 1 })
+              }
               onClick={remove}
             />
           </div>
         )
       })}
       <div className="row">
-        <AddButton onClick={() => setParts([...parts, BLANK_TEST])}>Test</AddButton>
+        <AddButton onClick={() => setParts([...parts, BLANK_TEST])}>{t('Test')}</AddButton>
         <AddButton
           onClick={() => setParts([...parts, { not: false, join: 'or', parts: [BLANK_TEST] }])}
         >
-          Group
+          {t('Group')}
         </AddButton>
       </div>
     </div>
@@ -72,13 +77,13 @@ export function RuleField({ rule, errors, onChange }: Props): ReactNode {
   const first: Group = { not: false, join: 'and', parts: [BLANK_TEST] }
   return (
     <Field
-      label="Rule"
+      label={t('Rule')}
       group
       errors={errors}
-      hint={rule && 'A user who lacks an attribute gains nothing by it.'}
+      hint={rule && t('A user who lacks an attribute gains nothing by it.')}
     >
       <Checkbox checked={Boolean(rule)} onChange={(on) => onChange(on ? ruleOf(first) : undefined)}>
-        Give this role to every user whose attributes fit a rule
+        {t('Give this role to every user whose attributes fit a rule')}
       </Checkbox>
       {rule && <GroupEditor group={groupOf(rule)} onChange={(group) => onChange(ruleOf(group))} />}
     </Field>

@@ -4,20 +4,21 @@ import { Select } from '../controls/choices'
 import { Input } from '../controls/field'
 import { MultiPicker, Picker } from '../controls/pickers'
 import { COMPARISONS, type Comparison } from '../draft/describe'
+import { t } from '../i18n/t'
 import { useAppInfo } from '../shell/app-info'
 import type { Test } from './rule-parts'
 
-const TYPES = { string: 'text', number: 'number', boolean: 'true/false' }
+const TYPES = { string: t('text'), number: t('number'), boolean: t('true/false') }
 type Type = keyof typeof TYPES
 
 const OPPOSITES: Record<Comparison, string> = {
-  equals: 'is not',
-  in: 'is none of',
-  contains: 'lacks',
-  gt: 'is not over',
-  gte: 'is not at least',
-  lt: 'is not under',
-  lte: 'is not at most',
+  equals: t('is not'),
+  in: t('is none of'),
+  contains: t('lacks'),
+  gt: t('is not over'),
+  gte: t('is not at least'),
+  lt: t('is not under'),
+  lte: t('is not at most'),
 }
 const CHOICES = Object.fromEntries([
   ...Object.entries(COMPARISONS),
@@ -44,8 +45,8 @@ function ValueInput({ value, type, onChange }: ValueProps): ReactNode {
   if (type === 'boolean')
     return (
       <Picker
-        label="Value"
-        placeholder="Value"
+        label={t('Value')}
+        placeholder={t('Value')}
         options={['true', 'false']}
         value={String(value ?? '')}
         onChange={onChange}
@@ -53,8 +54,8 @@ function ValueInput({ value, type, onChange }: ValueProps): ReactNode {
     )
   return (
     <Input
-      aria-label="Value"
-      placeholder="Value"
+      aria-label={t('Value')}
+      placeholder={t('Value')}
       value={text}
       onChange={(next) => {
         setTyped(next)
@@ -98,15 +99,15 @@ export function TestEditor({
   return (
     <div className="rule-test">
       <Picker
-        label="Attribute"
-        placeholder="Attribute"
+        label={t('Attribute')}
+        placeholder={t('Attribute')}
         free
         options={attributes.map(({ path, kind }) => ({ value: path, detail: kind }))}
         value={test.attribute}
         onChange={chooseAttribute}
       />
       <Select
-        label="Comparison"
+        label={t('Comparison')}
         choices={CHOICES}
         value={test.not ? `not ${test.comparison}` : test.comparison}
         onChange={(key) =>
@@ -118,7 +119,7 @@ export function TestEditor({
       />
       {test.comparison === 'in' ? (
         <MultiPicker
-          label="Values"
+          label={t('Values')}
           free
           options={[]}
           values={texts}
@@ -128,7 +129,7 @@ export function TestEditor({
         <ValueInput value={values[0]} type={type} onChange={(text) => change({}, [text])} />
       )}
       <Select
-        label="Type of the value"
+        label={t('Type of the value')}
         choices={TYPES}
         value={type}
         onChange={(next) => change({}, texts, next)}

@@ -12,6 +12,7 @@ import {
 } from '../draft/describe'
 import { useDraft } from '../draft/draft'
 import { namesOf, own } from '../draft/records'
+import { t } from '../i18n/t'
 import { setParams, useParams } from '../shell/router'
 import { EntryList } from './entry-list'
 import { EntryPage } from './entry-page'
@@ -40,7 +41,7 @@ export function StrategiesPage(): ReactNode {
       <EntryPage
         section="strategies"
         name={name}
-        listTitle="Strategies"
+        listTitle={t('Strategies')}
         intro={(strategy) => describeStrategy(strategy, own(policy.rights, strategy.right))}
         Form={StrategyForm}
         Aside={StrategyAside}
@@ -51,15 +52,19 @@ export function StrategiesPage(): ReactNode {
   const fields = { userSet: userSet ?? '', functions: target ? [target] : [] }
   return (
     <Page
-      title="Strategies"
-      intro="A strategy allows, restricts or denies a right to a set of users, on some functions."
+      title={t('Strategies')}
+      intro={t(
+        'A strategy allows, restricts or denies a right to a set of users, on some functions.',
+      )}
       actions={<NewEntry section="strategies" fields={fields} primary />}
     >
       <EntryList
         section="strategies"
-        noun="strategies"
+        noun={t('strategies')}
         icon="shield"
-        advice="Until a table has a strategy or is protected, whoever may call a function sees all of its rows."
+        advice={t(
+          'Until a table has a strategy or is protected, whoever may call a function sees all of its rows.',
+        )}
         keep={(strategy) =>
           (!userSet || strategy.userSet === userSet) &&
           (!target || strategy.functions.some((each) => each === target || each === '*'))
@@ -67,16 +72,16 @@ export function StrategiesPage(): ReactNode {
         filters={
           <>
             <Picker
-              label="User set"
-              placeholder="Any user set"
+              label={t('User set')}
+              placeholder={t('Any user set')}
               optional
               options={namesOf(policy.userSets)}
               value={userSet}
               onChange={(userSet) => setParams({ userSet })}
             />
             <Picker
-              label="Function"
-              placeholder="Any function"
+              label={t('Function')}
+              placeholder={t('Any function')}
               optional
               options={namesOf(policy.functions)}
               value={target}
@@ -85,11 +90,11 @@ export function StrategiesPage(): ReactNode {
           </>
         }
         columns={{
-          'User set': ({ userSet }) => <EntryLink section="userSets" name={userSet} />,
-          Effect: ({ effect }) => <EffectBadge effect={effect} />,
-          Right: ({ right }) => <EntryLink section="rights" name={right} />,
-          Actions: ({ actions }) => describeActions(actions),
-          Functions: (strategy) => <Where {...strategy} />,
+          [t('User set')]: ({ userSet }) => <EntryLink section="userSets" name={userSet} />,
+          [t('Effect')]: ({ effect }) => <EffectBadge effect={effect} />,
+          [t('Right')]: ({ right }) => <EntryLink section="rights" name={right} />,
+          [t('Actions')]: ({ actions }) => describeActions(actions),
+          [t('Functions')]: (strategy) => <Where {...strategy} />,
         }}
       />
     </Page>

@@ -4,24 +4,28 @@ import { Checkboxes, Segments } from '../controls/choices'
 import { EntryLink } from '../controls/entry-link'
 import { Field, Input } from '../controls/field'
 import { Card, Muted } from '../controls/layout'
-import { MultiPicker, Picker } from '../controls/pickers'
-import { ACTIONS, describeRight, describeUserSet, functionLabel } from '../draft/describe'
+import { Picker } from '../controls/pickers'
+import { ACTION_LABELS, ACTIONS, describeRight, describeUserSet } from '../draft/describe'
 import { useDraft } from '../draft/draft'
-import { namesOf, optionsOf, own } from '../draft/records'
+import { optionsOf, own } from '../draft/records'
 import { withEntry } from '../draft/sections'
+import { t } from '../i18n/t'
 import { hrefOf } from '../shell/router'
-import { capitalized } from '../shell/words'
+
 import type { EditorProps } from './entry-page'
+import { FunctionsField } from './functions-field'
 import { NewEntry } from './new-entry'
 import { WhenFields } from './when-fields'
 
 const EFFECTS: Record<Effect, string> = {
-  allow: 'They get these rows and columns.',
-  restrict: 'Of the rows that an allow gives them, they keep only these. It grants nothing itself.',
-  deny: 'They lose these rows, or see these columns masked, whatever allows them.',
+  allow: t('They get these rows and columns.'),
+  restrict: t(
+    'Of the rows that an allow gives them, they keep only these. It grants nothing itself.',
+  ),
+  deny: t('They lose these rows, or see these columns masked, whatever allows them.'),
 }
 
-const CLOSES = 'On these functions, everyone then needs an allow for this table’s rows.'
+const CLOSES = t('On these functions, everyone then needs an allow for this table’s rows.')
 
 export function StrategyForm({
   name,
@@ -35,10 +39,10 @@ export function StrategyForm({
     withEntry(next, 'strategies', name, { ...entry, [field]: created })
   return (
     <>
-      <Field label="User set" errors={errorsAt('userSet')}>
+      <Field label={t('User set')} errors={errorsAt('userSet')}>
         <div className="row fit">
           <Picker
-            placeholder="Who is it for?"
+            placeholder={t('Who is it for?')}
             options={optionsOf(policy.userSets, describeUserSet)}
             value={entry.userSet}
             onChange={(userSet) => change({ userSet })}
@@ -47,21 +51,21 @@ export function StrategyForm({
         </div>
       </Field>
       <Field
-        label="Effect"
+        label={t('Effect')}
         group
         hint={closesRows ? `${EFFECTS[entry.effect]} ${CLOSES}` : EFFECTS[entry.effect]}
         errors={errorsAt('effect')}
       >
         <Segments
-          choices={{ allow: 'Allow', restrict: 'Restrict', deny: 'Deny' }}
+          choices={{ allow: t('Allow'), restrict: t('Restrict'), deny: t('Deny') }}
           value={entry.effect}
           onChange={(effect) => change({ effect })}
         />
       </Field>
-      <Field label="Right" errors={errorsAt('right')}>
+      <Field label={t('Right')} errors={errorsAt('right')}>
         <div className="row fit">
           <Picker
-            placeholder="Which rows and columns?"
+            placeholder={t('Which rows and columns?')}
             options={optionsOf(policy.rights, describeRight)}
             value={entry.right}
             onChange={(right) => change({ right })}
@@ -69,39 +73,29 @@ export function StrategyForm({
           <NewEntry section="rights" also={pointAt('right')} />
         </div>
       </Field>
-      <Field label="Actions" group errors={errorsAt('actions')}>
+      <Field label={t('Actions')} group errors={errorsAt('actions')}>
         <Checkboxes
           all={ACTIONS}
-          labelOf={capitalized}
+          labelOf={(action) => ACTION_LABELS[action]}
           values={entry.actions ?? ACTIONS}
           onChange={(actions) =>
             change({ actions: actions.length < ACTIONS.length ? actions : undefined })
           }
         />
       </Field>
-      <Field label="Functions" errors={errorsAt('functions')}>
-        <MultiPicker
-          options={['*', ...namesOf(policy.functions)].map((value) => ({
-            value,
-            label: functionLabel(value),
-          }))}
-          labelOf={functionLabel}
-          values={entry.functions}
-          onChange={(names) =>
-            change({
-              functions: names.at(-1) === '*' ? ['*'] : names.filter((each) => each !== '*'),
-            })
-          }
-        />
-      </Field>
+      <FunctionsField
+        functions={entry.functions}
+        errors={errorsAt('functions')}
+        onChange={(functions) => change({ functions })}
+      />
       <WhenFields when={entry.when} errorsAt={errorsAt} onChange={(when) => change({ when })} />
       <Field
-        label="Message"
-        hint="Shown to a user whose change this strategy stops."
+        label={t('Message')}
+        hint={t('Shown to a user whose change this strategy stops.')}
         errors={errorsAt('message')}
       >
         <Input
-          placeholder="Optional"
+          placeholder={t('Optional')}
           value={entry.message}
           onChange={(text) => change({ message: text || undefined })}
         />
@@ -117,29 +111,29 @@ export function StrategyAside({ entry }: EditorProps<'strategies'>): ReactNode {
   const target = entry.functions.find((name) => name !== '*')
   return (
     <>
-      <Card title="Who">
+      <Card title={t('Who')}>
         {set ? (
           <p>
             <EntryLink section="userSets" name={entry.userSet} />
             <small className="below">{describeUserSet(set)}</small>
           </p>
         ) : (
-          <Muted>No user set is chosen.</Muted>
+          <Muted>{t('No user set is chosen.')}</Muted>
         )}
       </Card>
-      <Card title="What">
+      <Card title={t('What')}>
         {right ? (
           <p>
             <EntryLink section="rights" name={entry.right} />
             <small className="below">{describeRight(right)}</small>
           </p>
         ) : (
-          <Muted>No right is chosen.</Muted>
+          <Muted>{t('No right is chosen.')}</Muted>
         )}
         {right?.rows && <pre>{right.rows}</pre>}
       </Card>
       <a className="button" href={hrefOf('view-as', { function: target, table: right?.table })}>
-        See what a user gets
+        {t('See what a user gets')}
       </a>
     </>
   )

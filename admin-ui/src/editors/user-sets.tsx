@@ -3,35 +3,45 @@ import type { Reach, UserSet } from '../api/types'
 import { TYPING_MS, useApi } from '../api/use-api'
 import { Segments, Select } from '../controls/choices'
 import { Field } from '../controls/field'
-import { KeptField } from '../controls/kept-field'
 import { Card, Muted, Page } from '../controls/layout'
-import { Picker } from '../controls/pickers'
+import { MultiPicker, Picker } from '../controls/pickers'
 import { Result } from '../controls/result'
 import { UserChips, UsersPicker } from '../controls/user-picker'
 import { describeUserSet } from '../draft/describe'
 import { setEntry, useDraft } from '../draft/draft'
 import { useProblems } from '../draft/problems'
-import { own, patched } from '../draft/records'
-import { roleOptions, usesOf } from '../draft/references'
+import { patched, unlessEmpty } from '../draft/records'
+import { roleNames, roleOptions, strategyCounts } from '../draft/references'
+import { plural, t } from '../i18n/t'
 import { useParams } from '../shell/router'
-import { count, number } from '../shell/words'
+import { number } from '../shell/words'
 import { SqlEditor } from '../sql/sql-editor'
 import { EntryList } from './entry-list'
 import { EntryPage, type EditorProps } from './entry-page'
 import { NewEntry } from './new-entry'
 
-const KINDS = { role: 'A role', users: 'Chosen users', sql: 'A SQL query' }
+const KINDS = {
+  role: t('A role'),
+  users: t('Chosen users'),
+  sql: t('A SQL query'),
+  guests: t('Guests'),
+}
 type Kind = keyof typeof KINDS
-const BLANKS: Record<Kind, UserSet> = { role: { role: '' }, users: { users: [] }, sql: { sql: '' } }
+const BLANKS: Record<Kind, UserSet> = {
+  role: { role: '' },
+  users: { users: [] },
+  sql: { sql: '' },
+  guests: { guests: true },
+}
 const REACHES: Record<Reach, string> = {
-  seniors: 'Its holders, and those of roles that inherit it',
-  exact: 'Its own holders only',
-  juniors: 'Its holders, and those of roles that it inherits',
+  seniors: t('Its holders, and those of roles that inherit it'),
+  exact: t('Its own holders only'),
+  juniors: t('Its holders, and those of roles that it inherits'),
 }
 
 function Form({ name, entry, errorsAt, change }: EditorProps<'userSets'>): ReactNode {
   const { policy } = useDraft()
-  const kind: Kind = 'sql' in entry ? 'sql' : 'users' in entry ? 'users' : 'role'
+  const kind = (['guests', 'sql', 'users'] as const).find((key) => key in entry) ?? 'role'
   // Looking at another kind must not lose what was typed into this one.
   const [putAside, setPutAside] = useState(BLANKS)
 
@@ -44,25 +54,23 @@ function Form({ name, entry, errorsAt, change }: EditorProps<'userSets'>): React
     )
   }
 
-  if ('guests' in entry)
-    return <KeptField label="Made from">Guests: callers who are not signed in</KeptField>
   return (
     <>
-      <Field label="Made from" group>
+      <Field label={t('Made from')} group>
         <Segments choices={KINDS} value={kind} onChange={choose} />
       </Field>
       {'role' in entry && (
         <>
-          <Field label="Role" errors={errorsAt('role')}>
+          <Field label={t('Role')} errors={errorsAt('role')}>
             <Picker
-              placeholder="Choose a role"
+              placeholder={t('Choose a role')}
               free={!policy.roles}
               options={roleOptions(policy)}
               value={entry.role}
               onChange={(role) => change({ role })}
             />
           </Field>
-          <Field label="Reaches" errors={errorsAt('reach')}>
+          <Field label={t('Reaches')} errors={errorsAt('reach')}>
             <Select
               choices={REACHES}
               value={entry.reach ?? 'seniors'}
@@ -72,19 +80,19 @@ function Form({ name, entry, errorsAt, change }: EditorProps<'userSets'>): React
         </>
       )}
       {'users' in entry && (
-        <Field label="Users" errors={errorsAt('users')}>
+        <Field label={t('Users')} errors={errorsAt('users')}>
           <UsersPicker values={entry.users} onChange={(users) => change({ users })} />
         </Field>
       )}
       {'sql' in entry && (
         <Field
-          label="Query"
+          label={t('Query')}
           group
-          hint="One SELECT that gives user ids. Ctrl+Space completes tables and columns."
+          hint={t('One SELECT that gives user ids. Ctrl+Space completes tables and columns.')}
           errors={errorsAt('sql')}
         >
           <SqlEditor
-            label="Query"
+            label={t('Query')}
             placeholder="select id from users where …"
             value={entry.sql}
             invalid={errorsAt('sql').length > 0}
@@ -92,33 +100,57 @@ function Form({ name, entry, errorsAt, change }: EditorProps<'userSets'>): React
           />
         </Field>
       )}
-      {entry.exceptRoles && (
-        <KeptField label="Except the roles" errors={errorsAt('exceptRoles')}>
-          {entry.exceptRoles.join(', ')}
-        </KeptField>
-      )}
+      <Field
+        label={t('Except the roles')}
+        hint={t('Their holders, and those of roles that inherit them, are left out.')}
+        errors={errorsAt('exceptRoles')}
+      >
+        <MultiPicker
+          free={!policy.roles}
+          options={roleNames(policy)}
+          values={entry.exceptRoles}
+          onChange={(roles) => change({ exceptRoles: unlessEmpty(roles) })}
+        />
+      </Field>
     </>
   )
 }
 
-function Members({ name, errorsAt }: EditorProps<'userSets'>): ReactNode {
+function Members({ name, entry, errorsAt }: EditorProps<'userSets'>): ReactNode {
   const { policy } = useDraft()
   const { checking } = useProblems()
   const isFaulty = errorsAt().length > 0
-  const members = useApi('POST /api/try/user-set', isFaulty ? undefined : { policy, name }, {
-    delay: TYPING_MS,
-  })
+  const members = useApi(
+    'POST /api/try/user-set',
+    isFaulty || 'guests' in entry ? undefined : { policy, name },
+    {
+      delay: TYPING_MS,
+    },
+  )
   return (
-    <Card title="Members">
-      {isFaulty && <Muted>They show here once the set is complete.</Muted>}
+    <Card title={t('Members')}>
+      {'guests' in entry && (
+        <Muted>{t('Callers who are not signed in, on the functions that admit them.')}</Muted>
+      )}
+      {isFaulty && <Muted>{t('They show here once the set is complete.')}</Muted>}
       <Result of={members} holdError={checking}>
         {({ count: total, exact, users }) => (
           <>
             <p className="figure">
-              <strong>{count(total, 'user')}</strong> {!exact && 'that the application lists'}
+              <strong>
+                {exact
+                  ? plural(total, '{{count}} user', '{{count}} users')
+                  : plural(
+                      total,
+                      '{{count}} user that the application lists',
+                      '{{count}} users that the application lists',
+                    )}
+              </strong>
             </p>
             <UserChips users={users} />
-            {total > users.length && <Muted>And {number(total - users.length)} more.</Muted>}
+            {total > users.length && (
+              <Muted>{t('And {{rest}} more.', { rest: number(total - users.length) })}</Muted>
+            )}
           </>
         )}
       </Result>
@@ -134,28 +166,31 @@ export function UserSetsPage(): ReactNode {
       <EntryPage
         section="userSets"
         name={name}
-        listTitle="User sets"
-        intro={() => 'A group of users that strategies can name.'}
+        listTitle={t('User sets')}
+        intro={() => t('A group of users that strategies can name.')}
         Form={Form}
-        Aside={'guests' in (own(policy.userSets, name) ?? {}) ? undefined : Members}
+        Aside={Members}
       />
     )
   }
+  const counts = strategyCounts(policy, 'userSet')
   return (
     <Page
-      title="User sets"
-      intro="A user set says who: the holders of a role, chosen users, or those that a query finds."
+      title={t('User sets')}
+      intro={t(
+        'A user set says who: the holders of a role, chosen users, or those that a query finds.',
+      )}
       actions={<NewEntry section="userSets" primary />}
     >
       <EntryList
         section="userSets"
-        noun="user sets"
+        noun={t('user sets')}
         icon="people"
-        advice="Make one for each group that needs its own view of the data."
+        advice={t('Make one for each group that needs its own view of the data.')}
         columns={{
-          Who: (set) =>
+          [t('Who')]: (set) =>
             'sql' in set ? <code className="clamp">{set.sql}</code> : describeUserSet(set),
-          Strategies: (_, name) => usesOf(policy, 'userSets', name).length || <Muted>Unused</Muted>,
+          [t('Strategies')]: (_, name) => counts.get(name) ?? <Muted>{t('Unused')}</Muted>,
         }}
       />
     </Page>

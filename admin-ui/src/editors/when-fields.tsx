@@ -3,9 +3,10 @@ import type { Weekday, When } from '../api/types'
 import { Checkbox, Checkboxes } from '../controls/choices'
 import { Field, Input } from '../controls/field'
 import { MultiPicker, Picker } from '../controls/pickers'
+import { DAY_LABELS } from '../draft/describe'
 import type { ErrorsAt } from '../draft/problems'
 import { patched, unlessEmpty } from '../draft/records'
-import { capitalized } from '../shell/words'
+import { t } from '../i18n/t'
 
 const DAYS: readonly Weekday[] = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun']
 const ZONES = [...new Set(['UTC', ...Intl.supportedValuesOf('timeZone')])]
@@ -33,38 +34,38 @@ function Conditions({ when, errorsAt, onChange }: Props & { when: When }): React
   )
   return (
     <div className="builder form">
-      <Field label="Days" group errors={errorsAt('when', 'days')}>
+      <Field label={t('Days')} group errors={errorsAt('when', 'days')}>
         <Checkboxes
           all={DAYS}
-          labelOf={capitalized}
+          labelOf={(day) => DAY_LABELS[day]}
           values={when.days ?? DAYS}
           onChange={(days) => change({ days: days.length < DAYS.length ? days : undefined })}
         />
       </Field>
       <div className="pair">
         <Field
-          label="Hours"
+          label={t('Hours')}
           group
-          hint="They may cross midnight. Empty is all day."
+          hint={t('They may cross midnight. Empty is all day.')}
           errors={errorsAt('when', 'hours')}
         >
           <div className="row fit">
             <Input
               type="time"
-              aria-label="Start time"
+              aria-label={t('Start time')}
               value={start}
               onChange={(time) => setHours(time, end)}
             />
-            to
+            –
             <Input
               type="time"
-              aria-label="End time"
+              aria-label={t('End time')}
               value={end === '24:00' ? '00:00' : end}
               onChange={(time) => setHours(start, time)}
             />
           </div>
         </Field>
-        <Field label="Time zone" errors={errorsAt('when', 'timeZone')}>
+        <Field label={t('Time zone')} errors={errorsAt('when', 'timeZone')}>
           <Picker
             placeholder="UTC"
             optional
@@ -73,16 +74,16 @@ function Conditions({ when, errorsAt, onChange }: Props & { when: When }): React
             onChange={(zone) => change({ timeZone: zone || undefined })}
           />
         </Field>
-        {date('First day', 'from')}
-        {date('Last day', 'until')}
+        {date(t('First day'), 'from')}
+        {date(t('Last day'), 'until')}
       </div>
       <Field
-        label="Addresses"
-        hint="IPv4 or IPv6 addresses and ranges. Empty is anywhere."
+        label={t('Addresses')}
+        hint={t('IPv4 or IPv6 addresses and ranges. Empty is anywhere.')}
         errors={errorsAt('when', 'ips')}
       >
         <MultiPicker
-          placeholder="Such as 10.1.0.0/16"
+          placeholder={t('Such as 10.1.0.0/16')}
           free
           options={[]}
           values={when.ips}
@@ -96,12 +97,12 @@ function Conditions({ when, errorsAt, onChange }: Props & { when: When }): React
 export function WhenFields({ when, ...props }: Props): ReactNode {
   const { timeZone } = new Intl.DateTimeFormat().resolvedOptions()
   return (
-    <Field label="Conditions" group>
+    <Field label={t('Conditions')} group>
       <Checkbox
         checked={Boolean(when)}
         onChange={(on) => props.onChange(on ? { timeZone } : undefined)}
       >
-        Only at certain times, or from certain addresses
+        {t('Only at certain times, or from certain addresses')}
       </Checkbox>
       {when && <Conditions when={when} {...props} />}
     </Field>

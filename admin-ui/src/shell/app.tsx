@@ -1,18 +1,20 @@
 import { useEffect, useRef, type ReactNode } from 'react'
 import { Empty, Page } from '../controls/layout'
 import { ProblemsProvider } from '../draft/problems'
+import { t } from '../i18n/t'
 import { CrashGuard } from './crash-guard'
 import { DraftBar } from './draft-bar'
 import { PAGES } from './pages'
 import { useLocation } from './router'
 import { Sidebar } from './sidebar'
+import { Tabs } from './tabs'
 import { Toast } from './toast'
 
 function NotFound(): ReactNode {
   return (
-    <Page title="Not found" intro="There is no page at this address.">
-      <Empty icon="search" title="Nothing here">
-        <a href="#/">Go to the overview</a>
+    <Page title={t('Not found')} intro={t('There is no page at this address.')}>
+      <Empty icon="search" title={t('Nothing here')}>
+        <a href="#/">{t('Go to the tables')}</a>
       </Empty>
     </Page>
   )
@@ -37,10 +39,11 @@ export function App(): ReactNode {
     <ProblemsProvider>
       <div className="app">
         <button type="button" className="skip primary" onClick={() => main.current?.focus()}>
-          Skip to content
+          {t('Skip to content')}
         </button>
         <Sidebar />
         <main ref={main} tabIndex={-1}>
+          <Tabs />
           <CrashGuard key={screen}>
             <View />
           </CrashGuard>

@@ -1,5 +1,6 @@
 import { Component, type ReactNode } from 'react'
 import { Empty } from '../controls/layout'
+import { t } from '../i18n/t'
 
 /** Keeps the menu and the draft bar alive when a page fails to draw. */
 export class CrashGuard extends Component<{ children: ReactNode }, { error?: Error }> {
@@ -12,11 +13,11 @@ export class CrashGuard extends Component<{ children: ReactNode }, { error?: Err
   override render(): ReactNode {
     if (!this.state.error) return this.props.children
     return (
-      <Empty icon="warning" title="This page could not be shown">
+      <Empty icon="warning" title={t('This page could not be shown')}>
         <p role="alert">{this.state.error.message}</p>
-        <p>Your draft is kept.</p>
+        <p>{t('Your draft is kept.')}</p>
         <button type="button" onClick={() => location.reload()}>
-          Reload
+          {t('Reload')}
         </button>
       </Empty>
     )

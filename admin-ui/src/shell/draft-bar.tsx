@@ -3,8 +3,8 @@ import { Dialog } from '../controls/dialog'
 import { Icon } from '../controls/icon'
 import { discard, undo, useDraft } from '../draft/draft'
 import { useProblems } from '../draft/problems'
+import { plural, t } from '../i18n/t'
 import { hrefOf, useLocation } from './router'
-import { count } from './words'
 
 export function DraftBar(): ReactNode {
   const { changes, conflicts, past, stored } = useDraft()
@@ -14,49 +14,54 @@ export function DraftBar(): ReactNode {
   if (changes.length === 0 && (problems.checking || problems.all.length === 0)) return null
 
   const toMend = [
-    problems.all.length > 0 && count(problems.all.length, 'problem'),
-    conflicts.length > 0 && count(conflicts.length, 'conflict'),
-    problems.error && 'The draft could not be checked',
+    problems.all.length > 0 &&
+      plural(problems.all.length, '{{count}} problem', '{{count}} problems'),
+    conflicts.length > 0 && plural(conflicts.length, '{{count}} conflict', '{{count}} conflicts'),
+    problems.error && t('The draft could not be checked'),
   ].filter(Boolean)
 
   return (
-    <section className="draft-bar" aria-label="Draft">
+    <section className="draft-bar" aria-label={t('Draft')}>
       <p aria-live="polite">
         <span className="dot" />
         <strong>
-          {changes.length > 0 ? count(changes.length, 'unsaved change') : 'The live policy has'}
+          {changes.length > 0
+            ? plural(changes.length, '{{count}} unsaved change', '{{count}} unsaved changes')
+            : t('The live policy needs mending')}
         </strong>
         {toMend.length > 0 && (
           <a className="error-text" href={hrefOf('review')}>
             {toMend.join(' · ')}
           </a>
         )}
-        {!stored && <span className="error-text">This browser can’t keep it over a reload.</span>}
+        {!stored && (
+          <span className="error-text">{t('This browser can’t keep it over a reload.')}</span>
+        )}
       </p>
       {changes.length > 0 && (
         <div className="row">
           <button type="button" className="quiet" disabled={past.length === 0} onClick={undo}>
-            <Icon name="undo" /> Undo
+            <Icon name="undo" /> {t('Undo')}
           </button>
           <button type="button" className="quiet" onClick={() => setDiscarding(true)}>
-            Discard
+            {t('Discard')}
           </button>
           {page !== 'view-as' && (
             <a className="button" href={hrefOf('view-as')}>
-              Preview
+              {t('Preview')}
             </a>
           )}
           {page !== 'review' && (
             <a className="button primary" href={hrefOf('review')}>
-              Review and save
+              {t('Review and save')}
             </a>
           )}
         </div>
       )}
       {discarding && (
         <Dialog
-          title="Discard the draft?"
-          action="Discard"
+          title={t('Discard the draft?')}
+          action={t('Discard')}
           danger
           onClose={() => setDiscarding(false)}
           onSubmit={() => {
@@ -65,7 +70,11 @@ export function DraftBar(): ReactNode {
           }}
         >
           <p>
-            {count(changes.length, 'unsaved change')} will be lost. The live policy stays as it is.
+            {plural(
+              changes.length,
+              '{{count}} unsaved change will be lost. The live policy stays as it is.',
+              '{{count}} unsaved changes will be lost. The live policy stays as it is.',
+            )}
           </p>
         </Dialog>
       )}

@@ -5,7 +5,7 @@ import { language, switchLanguage } from '../i18n/language'
 export function LanguageSwitch(): ReactNode {
   const other = language === 'en' ? 'zh-CN' : 'en'
   return (
-    <button type="button" lang={other} onClick={() => switchLanguage(other)}>
+    <button type="button" className="small" lang={other} onClick={() => switchLanguage(other)}>
       {other === 'en' ? 'English' : '中文'}
     </button>
   )

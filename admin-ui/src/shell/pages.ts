@@ -6,68 +6,107 @@ import { MembersPage } from '../editors/members'
 import { RightsPage } from '../editors/rights'
 import { RolesPage } from '../editors/roles'
 import { StrategiesPage } from '../editors/strategies'
-import { TablesPage } from '../editors/tables'
 import { UserSetsPage } from '../editors/user-sets'
+import { t } from '../i18n/t'
 import { AuditPage } from '../pages/audit'
 import { FindingsPage } from '../pages/findings/page'
 import { HistoryPage } from '../pages/history/page'
-import { OverviewPage } from '../pages/overview/page'
 import { ReviewPage } from '../pages/review'
 import { TracePage } from '../pages/trace/page'
 import { ViewAsPage } from '../pages/view-as/page'
+import { DiagramPage } from '../tables/diagram'
+import { TablesPage } from '../tables/list'
+import { TableSettingsPage } from '../tables/settings'
 
 export interface PageInfo {
   readonly path: string
   readonly title: string
-  readonly icon: IconName
   readonly View: ComponentType
-  /** The part of the policy that the page edits. */
-  readonly part?: Part
+  /** The parts of the policy that the page edits. */
+  readonly parts?: readonly Part[]
 }
 
-export const MENU: Readonly<Record<string, readonly PageInfo[]>> = {
-  'Data access': [
-    { path: '', title: 'Overview', icon: 'grid', View: OverviewPage },
-    {
-      path: 'strategies',
-      title: 'Strategies',
-      icon: 'shield',
-      View: StrategiesPage,
-      part: 'strategies',
-    },
-    { path: 'user-sets', title: 'User sets', icon: 'people', View: UserSetsPage, part: 'userSets' },
-    { path: 'rights', title: 'Rights', icon: 'key', View: RightsPage, part: 'rights' },
-    {
-      path: 'tables',
-      title: 'Tables',
-      icon: 'database',
-      View: TablesPage,
-      part: 'protectedTables',
-    },
-  ],
-  'Function access': [
-    {
-      path: 'functions',
-      title: 'Functions',
-      icon: 'route',
-      View: FunctionsPage,
-      part: 'functions',
-    },
-    { path: 'roles', title: 'Roles', icon: 'badge', View: RolesPage, part: 'roles' },
-    { path: 'members', title: 'Members', icon: 'person', View: MembersPage, part: 'members' },
-  ],
-  Check: [
-    { path: 'view-as', title: 'View as', icon: 'eye', View: ViewAsPage },
-    { path: 'findings', title: 'Findings', icon: 'warning', View: FindingsPage },
-    { path: 'trace', title: 'Trace', icon: 'search', View: TracePage },
-  ],
-  Record: [
-    { path: 'history', title: 'History', icon: 'clock', View: HistoryPage },
-    { path: 'audit', title: 'Audit log', icon: 'list', View: AuditPage },
-  ],
+/** An entry with several pages shows them as tabs. */
+export interface MenuEntry {
+  readonly title: string
+  readonly icon: IconName
+  readonly pages: readonly [PageInfo, ...PageInfo[]]
 }
+
+export const MENU: readonly MenuEntry[] = [
+  {
+    title: t('Tables'),
+    icon: 'database',
+    pages: [
+      {
+        path: 'tables',
+        title: t('Tables'),
+        View: TablesPage,
+        parts: ['protectedTables', 'openTables', 'follows'],
+      },
+      { path: 'diagram', title: t('Diagram'), View: DiagramPage },
+      {
+        path: 'table-settings',
+        title: t('Settings'),
+        View: TableSettingsPage,
+        parts: ['tenant', 'checkReferences'],
+      },
+    ],
+  },
+  {
+    title: t('People'),
+    icon: 'people',
+    pages: [
+      { path: 'user-sets', title: t('User sets'), View: UserSetsPage, parts: ['userSets'] },
+      { path: 'roles', title: t('Roles'), View: RolesPage, parts: ['roles'] },
+      { path: 'members', title: t('Members'), View: MembersPage, parts: ['members'] },
+    ],
+  },
+  {
+    title: t('Functions'),
+    icon: 'route',
+    pages: [
+      {
+        path: 'functions',
+        title: t('Functions'),
+        View: FunctionsPage,
+        parts: ['functions'],
+      },
+    ],
+  },
+  {
+    title: t('Strategies'),
+    icon: 'shield',
+    pages: [
+      {
+        path: 'strategies',
+        title: t('Strategies'),
+        View: StrategiesPage,
+        parts: ['strategies'],
+      },
+      { path: 'rights', title: t('Rights'), View: RightsPage, parts: ['rights'] },
+    ],
+  },
+  {
+    title: t('Check'),
+    icon: 'eye',
+    pages: [
+      { path: 'view-as', title: t('View as'), View: ViewAsPage },
+      { path: 'findings', title: t('Findings'), View: FindingsPage },
+      { path: 'trace', title: t('Trace'), View: TracePage },
+    ],
+  },
+  {
+    title: t('History'),
+    icon: 'clock',
+    pages: [
+      { path: 'history', title: t('History'), View: HistoryPage },
+      { path: 'audit', title: t('Audit log'), View: AuditPage },
+    ],
+  },
+]
 
 export const PAGES: readonly PageInfo[] = [
-  ...Object.values(MENU).flat(),
-  { path: 'review', title: 'Review', icon: 'check', View: ReviewPage },
+  ...MENU.flatMap(({ pages }) => pages),
+  { path: 'review', title: t('Review'), View: ReviewPage },
 ]

@@ -11,7 +11,7 @@ type Params = Record<string, string | undefined>
 
 function read(): Location {
   const [, page = '', query = ''] = /^#?\/?([^?]*)\??(.*)$/s.exec(location.hash) ?? []
-  return { page, params: new URLSearchParams(query) }
+  return { page: page || 'tables', params: new URLSearchParams(query) }
 }
 
 const current = createStore(read())
@@ -25,6 +25,7 @@ export function hrefOf(page: string, params: Params = {}): string {
 }
 
 export function pageOf(section: Part): string {
+  if (isSetting(section)) return 'table-settings'
   if (!isSection(section)) return 'tables'
   return section === 'userSets' ? 'user-sets' : section
 }

@@ -1,27 +1,25 @@
 import type { ReactNode } from 'react'
 import { Icon } from '../controls/icon'
-import { StateDot } from '../controls/layout'
+
 import { useDraft } from '../draft/draft'
-import { useProblems } from '../draft/problems'
+
+import { t } from '../i18n/t'
 import { useAppInfo } from './app-info'
 import logo from './logo.svg'
-import { MENU, type PageInfo } from './pages'
+import { MENU, type MenuEntry } from './pages'
+import { PagesDot } from './tabs'
 import { hrefOf, useLocation } from './router'
 import { LanguageSwitch } from './language-switch'
 import { ThemeSwitch } from './theme-switch'
 
-function MenuLink({ path, title, icon, part }: PageInfo): ReactNode {
+function MenuLink({ title, icon, pages }: MenuEntry): ReactNode {
   const { page } = useLocation()
-  const { changes } = useDraft()
-  const problems = useProblems().all
+  const isCurrent = pages.some(({ path }) => path === page)
   return (
-    <a href={hrefOf(path)} aria-current={page === path ? 'page' : undefined}>
+    <a href={hrefOf(pages[0].path)} aria-current={isCurrent ? 'true' : undefined}>
       <Icon name={icon} />
       {title}
-      <StateDot
-        changed={changes.some(({ section }) => section === part)}
-        faulty={part !== undefined && problems.some(({ keys }) => keys[0] === part)}
-      />
+      <PagesDot pages={pages} />
     </a>
   )
 }
@@ -35,21 +33,18 @@ export function Sidebar(): ReactNode {
         <img src={logo} alt="" width={26} height={26} />
         data-rbac
       </div>
-      <nav aria-label="Main">
-        {Object.entries(MENU).map(([group, pages]) => (
-          <div key={group} role="group" aria-label={group}>
-            <p aria-hidden="true">{group}</p>
-            {pages.map((info) => (
-              <MenuLink key={info.path} {...info} />
-            ))}
-          </div>
+      <nav aria-label={t('Main')}>
+        {MENU.map((entry) => (
+          <MenuLink key={entry.title} {...entry} />
         ))}
       </nav>
       <footer>
         <div>
           <strong>{session.user.label}</strong>
           <small>
-            {session.readOnly ? 'Policy fixed in code' : `Revision ${live.revision} is live`}
+            {session.readOnly
+              ? t('Policy fixed in code')
+              : t('Revision {{revision}} is live', { revision: live.revision })}
           </small>
         </div>
         <LanguageSwitch />

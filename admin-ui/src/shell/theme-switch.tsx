@@ -1,5 +1,6 @@
 import { useLayoutEffect, useState, type ReactNode } from 'react'
 import { IconButton } from '../controls/layout'
+import { t } from '../i18n/t'
 import { readLocal, writeLocal } from './local-storage'
 
 const KEY = 'data-rbac:theme'
@@ -19,5 +20,5 @@ export function ThemeSwitch(): ReactNode {
     setTheme(theme === opposite ? null : opposite)
   }
 
-  return <IconButton icon="contrast" label="Switch between light and dark" onClick={toggle} />
+  return <IconButton icon="contrast" label={t('Switch between light and dark')} onClick={toggle} />
 }

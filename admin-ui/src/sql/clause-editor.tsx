@@ -1,27 +1,16 @@
-import type { ReactNode } from 'react'
+import { useState, type ReactNode } from 'react'
+import { useApi } from '../api/use-api'
 import { Select } from '../controls/choices'
 import type { Option } from '../controls/combobox'
 import { Field, Input } from '../controls/field'
 import { MultiPicker, Picker } from '../controls/pickers'
+import { t } from '../i18n/t'
 import { useAppInfo, useTable, type Table } from '../shell/app-info'
 import type { Clause, Tree } from './clauses'
+import { TESTS } from './describe-condition'
 
-const TESTS: Record<Clause['test'], string> = {
-  user: 'is the user’s',
-  userList: 'is among the user’s',
-  tree: 'is at or below the user’s',
-  in: 'is one of',
-  notIn: 'is none of',
-  between: 'is between',
-  '=': 'is',
-  '<>': 'is not',
-  '<': 'is less than',
-  '<=': 'is at most',
-  '>': 'is more than',
-  '>=': 'is at least',
-  null: 'is empty',
-  notNull: 'is not empty',
-}
+/** A clause on the table's own column. */
+export type OwnClause = Exclude<Clause, { test: 'related' }>
 
 export const columnOptions = (table: Table | undefined): Option[] =>
   table?.columns.map(({ name, type }) => ({ value: name, detail: type })) ?? []
@@ -32,7 +21,11 @@ export function treeOf(table: Table | undefined): Tree {
 }
 
 /** A clause with the given test, which keeps what it can of the old one. */
-export function withTest(old: Clause, test: Clause['test'], tables: readonly Table[]): Clause {
+export function withTest(
+  old: OwnClause,
+  test: OwnClause['test'],
+  tables: readonly Table[],
+): OwnClause {
   const { column } = old
   const attribute = 'attribute' in old ? old.attribute : ''
   const values = 'values' in old ? old.values : 'value' in old && old.value ? [old.value] : []
@@ -56,15 +49,50 @@ export function withTest(old: Clause, test: Clause['test'], tables: readonly Tab
 }
 
 interface Props {
-  clause: Clause
+  clause: OwnClause
   table: Table
   onChange(clause: Clause): void
+}
+
+/** Suggests the column's values. They are real data, so they are read only once they are wanted. */
+function ValuePicker({ clause, table, onChange }: Props): ReactNode {
+  const [wanted, setWanted] = useState(false)
+  const { column } = clause
+  const { data, loading } = useApi(
+    'POST /api/try/values',
+    wanted && column ? { table: table.name, column } : undefined,
+  )
+  const source = { free: true, typedFirst: true, options: loading ? [] : (data?.values ?? []) }
+  return (
+    <div onFocus={() => setWanted(true)}>
+      {'values' in clause && (
+        <MultiPicker
+          label={t('Values')}
+          placeholder={t('Add a value…')}
+          {...source}
+          values={clause.values}
+          onChange={(values) => onChange({ ...clause, values })}
+        />
+      )}
+      {'value' in clause && (
+        <Picker
+          label={t('Value')}
+          placeholder={t('Value')}
+          optional
+          {...source}
+          value={clause.value}
+          onChange={(value) => onChange({ ...clause, value })}
+        />
+      )}
+    </div>
+  )
 }
 
 function Operand({ clause, table, onChange }: Props): ReactNode {
   const { attributes } = useAppInfo()
   const kind = table.columns.find(({ name }) => name === clause.column)?.kind
-  const example = kind === 'time' ? '2030-01-31' : kind === 'boolean' ? 'true or false' : undefined
+  const example =
+    kind === 'time' ? '2030-01-31' : kind === 'boolean' ? t('true or false') : undefined
   const input = (label: string, value: string, set: (value: string) => Clause): ReactNode => (
     <Input
       aria-label={label}
@@ -81,8 +109,8 @@ function Operand({ clause, table, onChange }: Props): ReactNode {
     )
     return (
       <Picker
-        label="User attribute"
-        placeholder="Attribute"
+        label={t('User attribute')}
+        placeholder={t('Attribute')}
         free
         options={fitting.map(({ path, kind }) => ({ value: path, detail: kind }))}
         value={clause.attribute}
@@ -90,32 +118,16 @@ function Operand({ clause, table, onChange }: Props): ReactNode {
       />
     )
   }
-  if ('values' in clause) {
-    return (
-      <MultiPicker
-        label="Values"
-        placeholder="Add a value…"
-        free
-        options={[]}
-        values={clause.values}
-        onChange={(values) => onChange({ ...clause, values })}
-      />
-    )
-  }
+
   if (clause.test === 'between') {
     return (
       <div className="row fit">
-        {input('Lowest', clause.low, (low) => ({ ...clause, low }))}
-        and
-        {input('Highest', clause.high, (high) => ({ ...clause, high }))}
+        {input(t('Lowest'), clause.low, (low) => ({ ...clause, low }))}–
+        {input(t('Highest'), clause.high, (high) => ({ ...clause, high }))}
       </div>
     )
   }
-  return 'value' in clause ? (
-    input('Value', clause.value, (value) => ({ ...clause, value }))
-  ) : (
-    <span />
-  )
+  return <ValuePicker clause={clause} table={table} onChange={onChange} />
 }
 
 function TreeFields({ tree, onChange }: { tree: Tree; onChange(tree: Tree): void }): ReactNode {
@@ -123,17 +135,17 @@ function TreeFields({ tree, onChange }: { tree: Tree; onChange(tree: Tree): void
   const columns = columnOptions(useTable(tree.table))
   return (
     <div className="clause-more">
-      <Field label="Hierarchy table">
+      <Field label={t('Hierarchy table')}>
         <Picker
           options={tables.map(({ name }) => name)}
           value={tree.table}
           onChange={(table) => onChange(treeOf(tables.find(({ name }) => name === table)))}
         />
       </Field>
-      <Field label="Its id column">
+      <Field label={t('Its id column')}>
         <Picker options={columns} value={tree.id} onChange={(id) => onChange({ ...tree, id })} />
       </Field>
-      <Field label="Its parent column">
+      <Field label={t('Its parent column')}>
         <Picker
           options={columns}
           value={tree.parent}
@@ -150,14 +162,14 @@ export function ClauseEditor({ remove, ...props }: Props & { remove: ReactNode }
   return (
     <div className="clause">
       <Picker
-        label="Column"
-        placeholder="Column"
+        label={t('Column')}
+        placeholder={t('Column')}
         options={columnOptions(table)}
         value={clause.column}
         onChange={(column) => onChange({ ...clause, column })}
       />
       <Select
-        label="Test"
+        label={t('Test')}
         choices={TESTS}
         value={clause.test}
         onChange={(test) => onChange(withTest(clause, test, tables))}

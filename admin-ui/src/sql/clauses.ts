@@ -18,17 +18,31 @@ export type Clause = { readonly column: string } & (
   | { readonly test: 'between'; readonly low: string; readonly high: string }
   | { readonly test: Comparison; readonly value: string }
   | { readonly test: 'null' | 'notNull' }
+  /** The column holds the `key` of a row in another table, and that row meets `where`. */
+  | {
+      readonly test: 'related'
+      readonly table: string
+      readonly key: string
+      readonly where: Condition
+    }
 )
 
 export interface Condition {
   readonly join: 'and' | 'or'
-  readonly clauses: readonly Clause[]
+  readonly clauses: readonly (Clause | Condition)[]
 }
 
 export interface Target {
   readonly dialect: Dialect
   readonly table: string
   readonly columns: readonly { readonly name: string; readonly kind: string }[]
+  /** The tables that a condition may reach through a relation. */
+  readonly tables?: readonly { readonly name: string; readonly columns: Target['columns'] }[]
+}
+
+export function targetAt(target: Target, table: string): Target {
+  const columns = target.tables?.find(({ name }) => name === table)?.columns ?? []
+  return { ...target, table, columns }
 }
 
 const RESERVED = new Set(
@@ -58,20 +72,31 @@ function literal(value: string, column: string, { columns, dialect }: Target): s
   return `'${text.replaceAll("'", "''")}'`
 }
 
-/** What keeps a clause from being used, in words. */
-export function flawOf(clause: Clause, { columns }: Target): string | undefined {
-  if (!clause.column) return 'Choose a column.'
+export type Flaw = 'column' | 'attribute' | 'tree' | 'value' | 'number' | 'empty'
+
+/** What keeps a clause from being used. */
+function flawOf(clause: Clause, { columns }: Target): Flaw | undefined {
+  if (!clause.column) return 'column'
   if ('attribute' in clause && !/^[\p{L}\p{N}_]+(\.[\p{L}\p{N}_]+)*$/u.test(clause.attribute)) {
-    return 'Choose an attribute of the user, such as id.'
+    return 'attribute'
   }
   if (clause.test === 'tree' && !Object.values(clause.tree).every(Boolean)) {
-    return 'Choose the table that holds the hierarchy, and its two columns.'
+    return 'tree'
   }
   const values = valuesOf(clause)
-  if (values && (values.length === 0 || values.includes(''))) return 'Fill in the value.'
+  if (values && (values.length === 0 || values.includes(''))) return 'value'
   const isNumber = columns.find(({ name }) => name === clause.column)?.kind === 'number'
   const odd = isNumber ? values?.find((value) => !/^-?\d+(\.\d+)?$/.test(value)) : undefined
-  return odd && `${clause.column} holds numbers, and “${odd}” is not one.`
+  return odd ? 'number' : undefined
+}
+
+export function flawsOf({ clauses }: Condition, target: Target): Flaw[] {
+  if (clauses.length === 0) return ['empty']
+  return clauses.flatMap((part) => {
+    if ('clauses' in part) return flawsOf(part, target)
+    if (part.test === 'related') return flawsOf(part.where, targetAt(target, part.table))
+    return flawOf(part, target) ?? []
+  })
 }
 
 function valuesOf(clause: Clause): readonly string[] | undefined {
@@ -109,6 +134,12 @@ function testSql(clause: Clause, target: Target): string {
       return `not in (${clause.values.map(value).join(', ')})`
     case 'between':
       return `between ${value(clause.low)} and ${value(clause.high)}`
+    case 'related': {
+      const quote = (name: string): string => quoteName(name, target.dialect)
+      const key = `${quote(bareName(clause.table))}.${quote(clause.key)}`
+      const where = innerSql(clause.where, targetAt(target, clause.table))
+      return `in (select ${key} from ${clause.table.split('.').map(quote).join('.')} where ${where})`
+    }
     case 'null':
       return 'is null'
     case 'notNull':
@@ -117,6 +148,9 @@ function testSql(clause: Clause, target: Target): string {
       return `${clause.test} ${value(clause.value)}`
   }
 }
+
+const innerSql = (condition: Condition, target: Target): string =>
+  conditionSql(condition, target) || '='
 
 /**
  * An unfinished clause ends in "=", which no database accepts. Leaving it out would give a
@@ -129,6 +163,7 @@ export function conditionSql({ join, clauses }: Condition, target: Target): stri
     : `${quoteName(bareName(target.table), target.dialect)}.`
   return clauses
     .map((clause) => {
+      if ('clauses' in clause) return `(${innerSql(clause, target)})`
       const column = table + quoteName(clause.column, target.dialect)
       return `${column} ${flawOf(clause, target) ? '=' : testSql(clause, target)}`
     })

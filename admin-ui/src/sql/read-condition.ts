@@ -1,7 +1,8 @@
 import {
   bareName,
   COMPARISONS,
-  flawOf,
+  flawsOf,
+  targetAt,
   treeSql,
   type Clause,
   type Condition,
@@ -46,7 +47,35 @@ function readTree(tokens: string[], column: string, dialect: Dialect): Clause | 
   return isOurs ? { column, test: 'tree', attribute, tree } : undefined
 }
 
-function readClause(all: string[], { table, columns, dialect }: Target): Clause | undefined {
+/** Whether the first token opens a bracket that only the last one closes. */
+function isBracketed(tokens: readonly string[]): boolean {
+  let depth = 0
+  const end = tokens.findIndex(
+    (token) => (depth += Number(token === '(') - Number(token === ')')) === 0,
+  )
+  return tokens[0] === '(' && end === tokens.length - 1
+}
+
+/** Reads `select table.key from table where ...`. */
+function readRelated(tokens: string[], column: string, target: Target): Clause | undefined {
+  const name = (token: string | undefined): string => nameIn(token, target.dialect)
+  const [, qualifier, dot, keyToken, from, ...rest] = tokens
+  const end = rest.findIndex((token) => token.toLowerCase() === 'where')
+  const table = rest.slice(0, end).map(name).join('')
+  const inner = targetAt(target, table)
+  const key = inner.columns.find((each) => each.name === name(keyToken))?.name
+  const isOurs =
+    name(qualifier) === bareName(table) &&
+    dot === '.' &&
+    from?.toLowerCase() === 'from' &&
+    (end === 1 || (end === 3 && rest[1] === '.'))
+  const where = isOurs ? readTokens(rest.slice(end + 1), inner) : undefined
+  return where && key ? { column, test: 'related', table, key, where } : undefined
+}
+
+function readClause(all: string[], target: Target): Clause | Condition | undefined {
+  if (isBracketed(all)) return readTokens(all.slice(1, -1), target)
+  const { table, columns, dialect } = target
   const qualified = all[1] === '.' && nameIn(all[0], dialect) === bareName(table)
   const [first, ...tokens] = qualified ? all.slice(2) : all
   const found = columns.find(({ name }) => name === nameIn(first, dialect))
@@ -71,16 +100,18 @@ function readClause(all: string[], { table, columns, dialect }: Target): Clause 
     return { column, test: shape.startsWith('not') ? 'notIn' : 'in', values }
   }
   if (shape.startsWith('in ( with')) return readTree(tokens.slice(1), column, dialect)
+  if (shape.startsWith('in ( select') && isBracketed(tokens.slice(1))) {
+    return readRelated(tokens.slice(2, -1), column, target)
+  }
   const test = COMPARISONS.find((sign) => shape.replace('!=', '<>') === `${sign} V`)
   return test && { column, test, value: valueAt(1) }
 }
 
-/** Reads SQL back into the builder's clauses, or gives undefined if it says anything more. */
-export function readCondition(sql: string, target: Target): Condition | undefined {
+function readTokens(tokens: readonly string[], target: Target): Condition | undefined {
   const parts: string[][] = [[]]
   const joins = new Set<'and' | 'or'>()
   let depth = 0
-  for (const token of tokensOf(sql)) {
+  for (const token of tokens) {
     const word = token.toLowerCase()
     const part = parts.at(-1) ?? []
     const endsRange = part.at(-2)?.toLowerCase() === 'between'
@@ -93,7 +124,12 @@ export function readCondition(sql: string, target: Target): Condition | undefine
     }
   }
   const clauses = parts.map((part) => readClause(part, target))
-  const isUsable = (clause?: Clause): clause is Clause => Boolean(clause && !flawOf(clause, target))
-  if (joins.size > 1 || !clauses.every(isUsable)) return undefined
+  if (joins.size > 1 || !clauses.every((part) => part !== undefined)) return undefined
   return { join: joins.has('or') ? 'or' : 'and', clauses }
+}
+
+/** Reads SQL back into the builder's clauses, or gives undefined if it says anything more. */
+export function readCondition(sql: string, target: Target): Condition | undefined {
+  const condition = readTokens(tokensOf(sql), target)
+  return condition && flawsOf(condition, target).length === 0 ? condition : undefined
 }

@@ -1,5 +1,6 @@
 import { useEffect, useEffectEvent, useLayoutEffect, useRef, useState, type ReactNode } from 'react'
 import { Failure } from '../controls/result'
+import { t } from '../i18n/t'
 import { useAppInfo } from '../shell/app-info'
 import type { Editor } from './code-mirror'
 
@@ -40,7 +41,7 @@ export function SqlEditor({
         fill(created)
         setEditor(created)
       },
-      () => setError(new Error('The SQL editor could not be loaded. Reload the page.')),
+      () => setError(new Error(t('The SQL editor could not be loaded. Reload the page.'))),
     )
     return () => {
       wanted = false

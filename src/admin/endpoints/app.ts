@@ -1,4 +1,5 @@
 import type { Catalog } from '../../catalog/catalog'
+import { parentKeysOf } from '../../catalog/parent-keys'
 import type { CompiledPolicy } from '../../strategies/compiled-policy'
 import { OWN_TABLE_PREFIX } from '../../strategies/governance'
 import type { Relation } from '../../catalog/schema'
@@ -34,6 +35,11 @@ export const appEndpoints = {
       name: catalog.policyName(relation),
       kind: relation.kind,
       primaryKey: relation.primaryKey,
+      foreignKeys: parentKeysOf(catalog, relation).map(({ columns, parent, referenced }) => ({
+        columns: columns.map(({ name }) => name),
+        parent: catalog.policyName(parent),
+        referenced: referenced.map(({ name }) => name),
+      })),
       columns: relation.columns.map(({ name, type, kind, nullable }) => ({
         name,
         type,
