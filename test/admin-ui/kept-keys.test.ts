@@ -1,4 +1,4 @@
-import { button, field, region, save, useDemo } from './admin'
+import { button, field, goTo, region, save, useDemo } from './admin'
 import { describeAdminUi, expectText } from './chromium'
 
 const withKeys = (role, description?) => ({
@@ -25,21 +25,20 @@ const withKeys = (role, description?) => ({
   },
 })
 
-describeAdminUi('the keys that the admin UI has no editor for', () => {
+describeAdminUi('the keys for parents, tenants, states and guests', () => {
   const demo = useDemo()
 
   it('are shown, and outlast edits, a renamed role, a reload and a save', async () => {
     await demo.replace(withKeys('auditor'))
     const page = await demo.open('tables')
     const main = page.getByRole('main')
-    await expectText(
-      main,
-      /Exempt roles: auditor[^]*Follows its parent by order_id[^]*Open on purpose/,
-    )
+    await expectText(main, /order_items\s+Follows a parent[^]*products\s+Open on purpose/)
+    await goTo(page, 'Settings')
+    await expectText(main, /reach every tenant\s+auditor/)
     for (const [screen, shown] of [
-      ['functions?name=browse', /May call it without signing in/],
-      ['user-sets?name=visitors', /Guests: callers who are not signed in/],
-      ['rights?name=own', /money < 5000[^]*owner = :user\.id/],
+      ['functions?name=browse', /Guests get the open tables/],
+      ['user-sets?name=visitors', /Callers who are not signed in/],
+      ['rights?name=own', /Fill in new rows\s+owner =/],
       ['user-sets?name=staff', /Except the roles\s+auditor/],
     ]) {
       await page.goto(`/admin/#/${screen}`)

@@ -89,15 +89,15 @@ describeAdminUi('the tables', () => {
   })
 
   it('warn when a cell closes a table for everyone, or opens it again', async () => {
-    const page = await demo.open('tables?name=products')
+    const page = await demo.open('tables?name=suppliers')
     await cell(page, 'suppliers', 'Read').click()
     await button(page, 'Allow all rows').click()
-    await expectText(page.getByRole('dialog'), 'This closes products for everyone')
+    await expectText(page.getByRole('dialog'), 'This closes suppliers for everyone')
     await button(page, 'Apply').click()
     await expectText(cell(page, 'salesmen', 'Update'), 'No rows')
     await cell(page, 'suppliers', 'Read').click()
     await button(page, 'Remove this rule').click()
-    await expectText(page.getByRole('dialog'), 'This opens products to everyone')
+    await expectText(page.getByRole('dialog'), 'This opens suppliers to everyone')
     await button(page, 'Apply').click()
     await region(page, 'Draft').waitFor({ state: 'detached' })
   })

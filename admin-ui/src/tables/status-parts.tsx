@@ -35,19 +35,22 @@ export function StatusBadges({ status }: { status: Status }): ReactNode {
   )
 }
 
-export function describeStatus({ standing, parents, guardedParent }: Status): string {
+export function describeStatus({ standing, parents, guardedParent, writesClosed }: Status): string {
   if (standing === 'open' && guardedParent) {
     return t('Its parent {{table}} is guarded, but these rows are not.', {
       table: guardedParent.parent,
     })
   }
+  const open = writesClosed
+    ? t('Everyone reads every row. Writes need an allow.')
+    : t('Whoever may call a function gets every row.')
   return {
     closed: t('No rows without an allow.'),
     follows: t('A row goes with its row in {{tables}}.', { tables: listOf(parents) }),
     tenant: t('A user gets the rows of their own tenant.'),
     partly: t('Closed on some functions. The others give every row.'),
-    open: t('Whoever may call a function gets every row.'),
-    shared: t('Whoever may call a function gets every row.'),
+    open,
+    shared: open,
     view: t('A view of a guarded table is refused, unless the application trusts it.'),
   }[standing]
 }

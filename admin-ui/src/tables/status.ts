@@ -13,6 +13,8 @@ export interface Status {
   readonly standing: Standing
   /** The tenant's wall narrows it, whatever else does. */
   readonly walled: boolean
+  /** Every write needs an allow, even if reading does not. */
+  readonly writesClosed: boolean
   /** The tables that it follows. */
   readonly parents: readonly string[]
   /** For a table at risk: its key to a parent that is guarded. */
@@ -78,6 +80,7 @@ function standingOf(policy: Policy, table: Table): Standing {
   return table.kind === 'view' ? 'view' : 'open'
 }
 
+const WRITES = ['create', 'update', 'delete'] as const
 const known = new WeakMap<Policy, ReadonlyMap<string, Status>>()
 
 /** The tables stay the same for the life of the page, so the policy alone keys the cache. */
@@ -110,6 +113,7 @@ export function statusesOf(policy: Policy, tables: readonly Table[]): ReadonlyMa
         table,
         standing,
         walled: isWalled(policy, table),
+        writesClosed: WRITES.every((action) => closureOf(policy, name, action) === 'all'),
         parents: parents.get(name) ?? [],
       }
       if (standing !== 'open' && standing !== 'partly') return [name, { ...status, risk: 0 }]
