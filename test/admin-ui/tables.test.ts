@@ -75,7 +75,7 @@ describeAdminUi('the tables', () => {
   })
 
   it('put an open child of a closed table on top, and mend it in one click', async () => {
-    const { 'suppliers-items': _, ...strategies } = policy.strategies
+    const strategies = { ...policy.strategies, 'suppliers-items': undefined }
     await demo.replace({ ...policy, follows: undefined, strategies })
     const page = await demo.open()
     const first = region(page, 'List of tables').locator('tbody tr').first()
