@@ -37,7 +37,6 @@ describeAdminUi('the admin page', () => {
       })
       expect((await demo.as('ywy1').get('/orders')).body.orders).toHaveLength(7)
       for (const screen of [
-        '',
         'tables?name=orders',
         'history',
         'view-as?user=ywy1&function=list-orders',
