@@ -14,11 +14,13 @@ import type {
   PolicyChange,
   Revision,
 } from '../store/types'
+import type { AccessChange, ColumnChange, Impact, ImpactRequest } from './impact-types'
 
 export type * from '../analysis/explain-types'
 export type * from '../analysis/findings'
 export type * from '../analysis/trace-types'
 export type * from '../store/types'
+export type * from './impact-types'
 export type { PolicyProblem }
 
 /** Keyed by method and path below the prefix. Every reply that isn't 200 is an `ErrorReply`. */
@@ -62,6 +64,7 @@ export interface AdminApi {
     reply: { values: readonly string[] }
   }
   'POST /api/view-as': { body: ViewAsRequest; reply: ViewAsReply }
+  'POST /api/impact': { body: ImpactRequest; reply: Impact }
 
   /** Answers with one JSON value a line: any number of `progress`, then `findings` or `error`. */
   'POST /api/findings': { body: FindingsRequest; reply: FindingsLine }
@@ -245,6 +248,8 @@ export interface TablePreview {
   readonly total: number
   readonly live: RowSample
   readonly draft?: RowSample
+  /** Create, update and delete, from the live policy to the draft. With no draft, nothing changes. */
+  readonly writes: readonly AccessChange[]
   /** Counted over the whole table. Present with a draft. */
   readonly difference?: {
     /** As the draft shows them. */
@@ -270,14 +275,7 @@ export interface PreviewRow {
   readonly change?: 'gained' | 'lost'
 }
 
-/** Counts among the rows that both policies show. */
-export interface ColumnChange {
-  readonly column: string
-  readonly revealed: number
-  readonly hidden: number
-  /** Masked under both, with another mask. */
-  readonly remasked: number
-}
+
 
 export interface FindingsRequest {
   /** The live policy by default. */

@@ -1,10 +1,12 @@
 import type { ExplainedGrant } from '../analysis/explained-grant'
+import type { Action } from '../policy/policy'
 import { and, FALSE, join, notTrue, sql, TRUE, type Sql } from '../sql/fragment'
 import type { Catalog } from '../catalog/catalog'
 import type { Session } from '../database'
-import type { Column, Relation } from '../catalog/schema'
-import type { ColumnChange, PreviewRow, RowSample, TablePreview } from './api-types'
+import type { Relation } from '../catalog/schema'
+import type { AccessChange, PreviewRow, RowSample, TablePreview } from './api-types'
 import { toCell } from './cells'
+import { accessOf, countChange, countRows } from './impact/access'
 
 /** One table, and the trial that reads it. */
 export interface Site {
@@ -22,25 +24,24 @@ export async function previewTable(
   draft?: ExplainedGrant,
 ): Promise<TablePreview> {
   const { relation, catalog } = site
-  const table = {
+  const { session } = site
+  const source = sourceOf(site)
+  const changeOf = (action: Action): Promise<AccessChange> =>
+    countChange({ session, source, dialect: catalog.dialect }, accessOf(live, relation, action), accessOf(draft ?? live, relation, action))
+const table = {
     table: catalog.policyName(relation),
     columns: relation.columns.map(({ name }) => name),
     primaryKey: relation.primaryKey,
+writes: [await changeOf('create'), await changeOf('update'), await changeOf('delete')],
   }
-  const before = live.readable(relation)
-  if (!draft) {
-    const [total = 0, shown = 0] = await countRows(site, [TRUE, before])
-    return { ...table, total, live: await sample(site, live, before, shown) }
-  }
+  const [total = 0] = await countRows(session, source, [TRUE])
+const { before: old, gained, lost, columns } = await changeOf('read')
+const before = live.readable(relation)
+  if (!draft) return { ...table, total, live: await sample(site, live, before, old) }
 
   const after = draft.readable(relation)
   const [isGained, isLost] = [and([after, notTrue(before)]), and([before, notTrue(after)])]
-  const [total = 0, old = 0, gained = 0, lost = 0] = await countRows(site, [
-    TRUE,
-    before,
-    isGained,
-    isLost,
-  ])
+  
   return {
     ...table,
     total,
@@ -49,19 +50,9 @@ export async function previewTable(
     difference: {
       gained: await sample(site, draft, isGained, gained, ['gained', TRUE]),
       lost: await sample(site, live, isLost, lost, ['lost', TRUE]),
-      columns: await columnChanges(site, live, draft),
+      columns,
     },
   }
-}
-
-/** How many of the rows in `among` meet each condition, in one pass over the table. */
-async function countRows(site: Site, conditions: readonly Sql[], among = TRUE): Promise<number[]> {
-  const sums = conditions.flatMap((condition, index) =>
-    condition === FALSE ? [] : [sql`sum(${flag(condition)}) AS n${String(index)}`],
-  )
-  if (sums.length === 0) return conditions.map(() => 0)
-  const [row] = await site.session.query(sql`SELECT ${join(sums, ', ')} ${from(site, among)}`)
-  return conditions.map((_, index) => Number(row?.[`n${index}`] ?? 0))
 }
 
 async function sample(
@@ -80,7 +71,7 @@ async function sample(
   })
   const key = relation.primaryKey.map((name) => explained.rules(relation).stored(name))
   const found = await site.session.query(
-    sql`SELECT ${join(outputs, ', ')}, ${flag(isChanged)} AS differs ${from(site, rows)}
+    sql`SELECT ${join(outputs, ', ')}, ${flag(isChanged)} AS differs FROM ${sourceOf(site)} WHERE ${rows}
       ${key.length > 0 ? sql`ORDER BY ${join(key, ', ')}` : ''} LIMIT ${String(site.maxRows)}`,
   )
   return {
@@ -95,35 +86,7 @@ async function sample(
   }
 }
 
-async function columnChanges(
-  site: Site,
-  live: ExplainedGrant,
-  draft: ExplainedGrant,
-): Promise<ColumnChange[]> {
-  const {
-    relation,
-    catalog: { dialect },
-  } = site
-  const changesOf = (column: Column): Sql[] => {
-    const [before, after] = [live.masked(relation, column), draft.masked(relation, column)]
-    const text = (explained: ExplainedGrant): Sql =>
-      dialect.asText(explained.cell(relation, column))
-    const differs = notTrue(dialect.same(text(live), text(draft)))
-    return [
-      and([before, notTrue(after)]),
-      and([after, notTrue(before)]),
-      and([before, after, differs]),
-    ]
-  }
-  const inBoth = and([live.readable(relation), draft.readable(relation)])
-  const counts = await countRows(site, relation.columns.flatMap(changesOf), inBoth)
-  return relation.columns.flatMap(({ name }, index) => {
-    const [revealed = 0, hidden = 0, remasked = 0] = counts.slice(3 * index)
-    return revealed + hidden + remasked > 0 ? [{ column: name, revealed, hidden, remasked }] : []
-  })
-}
-
-function from({ relation, catalog }: Site, rows: Sql): Sql {
+function sourceOf({ relation, catalog }: Site): Sql {
   const alias = catalog.dialect.quote(relation.name)
-  return sql`FROM ${catalog.qualified(relation)} AS ${alias} WHERE ${rows}`
+  return sql`${catalog.qualified(relation)} AS ${alias}`
 }

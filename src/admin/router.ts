@@ -1,6 +1,7 @@
 import { readBytes, readJson } from './body'
 import { analysisEndpoints } from './endpoints/analysis'
 import { appEndpoints } from './endpoints/app'
+import { impactEndpoints } from './endpoints/impact'
 import { policyEndpoints } from './endpoints/policy'
 import { columnValueEndpoints } from './endpoints/column-values'
 import { roleEndpoints } from './endpoints/try-roles'
@@ -21,6 +22,7 @@ const endpoints: Endpoints = {
   ...roleEndpoints,
   ...columnValueEndpoints,
   ...viewAsEndpoints,
+...impactEndpoints,
   ...analysisEndpoints,
 }
 

@@ -24,6 +24,8 @@ export interface ExplainSource {
   readonly catalog: Catalog
   /** Asked only for the members of SQL user sets. */
   readonly database: Session
+  /** Remembers those members from one grant to the next. */
+  readonly sets?: SqlUserSets
 }
 
 /** The data as one user gets it on one function. Its SQL has the user's values bound. */
@@ -33,7 +35,7 @@ export class ExplainedGrant {
 
   static async of(source: ExplainSource, request: GrantRequest): Promise<ExplainedGrant> {
     const { policy, catalog, database } = source
-    const sets = new SqlUserSets(policy, (statement) => database.query(statement), 0)
+    const sets = source.sets ?? new SqlUserSets(policy, (statement) => database.query(statement), 0)
     const names = request.user === GUEST ? [] : policy.forFunction(request.function).sqlSets
     const sqlSets = await sets.of(request.user.id, names)
     const grant = buildGrant(policy, request, heldRoles(policy, request.user), sqlSets)

@@ -45,7 +45,18 @@ export interface TracedStrategy {
   readonly applies: boolean
   /** For a given row. Absent where that depends on the user, and none was given. */
   readonly matchesRow?: boolean
+  /** For a given table: the right's condition, or with `matchesRow` the parts that decided that. */
+  readonly conditions?: readonly DecidingCondition[]
   readonly reason: string
+}
+
+export interface DecidingCondition {
+  /** As the policy writes it. */
+  readonly condition: string
+  /** The table's columns that it reads. */
+  readonly columns: readonly string[]
+  /** Whether it is true of the given row. Absent where it was not tested. */
+  readonly holds?: boolean
 }
 
 /** What some users may do with the table, or with the given row, and why. */

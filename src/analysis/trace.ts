@@ -3,11 +3,12 @@ import { openInquiry, type Subject } from './inquiry'
 import { populationOf } from './instances/population'
 import { governedTable } from './tables'
 import type { Trace, TracedStrategy } from './trace-types'
+
 import { decisionsOf } from './tracing/decisions'
 import { functionsOf, rolesOf } from './tracing/holder'
 import { outerLimitFinder } from './tracing/outer-limits'
 import { BadTraceQuery, checkQuery, findRow, type TraceQuery } from './tracing/query'
-import { isAskedAbout, matchStrategies, traceStrategy } from './tracing/strategies'
+import { conditionsOf, isAskedAbout, matchStrategies, traceStrategy } from './tracing/strategies'
 
 export { BadTraceQuery, type TraceQuery } from './tracing/query'
 
@@ -44,7 +45,9 @@ export async function trace(subject: Subject, query: TraceQuery = {}): Promise<T
     const traced =
       isAskedAbout(tracing, strategy) &&
       (await traceStrategy(tracing, strategy, matched?.rowMatches.get(strategy.name)))
-    if (traced) strategies.push(traced)
+    if (!traced) continue
+    const conditions = table && (await conditionsOf(tracing, table.relation, isRow, traced))
+    strategies.push(conditions ? { ...traced, conditions } : traced)
   }
   const roles = rolesOf(compiled, asked)
   return {

@@ -1,3 +1,4 @@
+import type { Relation } from '../../catalog/schema'
 import type { Sql } from '../../sql/fragment'
 import type { CompiledStrategy } from '../../strategies/compiled-policy'
 import type { Inquiry } from '../inquiry'
@@ -10,9 +11,10 @@ import {
 } from '../instances/set-queries'
 import { roleToSet, strategyPath, userToSet } from '../paths'
 import type { GovernedTable, TableStrategy } from '../tables'
-import type { TracedStrategy } from '../trace-types'
+import type { DecidingCondition, TracedStrategy } from '../trace-types'
 import { inWords, quoted } from '../wording'
 import type { Match, Standing } from './decide'
+import { decidingConditions } from './deciding'
 import type { Matches } from './decisions'
 import type { TraceQuery } from './query'
 
@@ -141,6 +143,25 @@ export async function traceStrategy(
       ? reasonFor(tracing, strategy, matchesRow)
       : `The user is not in the user set ${quoted(userSet)}.`,
   }
+}
+
+/** Nothing for a right that has all rows. */
+export async function conditionsOf(
+  tracing: Tracing,
+  relation: Relation,
+  isRow: Sql | undefined,
+  { rows, after, applies, matchesRow }: TracedStrategy,
+): Promise<DecidingCondition[] | undefined> {
+  const text = tracing.asked.action === 'create' ? (after ?? rows) : rows
+  if (text === undefined) return undefined
+  const person = (tracing.asked.user && tracing.population.everyone[0]) ?? NOBODY
+  // A missing attribute decides the whole right, whatever the parts of its condition come to.
+  const isTested = applies && matchesRow !== undefined && completenessOf(tracing, relation, text)(person.user)
+  const holds =
+    isRow && isTested
+      ? async (part: string) => (await matchRow(tracing, relation, isRow, part, [person])).matching.has(person)
+      : undefined
+  return decidingConditions(tracing.catalog, relation, text, holds)
 }
 
 function reasonFor(
