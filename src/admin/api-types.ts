@@ -275,8 +275,6 @@ export interface PreviewRow {
   readonly change?: 'gained' | 'lost'
 }
 
-
-
 export interface FindingsRequest {
   /** The live policy by default. */
   readonly policy?: Policy

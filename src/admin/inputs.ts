@@ -129,8 +129,10 @@ export const inputs: Inputs = {
       { required: ['function'] },
     ),
   },
-  'POST /api/impact': { body: object({ policy: document, now: instant, ip }, { required: ['policy'] }) },
-'POST /api/findings': { body: object({ policy: document, instances: flag }) },
+  'POST /api/impact': {
+    body: object({ policy: document, now: instant, ip }, { required: ['policy'] }),
+  },
+  'POST /api/findings': { body: object({ policy: document, instances: flag }) },
   'POST /api/findings/new': { body: withPolicy(document) },
   'POST /api/trace': {
     body: object({

@@ -26,7 +26,7 @@ const summaries: Readonly<Record<Route, string>> = {
   'POST /api/try/right': 'The rows that a right matches',
   'POST /api/view-as': 'What one user gets on one function, live and under a draft',
   'POST /api/impact': 'Who gains and loses which functions, rows and columns under a draft',
-'POST /api/findings': 'Analyze a policy: lines of progress, then one of findings or an error',
+  'POST /api/findings': 'Analyze a policy: lines of progress, then one of findings or an error',
   'POST /api/findings/new': 'The findings that a draft adds and resolves',
   'POST /api/trace': 'Who may do what, and why',
   'GET /api/audit': 'The audit log, newest first',

@@ -27,21 +27,25 @@ export async function previewTable(
   const { session } = site
   const source = sourceOf(site)
   const changeOf = (action: Action): Promise<AccessChange> =>
-    countChange({ session, source, dialect: catalog.dialect }, accessOf(live, relation, action), accessOf(draft ?? live, relation, action))
-const table = {
+    countChange(
+      { session, source, dialect: catalog.dialect },
+      accessOf(live, relation, action),
+      accessOf(draft ?? live, relation, action),
+    )
+  const table = {
     table: catalog.policyName(relation),
     columns: relation.columns.map(({ name }) => name),
     primaryKey: relation.primaryKey,
-writes: [await changeOf('create'), await changeOf('update'), await changeOf('delete')],
+    writes: [await changeOf('create'), await changeOf('update'), await changeOf('delete')],
   }
   const [total = 0] = await countRows(session, source, [TRUE])
-const { before: old, gained, lost, columns } = await changeOf('read')
-const before = live.readable(relation)
+  const { before: old, gained, lost, columns } = await changeOf('read')
+  const before = live.readable(relation)
   if (!draft) return { ...table, total, live: await sample(site, live, before, old) }
 
   const after = draft.readable(relation)
   const [isGained, isLost] = [and([after, notTrue(before)]), and([before, notTrue(after)])]
-  
+
   return {
     ...table,
     total,

@@ -22,7 +22,7 @@ const endpoints: Endpoints = {
   ...roleEndpoints,
   ...columnValueEndpoints,
   ...viewAsEndpoints,
-...impactEndpoints,
+  ...impactEndpoints,
   ...analysisEndpoints,
 }
 

@@ -4,8 +4,9 @@ import { join } from 'node:path'
 import ts from 'typescript'
 
 const SOURCES =
-  /^(analysis\/(?!rows|logic)|policy\/(?!file|policy-file)|strategies\/(check-|follows|conditions\/(condition|slips)\.)|near-miss)/
-const SQL = /\b(SELECT|FROM|WHERE|CREATE|JOIN|AND|OR|AS|IS)\b/
+  /^(analysis\/(?!rows|logic)|policy\/(?!file|policy-file)|strategies\/(check-|follows|user-sets|parent-rules|conditions\/(condition|slips)\.)|near-miss|engine\/trial|store\/audit-entry)/
+const SQL =
+  /\b(FROM|WHERE|CREATE|JOIN|AND|OR|AS|IS|WITH)\b|^\[object |^coalesce\(|^id IN |^ ?union all|typed values$|^data-rbac policy$/
 const ROOT = join(__dirname, '../../src')
 
 /** A literal's text, with `{{0}}`, `{{1}}` and so on for what is put into it. */
@@ -16,11 +17,13 @@ function templateOf(node) {
   return node.head.text + spans.join('')
 }
 
-/** SQL, imports, and errors that only a programmer meets. */
-const isForMachines = (node) =>
+/** SQL, the JSON Schema's descriptions, and errors that only a programmer meets. */
+const isNotShown = (node) =>
   ts.isTaggedTemplateExpression(node) ||
-  ts.isImportDeclaration(node) ||
-  (ts.isNewExpression(node) && /^(Type)?Error$/.test(node.expression.text))
+  (ts.isCallExpression(node.parent ?? node) &&
+    node.parent.expression.text === 'described' &&
+    node.parent.arguments[0] === node) ||
+  (ts.isNewExpression(node) && node.expression.text === 'TypeError')
 
 function isProse(template) {
   const words = template.replace(/\{\{\d+\}\}/g, '')
@@ -32,7 +35,7 @@ export function serverTexts(root = ROOT) {
   for (const file of readdirSync(root, { recursive: true })) {
     if (!file.endsWith('.ts') || !SOURCES.test(file.replaceAll('\\', '/'))) continue
     const visit = (node) => {
-      if (isForMachines(node)) return
+      if (isNotShown(node)) return
       const template = templateOf(node)?.trim()
       if (template && isProse(templateOf(node))) texts.set(template, { file, node })
       ts.forEachChild(node, visit)

@@ -26,8 +26,12 @@ const adding = (right, ...strategy) =>
 const drafts = {
   'a parent gets other rows': following({}, 'money > 500'),
   'a child stops following': shopPolicy(),
-  'only writes are narrowed': adding({ rows: 'money < 5000' }, 'restrict', { actions: ['create', 'delete'] }),
-  'a column is denied in some rows': adding({ columns: ['phone'], rows: 'money > 200' }, 'deny', { actions: ['read', 'update'] }),
+  'only writes are narrowed': adding({ rows: 'money < 5000' }, 'restrict', {
+    actions: ['create', 'delete'],
+  }),
+  'a column is denied in some rows': adding({ columns: ['phone'], rows: 'money > 200' }, 'deny', {
+    actions: ['read', 'update'],
+  }),
   'a tenant comes': following({ tenant: { column: 'org', value: ':user.org' } }),
   'a member comes and a role loses the function': following({
     members: { eve: ['manager'] },
@@ -57,7 +61,9 @@ describeEachDatabase((name) => {
     const attempt = async (statement) => {
       await runner.startTransaction()
       try {
-        return await rbac.runAs({ user, function: 'orders' }, () => runner.query(statement, [], true))
+        return await rbac.runAs({ user, function: 'orders' }, () =>
+          runner.query(statement, [], true),
+        )
       } catch (error) {
         if (error.statusCode === 403 || error.statusCode === 401) return { records: [] }
         throw error
@@ -68,14 +74,21 @@ describeEachDatabase((name) => {
     const found = { read: new Map(), create: new Map(), update: new Map(), delete: new Map() }
     for (const row of (await attempt(`select * from ${table}`)).records) {
       const real = stored.find(({ id }) => id === row.id)
-      found.read.set(row.id, Object.keys(row).filter((column) => row[column] !== real[column]))
+      found.read.set(
+        row.id,
+        Object.keys(row).filter((column) => row[column] !== real[column]),
+      )
     }
     for (const { id, client, phone, ...rest } of stored) {
-      const changes = async (set) => (await attempt(`update ${table} set ${set} where id = ${id}`)).affected > 0
-      const values = Object.values(rest).map((each) => (typeof each === 'string' ? `'${each}'` : String(each)))
+      const changes = async (set) =>
+        (await attempt(`update ${table} set ${set} where id = ${id}`)).affected > 0
+      const values = Object.values(rest).map((each) =>
+        typeof each === 'string' ? `'${each}'` : String(each),
+      )
       const insert = `insert into ${table} (id, ${Object.keys(rest)}) values (${id + 100}, ${values})`
       if ((await attempt(insert)).affected > 0) found.create.set(id, [])
-      if ((await attempt(`delete from ${table} where id = ${id}`)).affected > 0) found.delete.set(id, [])
+      if ((await attempt(`delete from ${table} where id = ${id}`)).affected > 0)
+        found.delete.set(id, [])
       if (!(await changes(`money = ${rest.money}`))) continue
       found.update.set(id, [])
       for (const column of client && phone ? ['client', 'phone'] : [])
@@ -99,36 +112,73 @@ describeEachDatabase((name) => {
     const only = (one, other, column) =>
       kept.filter((id) => one.get(id).includes(column) && !other.get(id).includes(column)).length
     const columns = ['client', 'phone']
-      .map((column) => ({ column, revealed: only(old, next, column), hidden: only(next, old, column), remasked: 0 }))
+      .map((column) => ({
+        column,
+        revealed: only(old, next, column),
+        hidden: only(next, old, column),
+        remasked: 0,
+      }))
       .filter(({ revealed, hidden }) => revealed + hidden > 0)
-    return { before: old.size, gained: next.size - kept.length, lost: old.size - kept.length, columns }
+    return {
+      before: old.size,
+      gained: next.size - kept.length,
+      lost: old.size - kept.length,
+      columns,
+    }
   }
   const isChange = ([, { gained, lost, columns }]) => gained + lost + columns.length > 0
   // The oracle's inserts set no column that a draft denies.
-  const counts = ({ action, before, gained, lost, columns }) => ({ before, gained, lost, columns: action === 'create' ? [] : columns })
+  const counts = ({ action, before, gained, lost, columns }) => ({
+    before,
+    gained,
+    lost,
+    columns: action === 'create' ? [] : columns,
+  })
 
   let before
-  test.each(Object.keys(drafts))('the counts are those of real statements when %s', async (title) => {
-    const policy = drafts[title]
-    const app = await startAdmin(shop, { users, trialTimeoutMs: 60_000 }, { policy: following({}) })
-    const impact = await app.call('POST /api/impact', { policy })
-    const view = { userId: 'ann', function: 'orders', table: 'orders', draft: policy }
-    const { preview } = await app.call('POST /api/view-as', view)
-    before ??= await observeAll(app)
-    await app.rbac.policy.replace(policy, { revision: 1 })
-    const real = [...(await observeAll(app))].map(([key, rows]) => [key, difference(before.get(key), rows)])
+  test.each(Object.keys(drafts))(
+    'the counts are those of real statements when %s',
+    async (title) => {
+      const policy = drafts[title]
+      const app = await startAdmin(
+        shop,
+        { users, trialTimeoutMs: 60_000 },
+        { policy: following({}) },
+      )
+      const impact = await app.call('POST /api/impact', { policy })
+      const view = { userId: 'ann', function: 'orders', table: 'orders', draft: policy }
+      const { preview } = await app.call('POST /api/view-as', view)
+      before ??= await observeAll(app)
+      await app.rbac.policy.replace(policy, { revision: 1 })
+      const real = [...(await observeAll(app))].map(([key, rows]) => [
+        key,
+        difference(before.get(key), rows),
+      ])
 
-    const told = impact.tables.flatMap(({ table, changes }) =>
-      changes.flatMap((change) => change.users.map(({ id }) => [`${id} ${change.action} ${table}`, counts(change), change.widens])),
-    )
-    expect(real.some(isChange)).toBe(true)
-    expect(Object.fromEntries(told.filter(isChange))).toEqual(Object.fromEntries(real.filter(isChange)))
-    expect(told.filter(([, { gained }, widens]) => gained > 0 && !widens)).toEqual([])
-    expect(impact).toMatchObject({ usersCompared: impact.usersKnown, timedOut: false, failures: [] })
-    expect(preview.writes.map(counts)).toEqual(
-      ['create', 'update', 'delete'].map((action) => new Map(real).get(`ann ${action} orders`)),
-    )
-  })
+      const told = impact.tables.flatMap(({ table, changes }) =>
+        changes.flatMap((change) =>
+          change.users.map(({ id }) => [
+            `${id} ${change.action} ${table}`,
+            counts(change),
+            change.widens,
+          ]),
+        ),
+      )
+      expect(real.some(isChange)).toBe(true)
+      expect(Object.fromEntries(told.filter(isChange))).toEqual(
+        Object.fromEntries(real.filter(isChange)),
+      )
+      expect(told.filter(([, { gained }, widens]) => gained > 0 && !widens)).toEqual([])
+      expect(impact).toMatchObject({
+        usersCompared: impact.usersKnown,
+        timedOut: false,
+        failures: [],
+      })
+      expect(preview.writes.map(counts)).toEqual(
+        ['create', 'update', 'delete'].map((action) => new Map(real).get(`ann ${action} orders`)),
+      )
+    },
+  )
 
   test('one user among thousands who gains a function is in the sample', async () => {
     const many = Array.from({ length: 3000 }, (_, id) => ({ id: `u${id}` }))
@@ -170,17 +220,26 @@ describeEachDatabase((name) => {
     })
     expect((await call('POST /api/impact', { policy, ip: '10.0.0.1' })).tables).toHaveLength(1)
 
-    const failing = name === 'sqlite' ? 'abs(-9223372036854775807 - id / id) > 0' : 'id = (select o.id from orders o)'
+    const failing =
+      name === 'sqlite'
+        ? 'abs(-9223372036854775807 - id / id) > 0'
+        : 'id = (select o.id from orders o)'
     expect((await call('POST /api/impact', { policy: shopPolicy(failing) })).failures).toEqual([
       { table: 'orders', message: expect.stringMatching(/refuses/) },
     ])
-    expect(await send('POST /api/impact', { policy: shopPolicy('nope = 1') })).toMatchObject(refusal(400, 'INVALID_POLICY'))
+    expect(await send('POST /api/impact', { policy: shopPolicy('nope = 1') })).toMatchObject(
+      refusal(400, 'INVALID_POLICY'),
+    )
   })
 
   test('users left at the time limit are not counted as compared', async () => {
     const all = () => new Promise((resolve) => setTimeout(resolve, 30, people))
     const { call } = await startAdmin(shop, { users: { ...users, all }, trialTimeoutMs: 5 })
-    expect(await call('POST /api/impact', { policy: shopPolicy('money > 0') })).toMatchObject({ timedOut: true, usersKnown: 4, usersCompared: 0 })
+    expect(await call('POST /api/impact', { policy: shopPolicy('money > 0') })).toMatchObject({
+      timedOut: true,
+      usersKnown: 4,
+      usersCompared: 0,
+    })
   })
 
   test('a trace names the parts of a condition that decided, and their columns', async () => {
@@ -188,7 +247,11 @@ describeEachDatabase((name) => {
     const policy = shopPolicy(`(owner = :user.id and money between 1 and 500) or ${lead}`)
     const { call } = await startAdmin(shop, { users }, { policy })
     const decided = async (id) => {
-      const { strategies } = await call('POST /api/trace', { userId: 'ann', table: 'orders', row: { id } })
+      const { strategies } = await call('POST /api/trace', {
+        userId: 'ann',
+        table: 'orders',
+        row: { id },
+      })
       return strategies.find(({ strategy }) => strategy === 'salesmen-own').conditions
     }
     expect(await decided(2)).toEqual([

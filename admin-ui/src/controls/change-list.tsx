@@ -4,13 +4,50 @@ import type { Change } from '../draft/changes'
 import { describeFollows, describeRule, describeWhen, type FollowEntry } from '../draft/describe'
 import { isRecord, own, same } from '../draft/records'
 import { keyOf, NOUNS } from '../draft/sections'
+import { t } from '../i18n/t'
 import { EntryLink } from './entry-link'
 import { Badge, Muted } from './layout'
 import { useFirst } from './use-first'
 
-const LABELS = { userSet: 'user set', when: 'conditions', sql: 'SQL' }
+const LABELS = {
+  userSet: t('user set'),
+  when: t('conditions'),
+  description: t('description'),
+  table: t('table'),
+  rows: t('rows'),
+  columns: t('columns'),
+  actions: t('actions'),
+  effect: t('effect'),
+  right: t('right'),
+  role: t('role'),
+  roles: t('roles'),
+  functions: t('functions'),
+  routes: t('routes'),
+  users: t('users'),
+  inherits: t('inherits'),
+  rule: t('rule'),
+  mask: t('mask'),
+  reach: t('reach'),
+  message: t('message'),
+  after: t('after'),
+  fill: t('fill'),
+  guests: t('guests'),
+  exceptRoles: t('except roles'),
+  exemptRoles: t('exempt roles'),
+  except: t('except'),
+  column: t('column'),
+  value: t('value'),
+  by: t('by'),
+  sql: 'SQL',
+}
 /** What a field means when it is left out. */
-const DEFAULTS = { rows: 'all', columns: 'all', actions: 'all', when: 'none', reach: 'seniors' }
+const DEFAULTS = {
+  rows: t('all'),
+  columns: t('all'),
+  actions: t('all'),
+  when: t('none'),
+  reach: t('seniors'),
+}
 
 function fieldsOf(entry: unknown, section: Change['section']): Record<string, unknown> {
   if (section === 'follows')
@@ -52,11 +89,11 @@ function Fields({ section, before, after }: Change): ReactNode {
 }
 
 function Kind({ before, after }: Change): ReactNode {
-  if (before === undefined) return <Badge tone="good">Added</Badge>
+  if (before === undefined) return <Badge tone="good">{t('Added')}</Badge>
   return after === undefined ? (
-    <Badge tone="error">Removed</Badge>
+    <Badge tone="error">{t('Removed')}</Badge>
   ) : (
-    <Badge tone="info">Changed</Badge>
+    <Badge tone="info">{t('Changed')}</Badge>
   )
 }
 
@@ -70,10 +107,10 @@ interface Props {
 /** The entries that differ between two policies, field by field. */
 export function ChangeList({ changes, linked, actions }: Props): ReactNode {
   const [shown, more] = useFirst(changes, 30)
-  if (changes.length === 0) return <Muted>No differences.</Muted>
+  if (changes.length === 0) return <Muted>{t('No differences.')}</Muted>
   return (
     <>
-      <ul className="divided" aria-label="Changes">
+      <ul className="divided" aria-label={t('Changes')}>
         {shown.map((change) => (
           <li key={keyOf(change)} className="lines">
             <div className="spread">

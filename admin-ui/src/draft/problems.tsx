@@ -2,6 +2,7 @@ import { createContext, use, useMemo, type ReactNode } from 'react'
 import type { Policy, PolicyProblem } from '../api/types'
 import { TYPING_MS, useApi } from '../api/use-api'
 import { t } from '../i18n/t'
+import { serverText } from '../i18n/server-text'
 import { useDraft } from './draft'
 import { isList, isPart, isSetting, keyOf, type EntryId } from './sections'
 
@@ -62,7 +63,7 @@ export function reworded(policy: Policy, problem: PolicyProblem): PolicyProblem 
     return { ...problem, message: t('Fill in the value.') }
   const isBlank = value === '' || (Array.isArray(value) && value.length === 0)
   const message = isBlank && BLANK_FIELDS.get(String(problem.keys.at(-1)))
-  return message ? { ...problem, message } : problem
+  return message ? { ...problem, message } : { ...problem, message: serverText(problem.message) }
 }
 
 /** Has the server check the draft as it changes. */

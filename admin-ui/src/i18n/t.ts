@@ -2,7 +2,7 @@
 import { createInstance } from 'i18next'
 import { language } from './language'
 import editors from './zh-CN/editors.json'
-import messages from './zh-CN/messages.json'
+
 import pages from './zh-CN/pages.json'
 import shell from './zh-CN/shell.json'
 
@@ -15,7 +15,7 @@ void i18n.init({
   nsSeparator: false,
   // React escapes what it shows.
   interpolation: { escapeValue: false },
-  resources: { 'zh-CN': { translation: { ...shell, ...editors, ...pages, ...messages } } },
+  resources: { 'zh-CN': { translation: { ...shell, ...editors, ...pages } } },
 })
 
 type Values = Record<string, string | number>

@@ -12,17 +12,19 @@ import { Table } from '../controls/table'
 import { UserPicker } from '../controls/user-picker'
 import { useDraft } from '../draft/draft'
 import { namesOf } from '../draft/records'
+import { serverText } from '../i18n/server-text'
+import { t } from '../i18n/t'
 import { useAppInfo } from '../shell/app-info'
 import { hrefOf, setParams, useParams } from '../shell/router'
 import { instantOf, number, timeOf } from '../shell/words'
 
 const KINDS: Record<AuditKind, string> = {
-  'policy-change': 'Policy change',
-  denial: 'Denial',
-  report: 'Reported only',
-  unrestricted: 'Unrestricted',
-  'view-as': 'View as',
-  dropped: 'Dropped events',
+  'policy-change': t('Policy change'),
+  denial: t('Denial'),
+  report: t('Reported only'),
+  unrestricted: t('Unrestricted'),
+  'view-as': t('View as'),
+  dropped: t('Dropped events'),
 }
 const TONES: Record<AuditKind, Tone> = {
   'policy-change': 'info',
@@ -38,9 +40,12 @@ function Summary({ summary, count, details, function: target }: AuditEntry): Rea
   const facts = [target, route, ip, strategies].flat().filter(Boolean)
   return (
     <>
-      {summary} {count > 1 && <Badge>{number(count)} times</Badge>}{' '}
+      {serverText(summary)}{' '}
+      {count > 1 && <Badge>{t('{{times}} times', { times: number(count) })}</Badge>}{' '}
       {typeof revision === 'number' && (
-        <a href={hrefOf('history', { revision: String(revision) })}>See the changes</a>
+        <a className="in-text" href={hrefOf('history', { revision: String(revision) })}>
+          {t('See the changes')}
+        </a>
       )}
       {facts.length > 0 && <small className="below">{facts.join(' · ')}</small>}
     </>
@@ -59,20 +64,20 @@ function Entries({
     return Object.values(filter).some(Boolean) ? (
       <NoMatch />
     ) : (
-      <Empty icon="list" title="Nothing has happened yet" />
+      <Empty icon="list" title={t('Nothing has happened yet')} />
     )
   }
   return (
     <>
       <Table
-        label="Audit entries"
+        label={t('Audit entries')}
         items={items}
         first={Infinity}
         columns={{
-          Time: ({ at }) => <time dateTime={at}>{timeOf(at)}</time>,
-          Kind: ({ kind }) => <Badge tone={TONES[kind]}>{KINDS[kind]}</Badge>,
-          User: ({ user }) => user ?? <Muted>–</Muted>,
-          'What happened': (entry) => <Summary {...entry} />,
+          [t('Time')]: ({ at }) => <time dateTime={at}>{timeOf(at)}</time>,
+          [t('Kind')]: ({ kind }) => <Badge tone={TONES[kind]}>{KINDS[kind]}</Badge>,
+          [t('User')]: ({ user }) => user ?? <Muted>–</Muted>,
+          [t('What happened')]: (entry) => <Summary {...entry} />,
         }}
       />
       {older}
@@ -98,39 +103,39 @@ export function AuditPage(): ReactNode {
   })
   return (
     <Page
-      title="Audit log"
-      intro="Policy changes, denials, and uses of unrestricted access and of View as."
+      title={t('Audit log')}
+      intro={t('Policy changes, denials, and uses of unrestricted access and of View as.')}
       actions={
         !readOnly && (
           <button type="button" onClick={log.reload}>
-            Refresh
+            {t('Refresh')}
           </button>
         )
       }
     >
       {readOnly ? (
-        <Empty icon="list" title="No audit log is kept">
-          <p>It needs the policy to be stored in the database.</p>
+        <Empty icon="list" title={t('No audit log is kept')}>
+          <p>{t('It needs the policy to be stored in the database.')}</p>
         </Empty>
       ) : (
         <div className="filters">
-          <Field label="Kind">
+          <Field label={t('Kind')}>
             <Select<string>
-              choices={{ '': 'Any', ...KINDS }}
+              choices={{ '': t('Any'), ...KINDS }}
               value={kind ?? ''}
               onChange={(kind) => setParams({ kind })}
             />
           </Field>
-          <Field label="User">
+          <Field label={t('User')}>
             <UserPicker
-              placeholder="Anyone"
+              placeholder={t('Anyone')}
               value={user}
               onChange={(user) => setParams({ user })}
             />
           </Field>
-          <Field label="Function">
+          <Field label={t('Function')}>
             <Picker
-              placeholder="Any"
+              placeholder={t('Any')}
               optional
               free
               options={namesOf(live.policy.functions)}
@@ -138,19 +143,19 @@ export function AuditPage(): ReactNode {
               onChange={(name) => setParams({ function: name })}
             />
           </Field>
-          <Field label="Text">
+          <Field label={t('Text')}>
             <Input
               type="search"
-              placeholder="Any"
+              placeholder={t('Any')}
               maxLength={255}
               value={text}
               onChange={(text) => setParams({ text })}
             />
           </Field>
-          <Field label="First day">
+          <Field label={t('First day')}>
             <Input type="date" value={from} onChange={(from) => setParams({ from })} />
           </Field>
-          <Field label="Last day">
+          <Field label={t('Last day')}>
             <Input type="date" value={until} onChange={(until) => setParams({ until })} />
           </Field>
         </div>

@@ -10,8 +10,9 @@ import { edit, keepMine, useDraft } from '../draft/draft'
 import { entryAt, useProblems } from '../draft/problems'
 import { keyOf, NOUNS } from '../draft/sections'
 import { useUsableDraft } from '../draft/usable-draft'
-import { count } from '../shell/words'
+import { plural, t } from '../i18n/t'
 import { FindingList } from './findings/finding-list'
+import { ImpactCard } from './impact'
 import { SaveForm } from './save-form'
 
 function ProblemList(): ReactNode {
@@ -21,7 +22,7 @@ function ProblemList(): ReactNode {
   if (error) return <Failure error={error} retry={recheck} />
   if (all.length === 0) return null
   return (
-    <Card title="Problems">
+    <Card title={t('Problems')}>
       <ul className="divided">
         {shown.map(({ keys, path, message }, index) => {
           const entry = entryAt(policy, keys)
@@ -51,22 +52,28 @@ function NewFindings(): ReactNode {
     refreshOn: live.revision,
   })
   return (
-    <Card title="New findings">
+    <Card title={t('New findings')}>
       {!draft && (
         <Muted>
-          {ready ? 'The draft is analysed once it has no problems.' : 'Checking the draft…'}
+          {ready ? t('The draft is analysed once it has no problems.') : t('Checking the draft…')}
         </Muted>
       )}
-      <Result of={changes} waiting="Analysing the draft…">
+      <Result of={changes} waiting={t('Analysing the draft…')}>
         {({ added, resolved }) => (
           <>
             {added.length > 0 ? (
               <FindingList findings={added} first={5} />
             ) : (
-              <Notice tone="good">The draft brings no new findings.</Notice>
+              <Notice tone="good">{t('The draft brings no new findings.')}</Notice>
             )}
             {resolved.length > 0 && (
-              <Muted>It resolves {count(resolved.length, 'finding')} of the live policy.</Muted>
+              <Muted>
+                {plural(
+                  resolved.length,
+                  'It resolves {{count}} finding of the live policy.',
+                  'It resolves {{count}} findings of the live policy.',
+                )}
+              </Muted>
             )}
           </>
         )}
@@ -81,9 +88,9 @@ function ChangeActions({ change }: { change: Change }): ReactNode {
     <div className="row">
       {isConflict && (
         <>
-          <Badge tone="warning">Someone else changed this too</Badge>
+          <Badge tone="warning">{t('Someone else changed this too')}</Badge>
           <button type="button" className="small" onClick={() => keepMine(change)}>
-            Keep mine
+            {t('Keep mine')}
           </button>
         </>
       )}
@@ -92,7 +99,7 @@ function ChangeActions({ change }: { change: Change }): ReactNode {
         className={isConflict ? 'small' : 'small quiet'}
         onClick={() => edit((policy) => withoutChange(policy, change))}
       >
-        {isConflict ? 'Take theirs' : 'Revert'}
+        {isConflict ? t('Take theirs') : t('Revert')}
         <span className="unseen"> {change.name}</span>
       </button>
     </div>
@@ -104,17 +111,21 @@ export function ReviewPage(): ReactNode {
   const isConflict = (change: Change): number => Number(conflicts.includes(keyOf(change)))
   return (
     <Page
-      title="Review"
-      intro={`What your draft changes in revision ${live.revision}. Nobody is affected until you save.`}
+      title={t('Review')}
+      intro={t(
+        'What your draft changes in revision {{revision}}. Nobody is affected until you save.',
+        { revision: live.revision },
+      )}
     >
       <ProblemList />
       {changes.length === 0 ? (
-        <Empty icon="check" title="No unsaved changes" />
+        <Empty icon="check" title={t('No unsaved changes')} />
       ) : (
         <div className="editor">
           <div className="stack">
+            <ImpactCard />
             <NewFindings />
-            <Card title={count(changes.length, 'change')}>
+            <Card title={plural(changes.length, '{{count}} change', '{{count}} changes')}>
               <ChangeList
                 linked
                 changes={changes.toSorted((a, b) => isConflict(b) - isConflict(a))}

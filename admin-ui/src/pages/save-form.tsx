@@ -8,6 +8,7 @@ import { Failure } from '../controls/result'
 import { markSaved, useDraft } from '../draft/draft'
 import { useProblems } from '../draft/problems'
 import { catchUp } from '../draft/sync'
+import { t } from '../i18n/t'
 import { useAppInfo } from '../shell/app-info'
 import { go, hrefOf } from '../shell/router'
 import { announce } from '../shell/toast'
@@ -30,20 +31,22 @@ export function SaveForm(): ReactNode {
   const saving = useAction()
   const obstacle =
     problems.all.length > 0
-      ? 'Mend the problems first.'
-      : conflicts.length > 0 && 'Settle the conflicts first.'
+      ? t('Mend the problems first.')
+      : conflicts.length > 0 && t('Settle the conflicts first.')
 
   async function save(): Promise<void> {
     try {
       const saved = await call('PUT /api/policy', { policy, revision: live.revision, comment })
       markSaved(saved, policy)
-      announce(`Revision ${saved.revision} is live.`)
+      announce(t('Revision {{revision}} is live.', { revision: saved.revision }))
       go(hrefOf(''))
     } catch (error) {
       if (!(error instanceof ApiError && error.code === 'DATA_RBAC_STALE_POLICY')) throw error
       await catchUp()
       throw new Error(
-        'Someone else saved first. Your changes now lie on top of theirs: look them over, then save again.',
+        t(
+          'Someone else saved first. Your changes now lie on top of theirs: look them over, then save again.',
+        ),
         { cause: error },
       )
     }
@@ -60,25 +63,25 @@ export function SaveForm(): ReactNode {
       className={readOnly ? 'primary' : 'quiet'}
       onClick={() => download(policy)}
     >
-      Download the draft
+      {t('Download the draft')}
     </button>
   )
   if (readOnly) {
     return (
-      <Card title="Save">
+      <Card title={t('Save')}>
         <Muted>
-          The policy is fixed in the application’s code, so it can’t be saved from here.
+          {t('The policy is fixed in the application’s code, so it can’t be saved from here.')}
         </Muted>
         {downloadButton}
       </Card>
     )
   }
   return (
-    <Card title="Save">
+    <Card title={t('Save')}>
       <form className="stack" onSubmit={submit}>
-        <Field label="Comment" hint="It goes into the history.">
+        <Field label={t('Comment')} hint={t('It goes into the history.')}>
           <Input
-            placeholder="Why this change?"
+            placeholder={t('Why this change?')}
             maxLength={500}
             value={comment}
             onChange={setComment}
@@ -87,11 +90,11 @@ export function SaveForm(): ReactNode {
         {saving.error && <Failure error={saving.error} />}
         <div className="row">
           <button className="primary" disabled={Boolean(obstacle) || saving.busy}>
-            Save and apply
+            {t('Save and apply')}
           </button>
           {downloadButton}
         </div>
-        <Muted>{obstacle || 'It takes effect at once, and can be rolled back.'}</Muted>
+        <Muted>{obstacle || t('It takes effect at once, and can be rolled back.')}</Muted>
       </form>
     </Card>
   )

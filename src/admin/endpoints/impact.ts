@@ -9,6 +9,8 @@ export const impactEndpoints = {
     // Twice a statement's limit, so that one slow table leaves time for the others.
     const budgetMs = 2 * limits.timeoutMs
     const request = { now: new Date(now ?? Date.now()), ip, budgetMs }
-    return trial((database) => impactOf({ live, draft, catalog, database, directory: users, ...request }))
+    return trial((database) =>
+      impactOf({ live, draft, catalog, database, directory: users, ...request }),
+    )
   },
 } satisfies Partial<Endpoints>

@@ -55,7 +55,8 @@ export function accessOf(
       ? [[JSON.stringify(right.fill)]]
       : [],
   )
-  const onWriting = rows === FALSE ? [] : action === 'update' ? written() : action === 'create' ? fills : []
+  const onWriting =
+    rows === FALSE ? [] : action === 'update' ? written() : action === 'create' ? fills : []
   return { action, rows: bound(rows), cells, onWriting: onWriting.map(bound) }
 }
 

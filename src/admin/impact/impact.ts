@@ -61,11 +61,15 @@ class ImpactSearch {
 
   async run(): Promise<Impact> {
     const { live, draft, catalog, database, directory } = this.given
-    const { users, known } = await usersInOrder(directory, database, [live, draft], () => this.goOn())
+    const { users, known } = await usersInOrder(directory, database, [live, draft], () =>
+      this.goOn(),
+    )
     const names = Object.keys({ ...live.policy.functions, ...draft.policy.functions })
     const alike = new Map<string, string[]>()
     for (const name of names) {
-      const tied = [live, draft].map((each) => each.forFunction(name).strategies.map(({ name }) => name))
+      const tied = [live, draft].map((each) =>
+        each.forFunction(name).strategies.map(({ name }) => name),
+      )
       getOrAdd(alike, JSON.stringify(tied), () => []).push(name)
     }
     let usersCompared = 0
@@ -145,12 +149,21 @@ class ImpactSearch {
     for (const name of conditionalChanges(live, draft)) this.conditional.add(name)
     const shapes = [live, draft].map(({ grant, allowed }) => `${grant.shape.id} ${allowed}`).join()
     for (const relation of getOrAdd(this.suspects, shapes, () => suspectTables(live, draft))) {
-      const tally = getOrAdd(this.tallies, relation, () => new TableTally(database, catalog, relation))
+      const tally = getOrAdd(
+        this.tallies,
+        relation,
+        () => new TableTally(database, catalog, relation),
+      )
       for (const action of ACTIONS) {
         // A table that failed once may take the whole time limit for each further user.
         if (this.failures.has(relation) || !(await this.goOn())) break
         try {
-          await tally.add(who, functions, accessOf(live, relation, action), accessOf(draft, relation, action))
+          await tally.add(
+            who,
+            functions,
+            accessOf(live, relation, action),
+            accessOf(draft, relation, action),
+          )
         } catch (error) {
           if (!(error instanceof TrialError || error instanceof DataRbacError)) throw error
           this.failures.set(relation, error.message)

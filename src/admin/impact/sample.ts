@@ -68,7 +68,10 @@ async function membershipsOf(
   for (const [name, set] of userSets) {
     if ('sql' in set && !unknownSets.has(name) && !selected.has(set.sql) && (await goOn())) {
       const query = membersQuery([parseUserSet(set.sql, dialect)], dialect, MOST_SET_MEMBERS)
-      selected.set(set.sql, (await session.query(query)).map(({ id }) => String(id)))
+      selected.set(
+        set.sql,
+        (await session.query(query)).map(({ id }) => String(id)),
+      )
     }
     const ids = 'users' in set ? set.users : 'sql' in set ? selected.get(set.sql) : []
     for (const id of new Set(ids)) getOrAdd(found, String(id), () => []).push(`set ${name}`)

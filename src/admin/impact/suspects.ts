@@ -50,7 +50,9 @@ export function suspectTables(live: ExplainedGrant, draft: ExplainedGrant): Set<
     if (frameOf(live, relation) !== frameOf(draft, relation)) found.add(relation)
 
   // A table's rules take in those of the parents that it follows or that its writes must point at.
-  const [checked, checks] = [live, draft].map(({ policy }) => policy.policy.checkReferences === true)
+  const [checked, checks] = [live, draft].map(
+    ({ policy }) => policy.policy.checkReferences === true,
+  )
   const everyKeyCounts = checked || checks || old.tenant || next.tenant
   const parentsOf = (child: Relation): Relation[] =>
     [
@@ -59,7 +61,7 @@ export function suspectTables(live: ExplainedGrant, draft: ExplainedGrant): Set<
         ({ governance }) => governance.following.get(child)?.links.map(({ key }) => key) ?? [],
       ),
     ].map(({ parent }) => parent)
-  for (let size = checked === checks ? 0 : -1; size < found.size; ) {
+  for (let size = checked === checks ? 0 : -1; size < found.size;) {
     size = found.size
     for (const child of appRelations(live.catalog))
       if (parentsOf(child).some((parent) => checked !== checks || found.has(parent)))
@@ -75,9 +77,12 @@ export function conditionalChanges(live: ExplainedGrant, draft: ExplainedGrant):
       .filter((each) => explained.allowed && each.when && explained.isFor(each))
       .map((each) => ({
         name: each.name,
-        key: signatureOf(each) + JSON.stringify(explained.policy.policy.strategies?.[each.name]?.when),
+        key:
+          signatureOf(each) + JSON.stringify(explained.policy.policy.strategies?.[each.name]?.when),
       })),
   )
   const [had, has] = [old, next].map((list) => new Set(list.map(({ key }) => key)))
-  return [...old, ...next].filter(({ key }) => !had?.has(key) || !has?.has(key)).map(({ name }) => name)
+  return [...old, ...next]
+    .filter(({ key }) => !had?.has(key) || !has?.has(key))
+    .map(({ name }) => name)
 }

@@ -34,7 +34,11 @@ export class TableTally {
     const site = { session: this.session, source, dialect: this.catalog.dialect }
     const change = this.answers.get(old + next) ?? (await countChange(site, live, draft))
     this.answers.set(old + next, change)
-    const [, users] = getOrAdd(this.changes, keyOf(change), (): [AccessChange, Map<AffectedUser, string[]>] => [change, new Map()])
+    const [, users] = getOrAdd(
+      this.changes,
+      keyOf(change),
+      (): [AccessChange, Map<AffectedUser, string[]>] => [change, new Map()],
+    )
     getOrAdd(users, user, () => []).push(...functions)
   }
 
@@ -44,7 +48,9 @@ export class TableTally {
     const changes = [...this.changes.values()].flatMap(([change, users]) => {
       const groups = new Map<string, GroupChange & { users: AffectedUser[] }>()
       for (const [user, functions] of users)
-        getOrAdd(groups, keyOf(functions), () => ({ ...change, functions, users: [] })).users.push(user)
+        getOrAdd(groups, keyOf(functions), () => ({ ...change, functions, users: [] })).users.push(
+          user,
+        )
       return [...groups.values()]
     })
     changes.sort(

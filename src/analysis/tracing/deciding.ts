@@ -18,7 +18,8 @@ export async function decidingConditions(
   holds?: (condition: string) => Promise<boolean>,
 ): Promise<DecidingCondition[]> {
   const tokens = tokenize(text, catalog.dialect, { policyParameters: true })
-  const textOf = ({ from, to }: Span): string => text.slice(tokens[from]?.start, tokens[to - 1]?.end)
+  const textOf = ({ from, to }: Span): string =>
+    text.slice(tokens[from]?.start, tokens[to - 1]?.end)
   const describe = (span: Span): DecidingCondition => ({
     condition: textOf(span),
     columns: columnsIn(catalog, relation, text, tokens, span),
@@ -81,7 +82,9 @@ function columnsIn(
 ): string[] {
   const nameAt = (at: number): string | undefined => {
     const token = tokens[at]
-    return token && isName(token, catalog.dialect) ? nameOf(token, text, catalog.dialect) : undefined
+    return token && isName(token, catalog.dialect)
+      ? nameOf(token, text, catalog.dialect)
+      : undefined
   }
   const columns = new Set<string>()
   for (let at = from, queryEnd = -1; at < to; at++) {

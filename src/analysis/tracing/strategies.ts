@@ -156,10 +156,12 @@ export async function conditionsOf(
   if (text === undefined) return undefined
   const person = (tracing.asked.user && tracing.population.everyone[0]) ?? NOBODY
   // A missing attribute decides the whole right, whatever the parts of its condition come to.
-  const isTested = applies && matchesRow !== undefined && completenessOf(tracing, relation, text)(person.user)
+  const isTested =
+    applies && matchesRow !== undefined && completenessOf(tracing, relation, text)(person.user)
   const holds =
     isRow && isTested
-      ? async (part: string) => (await matchRow(tracing, relation, isRow, part, [person])).matching.has(person)
+      ? async (part: string) =>
+          (await matchRow(tracing, relation, isRow, part, [person])).matching.has(person)
       : undefined
   return decidingConditions(tracing.catalog, relation, text, holds)
 }

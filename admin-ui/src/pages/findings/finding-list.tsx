@@ -4,27 +4,29 @@ import { Badge, Muted } from '../../controls/layout'
 import { PathLinks } from '../../controls/path'
 import { useFirst } from '../../controls/use-first'
 import { describeFunctions } from '../../draft/describe'
+import { serverText } from '../../i18n/server-text'
+import { t } from '../../i18n/t'
 import { hrefOf, hrefOfRow } from '../../shell/router'
-import { capitalized, timeOf } from '../../shell/words'
+import { timeOf } from '../../shell/words'
 
 export const KINDS: Record<FindingKind, string> = {
-  contradiction: 'Contradiction',
-  inheritance: 'Conflict through roles',
-  instance: 'Conflict for a real user',
-  undecided: 'Possible conflict',
-  'never-matches': 'Never matches',
-  slip: 'Likely slip',
-  redundant: 'Redundant',
-  unused: 'Unused',
-  'deny-without-allow': 'Deny without an allow',
-  'open-elsewhere': 'Open elsewhere',
-  'open-child': 'Open child table',
-  'tenant-gap': 'Gap between tenants',
-  'self-grant': 'Users can grant themselves access',
-  'self-vouching': 'A row vouches for itself',
-  'wildcard-allow': 'Allow that closes tables',
-  'fill-conflict': 'Conflicting fills',
-  'missing-index': 'Missing index',
+  contradiction: t('Contradiction'),
+  inheritance: t('Conflict through roles'),
+  instance: t('Conflict for a real user'),
+  undecided: t('Possible conflict'),
+  'never-matches': t('Never matches'),
+  slip: t('Likely slip'),
+  redundant: t('Redundant'),
+  unused: t('Unused'),
+  'deny-without-allow': t('Deny without an allow'),
+  'open-elsewhere': t('Open elsewhere'),
+  'open-child': t('Open child table'),
+  'tenant-gap': t('Gap between tenants'),
+  'self-grant': t('Users can grant themselves access'),
+  'self-vouching': t('A row vouches for itself'),
+  'wildcard-allow': t('Allow that closes tables'),
+  'fill-conflict': t('Conflicting fills'),
+  'missing-index': t('Missing index'),
 }
 
 function exampleText({ row, parameters, at }: Example): string {
@@ -42,18 +44,20 @@ function FindingItem({ finding }: { finding: Finding }): ReactNode {
   return (
     <li className="finding">
       <div className="row">
-        <Badge tone={severity === 'warning' ? 'warning' : 'plain'}>{capitalized(severity)}</Badge>
+        <Badge tone={severity === 'warning' ? 'warning' : 'plain'}>
+          {severity === 'warning' ? t('Warning') : t('Note')}
+        </Badge>
         <h3>{KINDS[kind]}</h3>
         <Muted>
           {[table, functions && describeFunctions(functions)].filter(Boolean).join(' · ')}
         </Muted>
       </div>
       <p>
-        {message} <Muted>{advice}</Muted>
+        {serverText(message)} <Muted>{serverText(advice)}</Muted>
       </p>
       {example && (
         <p>
-          <Muted>For example</Muted> <code>{example}</code>
+          <Muted>{t('For example')}</Muted> <code>{example}</code>
         </p>
       )}
       {paths.map((path, index) => (
@@ -66,12 +70,12 @@ function FindingItem({ finding }: { finding: Finding }): ReactNode {
               className="button small"
               href={hrefOf('view-as', { user: String(user), function: target, table })}
             >
-              View as {user}
+              {t('View as {{user}}', { user: String(user) })}
             </a>
           )}
           {row && table && (
             <a className="button small" href={hrefOfRow(table, row)}>
-              Who can see this row?
+              {t('Who can see this row?')}
             </a>
           )}
         </div>
@@ -90,7 +94,7 @@ export function FindingList({
   const [shown, more] = useFirst(findings, first)
   return (
     <>
-      <ul className="divided" aria-label="Findings">
+      <ul className="divided" aria-label={t('Findings')}>
         {shown.map((finding, index) => (
           <FindingItem key={index} finding={finding} />
         ))}

@@ -5,8 +5,10 @@ import { Empty, Muted, NoMatch, Page, Search } from '../../controls/layout'
 import { Result } from '../../controls/result'
 import { useDraft } from '../../draft/draft'
 import { useUsableDraft } from '../../draft/usable-draft'
+import { serverText } from '../../i18n/server-text'
+import { plural, t } from '../../i18n/t'
 import { setParams, useParams } from '../../shell/router'
-import { count, matches, number } from '../../shell/words'
+import { matches, number } from '../../shell/words'
 import { FindingList, KINDS } from './finding-list'
 import { useFindings } from './use-findings'
 
@@ -16,16 +18,19 @@ function Running({ progress }: { progress: Progress | undefined }): ReactNode {
       <div className="spread">
         <span>
           {progress?.phase === 'instances'
-            ? 'Trying real users and rows…'
-            : 'Comparing strategies…'}
+            ? t('Trying real users and rows…')
+            : t('Comparing strategies…')}
         </span>
         {progress && (
           <Muted>
-            {number(progress.done)} of {number(progress.total)}
+            {t('{{done}} of {{total}}', {
+              done: number(progress.done),
+              total: number(progress.total),
+            })}
           </Muted>
         )}
       </div>
-      <progress aria-label="Analysis" value={progress?.done} max={progress?.total} />
+      <progress aria-label={t('Analysis')} value={progress?.done} max={progress?.total} />
     </div>
   )
 }
@@ -34,8 +39,8 @@ function Found({ findings, scope }: { findings: readonly Finding[]; scope: strin
   const { search = '', kind = '' } = useParams()
   if (findings.length === 0) {
     return (
-      <Empty icon="check" title="No findings">
-        <p>Nothing was found in {scope}.</p>
+      <Empty icon="check" title={t('No findings')}>
+        <p>{t('Nothing was found in {{scope}}.', { scope })}</p>
       </Empty>
     )
   }
@@ -50,6 +55,7 @@ function Found({ findings, scope }: { findings: readonly Finding[]; scope: strin
       matches(
         search,
         finding.message,
+        search && serverText(finding.message),
         finding.table,
         ...finding.paths.flat().map(({ name }) => name),
       ),
@@ -58,22 +64,26 @@ function Found({ findings, scope }: { findings: readonly Finding[]; scope: strin
     <>
       <div className="toolbar">
         <Search
-          label="Search findings"
+          label={t('Search findings')}
           value={search}
           onChange={(search) => setParams({ search })}
         />
         <Select
-          label="Kind"
+          label={t('Kind')}
           choices={{
-            '': 'Every kind',
-            ...(kind && { [kind]: 'None of this kind' }),
+            '': t('Every kind'),
+            ...(kind && { [kind]: t('None of this kind') }),
             ...Object.fromEntries(kinds),
           }}
           value={kind}
           onChange={(kind) => setParams({ kind })}
         />
         <Muted>
-          {count(warning.length, 'warning')} and {count(note.length, 'note')} in {scope}
+          {t('{{warnings}} and {{notes}} in {{scope}}', {
+            warnings: plural(warning.length, '{{count}} warning', '{{count}} warnings'),
+            notes: plural(note.length, '{{count}} note', '{{count}} notes'),
+            scope,
+          })}
         </Muted>
       </div>
       {shown.length === 0 ? (
@@ -92,17 +102,18 @@ export function FindingsPage(): ReactNode {
   const { draft, ready, notice } = useUsableDraft()
   const [instances, setInstances] = useState(false)
   const analysis = useFindings({ policy: draft, instances }, ready, live.revision)
-  const scope = `${draft ? 'your draft' : 'the live policy'}${instances ? ', tried on real users and rows' : ''}`
+  const policy = draft ? t('your draft') : t('the live policy')
+  const scope = instances ? t('{{policy}}, tried on real users and rows', { policy }) : policy
   const action =
     instances && analysis.loading
-      ? { label: 'Stop', run: () => setInstances(false) }
+      ? { label: t('Stop'), run: () => setInstances(false) }
       : instances
-        ? { label: 'Run again', run: analysis.reload }
-        : { label: 'Try real users and rows too', run: () => setInstances(true) }
+        ? { label: t('Run again'), run: analysis.reload }
+        : { label: t('Try real users and rows too'), run: () => setInstances(true) }
   return (
     <Page
-      title="Findings"
-      intro="Strategies that contradict each other, do nothing, or leave data open elsewhere."
+      title={t('Findings')}
+      intro={t('Strategies that contradict each other, do nothing, or leave data open elsewhere.')}
       actions={
         <button type="button" onClick={action.run}>
           {action.label}

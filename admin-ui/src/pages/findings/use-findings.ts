@@ -1,4 +1,5 @@
 import { useEffect, useMemo, useState } from 'react'
+import { t } from '../../i18n/t'
 import { ApiError, stream } from '../../api/client'
 import type { Finding, FindingsRequest, Progress } from '../../api/types'
 import type { Loaded } from '../../api/use-api'
@@ -19,7 +20,7 @@ async function analyze(
     if ('findings' in line) return report({ data: line.findings })
     report({ progress: line.progress })
   }
-  throw new Error('The analysis broke off before its end.')
+  throw new Error(t('The analysis broke off before its end.'))
 }
 
 /** Runs the analysis while `enabled`, and stops it when the page or the request changes. */

@@ -6,6 +6,7 @@ import { usePages } from '../../api/use-pages'
 import { Badge, Empty, Page } from '../../controls/layout'
 import { Result } from '../../controls/result'
 import { useDraft } from '../../draft/draft'
+import { t } from '../../i18n/t'
 import { useAppInfo } from '../../shell/app-info'
 import { hrefOf, useParams } from '../../shell/router'
 import { number, timeOf } from '../../shell/words'
@@ -13,18 +14,26 @@ import { RevisionCard } from './revision'
 import { ExportLinks, ImportButton } from './transfer'
 
 function describeSummary(summary: Revision['summary']): string {
-  const parts = Object.entries(summary).filter(([, entries]) => entries > 0)
-  return parts.map(([kind, entries]) => `${number(entries)} ${kind}`).join(', ') || 'No changes'
+  const { added, changed, removed } = summary
+  return (
+    [
+      added > 0 && t('{{entries}} added', { entries: number(added) }),
+      changed > 0 && t('{{entries}} changed', { entries: number(changed) }),
+      removed > 0 && t('{{entries}} removed', { entries: number(removed) }),
+    ]
+      .filter(Boolean)
+      .join(', ') || t('No changes')
+  )
 }
 
 function Revisions({ first }: { first: ListPage<Revision> }): ReactNode {
   const [items, older] = usePages(first, (before) => call('GET /api/history', { before }))
   const latest = items[0]?.revision
   const chosen = Number(useParams().revision) || latest
-  if (chosen === undefined) return <Empty icon="clock" title="Nothing has been saved yet" />
+  if (chosen === undefined) return <Empty icon="clock" title={t('Nothing has been saved yet')} />
   return (
     <div className="history">
-      <nav className="card revisions" aria-label="Revisions">
+      <nav className="card revisions" aria-label={t('Revisions')}>
         {items.map(({ revision, author, savedAt, comment, summary }) => (
           <a
             key={revision}
@@ -32,7 +41,8 @@ function Revisions({ first }: { first: ListPage<Revision> }): ReactNode {
             aria-current={revision === chosen}
           >
             <span className="spread">
-              <b>Revision {revision}</b> {revision === latest && <Badge tone="good">Live</Badge>}
+              <b>{t('Revision {{revision}}', { revision })}</b>{' '}
+              {revision === latest && <Badge tone="good">{t('Live')}</Badge>}
             </span>
             <span className="clamp">{comment || describeSummary(summary)}</span>
             <small className="below">
@@ -55,8 +65,8 @@ export function HistoryPage(): ReactNode {
   })
   return (
     <Page
-      title="History"
-      intro="Every saved revision of the policy, with what it changed."
+      title={t('History')}
+      intro={t('Every saved revision of the policy, with what it changed.')}
       actions={
         <>
           <ImportButton />
@@ -65,8 +75,8 @@ export function HistoryPage(): ReactNode {
       }
     >
       {readOnly && (
-        <Empty icon="clock" title="No history is kept">
-          <p>The policy is fixed in the application’s code.</p>
+        <Empty icon="clock" title={t('No history is kept')}>
+          <p>{t('The policy is fixed in the application’s code.')}</p>
         </Empty>
       )}
       <Result of={history}>{(first) => <Revisions first={first} />}</Result>

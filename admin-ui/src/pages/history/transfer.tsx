@@ -8,8 +8,8 @@ import { Notice } from '../../controls/layout'
 import { Failure } from '../../controls/result'
 import { edit, useDraft } from '../../draft/draft'
 import { catchUp } from '../../draft/sync'
+import { plural, t } from '../../i18n/t'
 import { go, hrefOf } from '../../shell/router'
-import { count } from '../../shell/words'
 
 /** Without a revision, the live policy. */
 export function ExportLinks({ revision }: { revision?: number }): ReactNode {
@@ -20,7 +20,7 @@ export function ExportLinks({ revision }: { revision?: number }): ReactNode {
       download
       href={urlOf('GET /api/export', { format, revision })}
     >
-      Export {format.toUpperCase()}
+      {t('Export {{format}}', { format: format.toUpperCase() })}
     </a>
   ))
 }
@@ -41,7 +41,7 @@ export function ImportButton(): ReactNode {
   return (
     <>
       <button type="button" disabled={reading.busy} onClick={() => input.current?.click()}>
-        Import…
+        {t('Import…')}
       </button>
       <input
         ref={input}
@@ -57,9 +57,9 @@ export function ImportButton(): ReactNode {
       />
       {file && !reading.busy && (
         <Dialog
-          title={`Import ${file.name}`}
+          title={t('Import {{name}}', { name: file.name })}
           wide
-          action={reply && 'Make it my draft'}
+          action={reply && t('Make it my draft')}
           disabled={reply?.changes.length === 0}
           onClose={() => setFile(undefined)}
           onSubmit={() => {
@@ -71,16 +71,26 @@ export function ImportButton(): ReactNode {
           {reply && (
             <>
               <p>
-                The file takes the place of the whole policy. You can preview it before you save.
+                {t(
+                  'The file takes the place of the whole policy. You can preview it before you save.',
+                )}
               </p>
               {changes.length > 0 && (
                 <Notice tone="warning">
-                  It replaces your {count(changes.length, 'unsaved change')}.
+                  {plural(
+                    changes.length,
+                    'It replaces your {{count}} unsaved change.',
+                    'It replaces your {{count}} unsaved changes.',
+                  )}
                 </Notice>
               )}
               {reply.problems.length > 0 && (
                 <Notice tone="warning">
-                  It has {count(reply.problems.length, 'problem')} to mend before the save.
+                  {plural(
+                    reply.problems.length,
+                    'It has {{count}} problem to mend before the save.',
+                    'It has {{count}} problems to mend before the save.',
+                  )}
                 </Notice>
               )}
               <ChangeList changes={reply.changes} />

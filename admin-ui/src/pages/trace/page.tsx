@@ -8,20 +8,18 @@ import { Empty, Notice, Page } from '../../controls/layout'
 import { Picker } from '../../controls/pickers'
 import { Result } from '../../controls/result'
 import { UserPicker } from '../../controls/user-picker'
-import { ACTIONS } from '../../draft/describe'
+
 import { useDraft } from '../../draft/draft'
 import { namesOf } from '../../draft/records'
 import { roleNames } from '../../draft/references'
 import { useUsableDraft } from '../../draft/usable-draft'
+import { t } from '../../i18n/t'
 import { useAppInfo, useTable } from '../../shell/app-info'
 import { KEY_PREFIX, setParams, useParams } from '../../shell/router'
-import { capitalized } from '../../shell/words'
+import { ACTION_NAMES } from '../access-change'
 import { TraceResult } from './result'
 
-const ACTION_CHOICES = {
-  '': 'Any',
-  ...Object.fromEntries(ACTIONS.map((action) => [action, capitalized(action)])),
-}
+const ACTION_CHOICES = { '': t('Any'), ...ACTION_NAMES }
 
 export function TracePage(): ReactNode {
   const { policy, live } = useDraft()
@@ -51,7 +49,7 @@ export function TracePage(): ReactNode {
   const picker = (label: string, name: string, options: readonly string[]): ReactNode => (
     <Field label={label}>
       <Picker
-        placeholder="Any"
+        placeholder={t('Any')}
         optional
         options={options}
         value={params[name]}
@@ -62,30 +60,36 @@ export function TracePage(): ReactNode {
 
   return (
     <Page
-      title="Trace"
-      intro="Who can see this row? Why can’t this user? Fill in what you know; each field narrows the answer."
+      title={t('Trace')}
+      intro={t(
+        'Who can see this row? Why can’t this user? Fill in what you know; each field narrows the answer.',
+      )}
     >
       <div className="filters long">
         {picker(
-          'Table',
+          t('Table'),
           'table',
           tables.map(({ name }) => name),
         )}
         {key.map(([column, value]) => (
-          <Field key={column} label={`Row’s ${column}`}>
+          <Field key={column} label={t('Row’s {{column}}', { column })}>
             <Input
-              placeholder="Any"
+              placeholder={t('Any')}
               value={value}
               onChange={(text) => setParams({ [KEY_PREFIX + column]: text })}
             />
           </Field>
         ))}
-        <Field label="User">
-          <UserPicker placeholder="Anyone" value={user} onChange={(user) => setParams({ user })} />
+        <Field label={t('User')}>
+          <UserPicker
+            placeholder={t('Anyone')}
+            value={user}
+            onChange={(user) => setParams({ user })}
+          />
         </Field>
-        {picker('Role', 'role', roleNames(policy))}
-        {picker('Function', 'function', namesOf(policy.functions))}
-        <Field label="Action">
+        {picker(t('Role'), 'role', roleNames(policy))}
+        {picker(t('Function'), 'function', namesOf(policy.functions))}
+        <Field label={t('Action')}>
           <Select<string>
             choices={ACTION_CHOICES}
             value={action}
@@ -95,10 +99,12 @@ export function TracePage(): ReactNode {
         <CircumstanceFields />
       </div>
       {notice}
-      {draft && <Notice tone="info">This traces your draft, with its unsaved changes.</Notice>}
+      {draft && (
+        <Notice tone="info">{t('This traces your draft, with its unsaved changes.')}</Notice>
+      )}
       {!isAsked && (
-        <Empty icon="search" title="Ask about a row, a user or a role">
-          <p>Choose a table and type a row’s key to learn who can read or change it.</p>
+        <Empty icon="search" title={t('Ask about a row, a user or a role')}>
+          <p>{t('Choose a table and type a row’s key to learn who can read or change it.')}</p>
         </Empty>
       )}
       <Result of={trace}>{(data) => <TraceResult trace={data} />}</Result>

@@ -1,26 +1,33 @@
 import { useState, type ReactNode } from 'react'
-import type {
-  ColumnChange,
-  Explanation,
-  PreviewRow,
-  RowSample,
-  TablePreview,
-  ViewAsReply,
-} from '../../api/types'
+import type { Explanation, PreviewRow, RowSample, TablePreview, ViewAsReply } from '../../api/types'
 import { Checkbox } from '../../controls/choices'
 import { Badge, Card, Muted, Notice } from '../../controls/layout'
 import { RowsTable } from '../../controls/rows-table'
-import { ACTIONS } from '../../draft/describe'
+
+import { serverText } from '../../i18n/server-text'
+import { plural, t } from '../../i18n/t'
 import { hrefOfRow } from '../../shell/router'
-import { capitalized, count, number } from '../../shell/words'
+import { number } from '../../shell/words'
 
-const TONES = { all: 'good', some: 'info', none: 'plain' } as const
+import { ACTION_NAMES, ChangeBadges, changesRows } from '../access-change'
 
-function describeChange({ column, revealed, hidden, remasked }: ColumnChange): string {
-  const parts = Object.entries({ revealed, masked: hidden, 'masked differently': remasked })
-    .filter(([, rows]) => rows > 0)
-    .map(([how, rows]) => `${how} in ${count(rows, 'row')}`)
-  return `${column}: ${parts.join(', ')}`
+/** How many of the table's rows each write may have, on one side of the comparison. */
+function Writes({ preview, isDraft }: { preview: TablePreview; isDraft?: boolean }): ReactNode {
+  return (
+    <div className="row" role="group" aria-label={t('Writes')}>
+      {preview.writes.map(({ action, before, gained, lost }) => {
+        const rows = isDraft ? before + gained - lost : before
+        return (
+          <Badge key={action} tone={rows > 0 ? 'info' : 'plain'}>
+            {t('{{action}}: {{rows}}', {
+              action: ACTION_NAMES[action],
+              rows: plural(rows, '{{count}} row', '{{count}} rows'),
+            })}
+          </Badge>
+        )
+      })}
+    </div>
+  )
 }
 
 function Rows({
@@ -33,7 +40,7 @@ function Rows({
   sample: RowSample
 }): ReactNode {
   const { table, columns, primaryKey } = preview
-  if (sample.rows.length === 0) return <p className="no-rows">No rows</p>
+  if (sample.rows.length === 0) return <p className="no-rows">{t('No rows')}</p>
   const hrefOf = ({ cells }: PreviewRow): string =>
     hrefOfRow(
       table,
@@ -41,20 +48,23 @@ function Rows({
     )
   const link = {
     column: columns.indexOf(primaryKey[0] ?? ''),
-    title: 'Who can see this row?',
+    title: t('Who can see this row?'),
     hrefOf,
   }
   return (
     <>
       <RowsTable
-        label={`${title}: rows of ${table}`}
+        label={t('{{title}}: rows of {{table}}', { title, table })}
         columns={columns}
         rows={sample.rows}
         link={link}
       />
       {sample.count > sample.rows.length && (
         <Muted>
-          The first {sample.rows.length} of {number(sample.count)} are shown.
+          {t('The first {{shown}} of {{total}} are shown.', {
+            shown: sample.rows.length,
+            total: number(sample.count),
+          })}
         </Muted>
       )}
     </>
@@ -68,48 +78,49 @@ interface SideProps {
   all: RowSample | undefined
   /** Shown in place of `all`. */
   only?: RowSample
+  isDraft?: boolean
 }
 
-function Side({ title, explanation, preview, all, only }: SideProps): ReactNode {
+function Side({ title, explanation, preview, all, only, isDraft }: SideProps): ReactNode {
   const table = explanation.tables.find(({ table }) => table === preview?.table)
   const figure = preview && all && (
     <p className="figure">
-      <strong>{number(all.count)}</strong> of {count(preview.total, 'row')}
+      <strong>{number(all.count)}</strong>{' '}
+      {plural(preview.total, 'of {{count}} row', 'of {{count}} rows')}
     </p>
   )
   if (!explanation.allowed) {
     return (
       <Card title={title} actions={figure}>
-        <Notice tone="warning">The user may not call this function. {explanation.reason}</Notice>
+        <Notice tone="warning">
+          {t('The user may not call this function.')} {serverText(explanation.reason)}
+        </Notice>
       </Card>
     )
   }
   return (
     <Card title={title} actions={figure}>
+      {preview && <Writes preview={preview} isDraft={isDraft} />}
       {table ? (
-        <div className="row">
-          {ACTIONS.map((action) => (
-            <Badge key={action} tone={TONES[table.rows[action]]}>
-              {capitalized(action)} {table.rows[action]}
-            </Badge>
-          ))}
-        </div>
+        table.limits.map((limit) => <small key={limit}>{serverText(limit)}</small>)
       ) : (
         <Muted>
           {preview
-            ? 'No strategy governs this table here, so it is open.'
-            : 'No table is governed on this function, so all are open.'}
+            ? t('No strategy governs this table here, so it is open.')
+            : t('No table is governed on this function, so all are open.')}
         </Muted>
       )}
       {preview && all && <Rows title={title} preview={preview} sample={only ?? all} />}
       {table && table.maskedColumns.length > 0 && (
-        <Muted>Masked: {table.maskedColumns.join(', ')}</Muted>
+        <Muted>{t('Masked: {{columns}}', { columns: table.maskedColumns.join(', ') })}</Muted>
       )}
       {table && (
         <details>
-          <summary>Rewritten SQL</summary>
+          <summary>{t('Rewritten SQL')}</summary>
           <pre>{table.sql}</pre>
-          {table.parameters.length > 0 && <pre>Parameters: {JSON.stringify(table.parameters)}</pre>}
+          {table.parameters.length > 0 && (
+            <pre>{t('Parameters: {{values}}', { values: JSON.stringify(table.parameters) })}</pre>
+          )}
         </details>
       )}
     </Card>
@@ -125,7 +136,7 @@ export function Comparison({
   const difference = preview?.difference
   const moved = difference && difference.gained.count + difference.lost.count > 0
   const shown = moved && onlyChanged ? difference : undefined
-  const roles = ({ roles }: Explanation): string => roles.join(', ') || 'no roles'
+  const roles = ({ roles }: Explanation): string => roles.join(', ') || t('no roles')
   return (
     <>
       <div className="spread">
@@ -133,34 +144,47 @@ export function Comparison({
           <strong>{user.label}</strong>{' '}
           <Muted>
             · {roles(live)}
-            {draft && roles(draft) !== roles(live) && `; in the draft ${roles(draft)}`}
+            {draft &&
+              roles(draft) !== roles(live) &&
+              t('; in the draft {{roles}}', { roles: roles(draft) })}
           </Muted>
         </p>
         {difference && (
-          <div className="row" role="group" aria-label="What the draft changes">
-            <Badge tone={difference.gained.count > 0 ? 'good' : 'plain'}>
-              {count(difference.gained.count, 'row')} gained
-            </Badge>
-            <Badge tone={difference.lost.count > 0 ? 'error' : 'plain'}>
-              {count(difference.lost.count, 'row')} lost
-            </Badge>
-            {difference.columns.length === 0 && <Badge>No columns changed</Badge>}
-            {difference.columns.map((change) => (
-              <Badge key={change.column} tone="warning">
-                {describeChange(change)}
-              </Badge>
-            ))}
+          <div className="row" role="group" aria-label={t('What the draft changes')}>
+            {!moved && <Badge>{t('No rows gained or lost')}</Badge>}
+            <ChangeBadges
+              change={{
+                action: 'read',
+                before: preview.live.count,
+                gained: difference.gained.count,
+                lost: difference.lost.count,
+                columns: difference.columns,
+                widens: false,
+              }}
+            />
+            {difference.columns.length === 0 && <Badge>{t('No columns changed')}</Badge>}
             {moved && (
               <Checkbox checked={onlyChanged} onChange={setOnlyChanged}>
-                Only gained and lost rows
+                {t('Only gained and lost rows')}
               </Checkbox>
             )}
           </div>
         )}
       </div>
+      {preview?.writes.filter(changesRows).map((change) => (
+        <div
+          key={change.action}
+          className="row"
+          role="group"
+          aria-label={ACTION_NAMES[change.action]}
+        >
+          <b>{ACTION_NAMES[change.action]}</b>
+          <ChangeBadges change={change} />
+        </div>
+      ))}
       <div className={draft ? 'pair' : undefined}>
         <Side
-          title="Live policy"
+          title={t('Live policy')}
           explanation={live}
           preview={preview}
           all={preview?.live}
@@ -168,11 +192,12 @@ export function Comparison({
         />
         {draft && (
           <Side
-            title="Your draft"
+            title={t('Your draft')}
             explanation={draft}
             preview={preview}
             all={preview?.draft}
             only={shown?.gained}
+            isDraft
           />
         )}
       </div>

@@ -10,6 +10,7 @@ import { changedTable } from '../../draft/changes'
 import { useDraft } from '../../draft/draft'
 import { namesOf } from '../../draft/records'
 import { useUsableDraft } from '../../draft/usable-draft'
+import { t } from '../../i18n/t'
 import { useAppInfo, useTable } from '../../shell/app-info'
 import { setParams, useParams } from '../../shell/router'
 import { Comparison } from './comparison'
@@ -38,26 +39,28 @@ export function ViewAsPage(): ReactNode {
 
   return (
     <Page
-      title="View as"
-      intro="See the rows and masks that a user gets. Unsaved changes show beside the live policy."
+      title={t('View as')}
+      intro={t(
+        'See the rows and masks that a user gets. Unsaved changes show beside the live policy.',
+      )}
     >
       <div className="filters">
-        <Field label="User">
+        <Field label={t('User')}>
           <UserPicker value={user} onChange={(user) => setParams({ user })} />
         </Field>
-        <Field label="Function">
+        <Field label={t('Function')}>
           <Picker
-            placeholder="Choose a function"
+            placeholder={t('Choose a function')}
             options={functions}
             value={target}
             onChange={(name) => setParams({ function: name })}
           />
         </Field>
-        <Field label="Table">
+        <Field label={t('Table')}>
           <Picker
-            placeholder="Any"
+            placeholder={t('Any')}
             optional
-            options={[...governed.map((value) => ({ value, detail: 'governed' })), ...others]}
+            options={[...governed.map((value) => ({ value, detail: t('governed') })), ...others]}
             value={table ?? view.data?.preview?.table}
             onChange={(table) => setParams({ table })}
           />
@@ -66,8 +69,8 @@ export function ViewAsPage(): ReactNode {
       </div>
       {notice}
       {!input && (
-        <Empty icon="eye" title="Choose a user and a function">
-          <p>Nothing is changed, and the look is noted in the audit log.</p>
+        <Empty icon="eye" title={t('Choose a user and a function')}>
+          <p>{t('Nothing is changed, and the look is noted in the audit log.')}</p>
         </Empty>
       )}
       {input && !ready && <Waiting />}

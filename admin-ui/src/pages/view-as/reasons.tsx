@@ -5,21 +5,25 @@ import { EffectBadge, EntryLink } from '../../controls/entry-link'
 import { Badge, Muted } from '../../controls/layout'
 import { Table } from '../../controls/table'
 import { describeActions } from '../../draft/describe'
+import { serverText } from '../../i18n/server-text'
+import { t } from '../../i18n/t'
 import { listOf, number } from '../../shell/words'
 
 function Outcome({ strategy }: { strategy: StrategyExplanation | undefined }): ReactNode {
-  if (!strategy) return <Muted>Not in this policy</Muted>
-  if (!strategy.applied) return <Muted>{strategy.reason}</Muted>
+  if (!strategy) return <Muted>{t('Not in this policy')}</Muted>
+  if (!strategy.applied) return <Muted>{serverText(strategy.reason)}</Muted>
   if (strategy.missingParameters.length === 0)
     return (
-      <span title={strategy.reason}>
-        <Badge tone="good">Applies</Badge>
+      <span title={serverText(strategy.reason)}>
+        <Badge tone="good">{t('Applies')}</Badge>
       </span>
     )
   return (
     <>
-      <Badge tone="warning">Fails closed</Badge>
-      <small className="below">No value for {listOf(strategy.missingParameters)}.</small>
+      <Badge tone="warning">{t('Fails closed')}</Badge>
+      <small className="below">
+        {t('No value for {{names}}.', { names: listOf(strategy.missingParameters) })}
+      </small>
     </>
   )
 }
@@ -42,32 +46,34 @@ export function Reasons({ reply }: { reply: ViewAsReply }): ReactNode {
   return (
     <>
       <div className="spread">
-        <h2>Strategies</h2>
+        <h2>{t('Strategies')}</h2>
         <Segments
-          label="Which strategies"
+          label={t('Which strategies')}
           choices={{
-            applied: `Applied (${number(applied.length)})`,
-            others: `Not applied (${number(others.length)})`,
+            applied: t('Applied ({{strategies}})', { strategies: number(applied.length) }),
+            others: t('Not applied ({{strategies}})', { strategies: number(others.length) }),
           }}
           value={tab}
           onChange={setTab}
         />
       </div>
       {items.length === 0 ? (
-        <p className="no-rows">None</p>
+        <p className="no-rows">{t('None')}</p>
       ) : (
         <Table<StrategyExplanation>
-          label="Strategies and their outcomes"
+          label={t('Strategies and their outcomes')}
           items={items}
           first={30}
           keyOf={({ name }) => name}
           columns={{
-            Strategy: ({ name }) => <EntryLink section="strategies" name={name} />,
-            Effect: ({ effect }) => <EffectBadge effect={effect} />,
-            Table: ({ table }) => table,
-            Actions: ({ actions }) => describeActions(actions),
-            Live: ({ name }) => <Outcome strategy={live.get(name)} />,
-            ...(reply.draft && { Draft: ({ name }) => <Outcome strategy={draft.get(name)} /> }),
+            [t('Strategy')]: ({ name }) => <EntryLink section="strategies" name={name} />,
+            [t('Effect')]: ({ effect }) => <EffectBadge effect={effect} />,
+            [t('Table')]: ({ table }) => table,
+            [t('Actions')]: ({ actions }) => describeActions(actions),
+            [t('Live')]: ({ name }) => <Outcome strategy={live.get(name)} />,
+            ...(reply.draft && {
+              [t('Draft')]: ({ name }) => <Outcome strategy={draft.get(name)} />,
+            }),
           }}
         />
       )}
