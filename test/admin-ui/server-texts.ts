@@ -27,7 +27,7 @@ const isNotShown = (node) =>
 
 function isProse(template) {
   const words = template.replace(/\{\{\d+\}\}/g, '')
-  return /[a-z]{2}/.test(words) && words.includes(' ') && !SQL.test(words)
+  return /[a-z]{2}/.test(words) && words.includes(' ') && (words.endsWith('.') || !SQL.test(words))
 }
 
 export function serverTexts(root = ROOT) {
