@@ -53,7 +53,7 @@ function Group({ table, change }: { table: string; change: GroupChange }): React
         <div className="row">
           <ChangeBadges change={change} />
           {!changesRows(change) && (
-            <Badge tone={widens ? 'warning' : 'plain'}>{t('Other rules, same rows today')}</Badge>
+            <Badge tone="warning">{t('Wider rules, same rows today')}</Badge>
           )}
           <Muted>
             {t('{{before}} → {{after}} rows each, on {{functions}}', {
@@ -70,9 +70,11 @@ function Group({ table, change }: { table: string; change: GroupChange }): React
 }
 
 function TableChanges({ table, rowsCounted, sampled, changes }: TableImpact): ReactNode {
-  // Unchanged counts would bury the others, so they are shown only where there is nothing else.
-  const telling = changes.filter((change) => change.widens || changesRows(change))
-  const [shown, more] = useFirst(telling.length > 0 ? telling : changes, 6)
+  const isTelling = (change: GroupChange): boolean => change.widens || changesRows(change)
+  const [shown, more] = useFirst(changes.filter(isTelling), 6)
+  const others = new Set(
+    changes.flatMap((change) => (isTelling(change) ? [] : change.users.map(({ id }) => id))),
+  )
   return (
     <section className="lines" aria-label={table}>
       <div className="row">
@@ -90,6 +92,15 @@ function TableChanges({ table, rowsCounted, sampled, changes }: TableImpact): Re
         ))}
       </ul>
       {more}
+      {others.size > 0 && (
+        <small>
+          {plural(
+            others.size,
+            'For {{count}} user, rules change that no counted row shows. They may matter for later rows and writes.',
+            'For {{count}} users, rules change that no counted row shows. They may matter for later rows and writes.',
+          )}
+        </small>
+      )}
     </section>
   )
 }
