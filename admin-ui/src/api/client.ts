@@ -1,5 +1,6 @@
 import { t } from '../i18n/t'
 import type { AdminApi, ErrorReply, PolicyProblem } from './types'
+import { serverText } from '../i18n/server-text'
 
 export type Route = keyof AdminApi
 export type Reply<R extends Route> = AdminApi[R]['reply']
@@ -15,9 +16,9 @@ export class ApiError extends Error {
   readonly problems: readonly PolicyProblem[]
 
   constructor({ code, message, problems = [] }: ErrorReply) {
-    super(message)
+    super(message.split('\n').map(serverText).join('\n'))
     this.code = code
-    this.problems = problems
+    this.problems = problems.map((each) => ({ ...each, message: serverText(each.message) }))
   }
 }
 

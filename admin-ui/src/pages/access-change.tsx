@@ -51,18 +51,26 @@ function ColumnBadges({
 }
 
 /** What is gained has the colour of a warning, since it is what can leak. */
-export function ChangeBadges({ change }: { change: AccessChange }): ReactNode {
+export function ChangeBadges({
+  change,
+  withZeros,
+}: {
+  change: AccessChange
+  withZeros?: boolean
+}): ReactNode {
   const { action, gained, lost } = change
   const [columns, more] = useFirst(change.columns, 6)
   return (
     <>
-      {gained > 0 && (
-        <Badge tone="warning">
+      {(gained > 0 || withZeros) && (
+        <Badge tone={gained > 0 ? 'warning' : 'plain'}>
           {plural(gained, '{{count}} row gained', '{{count}} rows gained')}
         </Badge>
       )}
-      {lost > 0 && (
-        <Badge tone="info">{plural(lost, '{{count}} row lost', '{{count}} rows lost')}</Badge>
+      {(lost > 0 || withZeros) && (
+        <Badge tone={lost > 0 ? 'info' : 'plain'}>
+          {plural(lost, '{{count}} row lost', '{{count}} rows lost')}
+        </Badge>
       )}
       {columns.map((each) => (
         <ColumnBadges key={each.column} action={action} {...each} />

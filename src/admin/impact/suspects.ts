@@ -5,7 +5,6 @@ import { parentKeysOf } from '../../catalog/parent-keys'
 import type { Relation } from '../../catalog/schema'
 import { getOrAdd } from '../../collections'
 import type { CompiledStrategy } from '../../strategies/compiled-policy'
-import { appRelations } from '../endpoints/app'
 
 type Strategies = readonly CompiledStrategy[]
 
@@ -46,7 +45,12 @@ export function suspectTables(live: ExplainedGrant, draft: ExplainedGrant): Set<
       ]),
     ])
   }
-  for (const relation of new Set([...live.relations, ...draft.relations]))
+  const [frame, nextFrame] = [live, draft].map(({ policy: { policy }, grant }) =>
+    JSON.stringify([policy.protectedTables, policy.follows, grant.shape.tenant && policy.tenant]),
+  )
+  for (const relation of frame === nextFrame
+    ? []
+    : new Set([...live.relations, ...draft.relations]))
     if (frameOf(live, relation) !== frameOf(draft, relation)) found.add(relation)
 
   // A table's rules take in those of the parents that it follows or that its writes must point at.
@@ -61,9 +65,15 @@ export function suspectTables(live: ExplainedGrant, draft: ExplainedGrant): Set<
         ({ governance }) => governance.following.get(child)?.links.map(({ key }) => key) ?? [],
       ),
     ].map(({ parent }) => parent)
+  const children = everyKeyCounts
+    ? live.catalog.relations.filter(
+        (each) => !each.system && parentKeysOf(live.catalog, each).length > 0,
+      )
+    : []
+  children.push(...live.governance.following.keys(), ...draft.governance.following.keys())
   for (let size = checked === checks ? 0 : -1; size < found.size;) {
     size = found.size
-    for (const child of appRelations(live.catalog))
+    for (const child of children)
       if (parentsOf(child).some((parent) => checked !== checks || found.has(parent)))
         found.add(child)
   }

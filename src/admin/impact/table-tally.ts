@@ -37,7 +37,10 @@ export class TableTally {
     const [, users] = getOrAdd(
       this.changes,
       keyOf(change),
-      (): [AccessChange, Map<AffectedUser, string[]>] => [change, new Map()],
+      (): [AccessChange, Map<AffectedUser, string[]>] => [
+        change,
+        new Map<AffectedUser, string[]>(),
+      ],
     )
     getOrAdd(users, user, () => []).push(...functions)
   }

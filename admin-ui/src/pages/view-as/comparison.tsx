@@ -40,7 +40,7 @@ function Rows({
   sample: RowSample
 }): ReactNode {
   const { table, columns, primaryKey } = preview
-  if (sample.rows.length === 0) return <p className="no-rows">{t('No rows')}</p>
+  if (sample.rows.length === 0) return <p className="no-rows">{t('No rows to show')}</p>
   const hrefOf = ({ cells }: PreviewRow): string =>
     hrefOfRow(
       table,
@@ -151,8 +151,8 @@ export function Comparison({
         </p>
         {difference && (
           <div className="row" role="group" aria-label={t('What the draft changes')}>
-            {!moved && <Badge>{t('No rows gained or lost')}</Badge>}
             <ChangeBadges
+              withZeros
               change={{
                 action: 'read',
                 before: preview.live.count,
