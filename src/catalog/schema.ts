@@ -31,7 +31,7 @@ export interface Column {
   /** An entity converts its values, so that what the application sends is not what it was shown. */
   readonly transformed?: boolean
   /** What the ORM keeps in it by itself. */
-  readonly upkeep?: 'version' | 'updateDate' | 'deleteDate'
+  readonly ormRole?: 'version' | 'updateDate' | 'deleteDate'
   /** The entity's relation whose key, or part of whose key, it holds. */
   readonly references?: Reference
 }

@@ -147,10 +147,10 @@ export function createRequestAccess(engine: AccessServices, context: UserContext
         ...new Set(columns.flatMap(({ name }) => table.propertyOf(name) ?? [])),
       ]
       const columns = relation.columns.filter(
-        ({ name, computed, upkeep }) =>
+        ({ name, computed, ormRole }) =>
           !computed &&
-          upkeep !== 'version' &&
-          upkeep !== 'updateDate' &&
+          ormRole !== 'version' &&
+          ormRole !== 'updateDate' &&
           !relation.primaryKey.includes(name),
       )
       if (!context.grant) return []

@@ -13,7 +13,8 @@ import type { ColumnUse, TableUse } from '../sql/outline'
 import type { ParentLink } from '../strategies/follows'
 import { likeCanFail } from './reads/fence'
 import type { Read } from './reads/in-place'
-import { columnAt, joinsByName, sameName, scopesAround, type Rewrite } from './rewrite'
+import { scopesAround } from '../sql/scopes'
+import { columnAt, joinsByName, sameName, type Rewrite } from './rewrite'
 
 type Equality = readonly [ColumnUse, ColumnUse]
 

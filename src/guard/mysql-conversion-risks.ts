@@ -6,7 +6,8 @@ import { isDate } from 'node:util/types'
 import type { ColumnUse } from '../sql/outline'
 import { END, words, type Span } from '../sql/token'
 import type { Column } from '../catalog/schema'
-import { columnAt, columnNamed, mayMean, scopesAround, textOf, type Rewrite } from './rewrite'
+import { scopesAround } from '../sql/scopes'
+import { columnAt, columnNamed, mayMean, textOf, type Rewrite } from './rewrite'
 
 type Kind = 'text' | 'number' | 'time'
 /** A constant that can stand beside a text as well as beside a number or a time. */

@@ -6,7 +6,8 @@
 
 import type { TableUse } from '../sql/outline'
 import { END, words, type Span } from '../sql/token'
-import { onlyColumnIn, scopesAround, textOf, usesOf, type Rewrite } from './rewrite'
+import { scopesAround } from '../sql/scopes'
+import { onlyColumnIn, textOf, usesOf, type Rewrite } from './rewrite'
 
 const ENDS_EXPRESSION = words('END NULL TRUE FALSE')
 

@@ -46,7 +46,7 @@ export function permittedRows(
   cells.forEach((column, index) => {
     const needed = and([
       ...rules.cellRequirements(action, column).map(({ holds }) => holds),
-      column.upkeep === 'deleteDate' ? rules.rows('delete') : TRUE,
+      column.ormRole === 'deleteDate' ? rules.rows('delete') : TRUE,
     ])
     const isFixed = wall && catalog.column(relation, wall.column) === column
     selected.push(sql`CASE WHEN ${isFixed ? FALSE : needed} THEN 1 ELSE 0 END AS ${`c${index}`}`)

@@ -1,6 +1,7 @@
 // The state of one statement while it is rewritten, and look-ups of its column names. A bare name
 // counts for every table that it may mean, so that doubt leads to more guarding.
 
+import { scopesAround } from '../sql/scopes'
 import type { Dialect } from '../sql/dialect'
 import { nameOf } from '../sql/lexer'
 import type { ColumnUse, Outline, QueryScope, TableUse } from '../sql/outline'
@@ -122,11 +123,6 @@ export function joinsByName({ joinWords }: QueryScope): boolean {
 
 export function hasOneTable({ tables, otherSources }: QueryScope): boolean {
   return tables.length === 1 && otherSources.length === 0
-}
-
-/** The scope and those around it, from the inside out. */
-export function scopesAround(inner: QueryScope): QueryScope[] {
-  return inner.parent ? [inner, ...scopesAround(inner.parent)] : [inner]
 }
 
 export function isWithin(inner: QueryScope | undefined, outer: QueryScope): boolean {

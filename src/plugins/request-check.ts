@@ -48,7 +48,7 @@ export function createRequestCheck<Request extends Addressed>(
   }
 
   // Where nothing is enforced, a callback that fails must not fail the request.
-  function excuse(failure: unknown, target: Target): undefined {
+  function ignoreIfUnenforced(failure: unknown, target: Target): undefined {
     if (!engine.reportsOnly && !isLetThrough(target)) throw asError(failure)
     warnOnce('The "user" callback failed, and the request went on without a user.', {
       err: failure,
@@ -61,9 +61,11 @@ export function createRequestCheck<Request extends Addressed>(
       try {
         const found = user(request)
         if (!isPromiseLike(found)) return found
-        return Promise.resolve(found).catch((failure: unknown) => excuse(failure, target))
+        return Promise.resolve(found).catch((failure: unknown) =>
+          ignoreIfUnenforced(failure, target),
+        )
       } catch (failure) {
-        return excuse(failure, target)
+        return ignoreIfUnenforced(failure, target)
       }
     })
 

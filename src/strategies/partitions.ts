@@ -42,7 +42,7 @@ export function guardedAs(table: Relation, governance: Governance): Relation {
 
 /** An entity on the child may know more of a column, such as that setting it deletes the row. */
 function isDescribedBy(own: Column, parents: Column | undefined): boolean {
-  const facts = ['name', 'mapsTo', 'transformed', 'upkeep', 'references'] as const
+  const facts = ['name', 'mapsTo', 'transformed', 'ormRole', 'references'] as const
   return facts.every(
     (fact) => !own[fact] || JSON.stringify(own[fact]) === JSON.stringify(parents?.[fact]),
   )

@@ -111,12 +111,12 @@ function enriched(
     kind: column.kind === 'text' && STRUCTURED.has(metadata.type) ? 'other' : column.kind,
     mapsTo: mappingOf(metadata, driver),
     transformed: metadata.transformer !== undefined,
-    upkeep: upkeepOf(metadata),
+    ormRole: ormRoleOf(metadata),
     references: referenceOf(metadata, schemaOf),
   }
 }
 
-function upkeepOf({ isVersion, isUpdateDate, isDeleteDate }: ColumnMetadata): Column['upkeep'] {
+function ormRoleOf({ isVersion, isUpdateDate, isDeleteDate }: ColumnMetadata): Column['ormRole'] {
   if (isVersion) return 'version'
   return isUpdateDate ? 'updateDate' : isDeleteDate ? 'deleteDate' : undefined
 }

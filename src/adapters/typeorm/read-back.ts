@@ -72,12 +72,12 @@ function guardedExecute(original: Execute): Execute {
     const rules = rulesIfKnown(guard.rulesOf, entity)
     const { queryType, onUpdate } = this.expressionMap
     const fills = queryType === 'insert' && rules !== undefined && rules.fills.size > 0
-    const isTold = fills || entity.relationsWithJoinColumns.length > 0
+    const marksEntityWrite = fills || entity.relationsWithJoinColumns.length > 0
     const rows = [valuesSet ?? []].flat()
-    const keyNulls = isTold ? keyNullsOf(entity, rows) : undefined
+    const keyNulls = marksEntityWrite ? keyNullsOf(entity, rows) : undefined
     const { userContext, persists } = parent
     const execute = (): Promise<unknown> =>
-      isTold && (!persists || keyNulls || parent.keyNulls)
+      marksEntityWrite && (!persists || keyNulls || parent.keyNulls)
         ? guard.context.run({ userContext, parent, persists, writesEntity: true, keyNulls }, () =>
             original.call(this),
           )

@@ -8,7 +8,8 @@
 import type { ColumnUse, Outline, QueryScope, TableUse } from '../../sql/outline'
 import { contains, type Span } from '../../sql/token'
 import type { TableRules } from '../../strategies/table-rules'
-import { nameAt, scopesAround, type Rewrite } from '../rewrite'
+import { scopesAround } from '../../sql/scopes'
+import { nameAt, type Rewrite } from '../rewrite'
 
 // SQLite refuses a pattern of 50,000 bytes.
 const LONG_PATTERN = 10_000

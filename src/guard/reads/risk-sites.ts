@@ -4,7 +4,8 @@
 import { conjunctsOf } from '../../sql/conjuncts'
 import type { Outline, QueryScope, Subquery } from '../../sql/outline'
 import { contains, END, words, type Span } from '../../sql/token'
-import { columnAt, perStatement, scopesAround, type Rewrite } from '../rewrite'
+import { scopesAround } from '../../sql/scopes'
+import { columnAt, perStatement, type Rewrite } from '../rewrite'
 import { isAggregated, ownTokens, selectsRowByRow } from './aggregates'
 
 export type Site = { readonly scope: QueryScope } & (

@@ -14,7 +14,8 @@ import { Splice } from '../../sql/splice'
 import type { Span } from '../../sql/token'
 import { NameResolver } from '../name-resolver'
 import { dropSchemas, keepLabels } from '../names'
-import { nameAt, scopesAround, type Rewrite } from '../rewrite'
+import { scopesAround } from '../../sql/scopes'
+import { nameAt, type Rewrite } from '../rewrite'
 import { writtenTables } from '../writes/targets'
 
 /** Undefined where the statement has no view to write out. */

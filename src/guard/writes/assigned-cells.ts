@@ -160,7 +160,7 @@ function isOnlyAssignment(rewrite: Rewrite, target: Target, assignment: Assignme
     rewrite.inputs.purpose === 'entity' &&
     target.write.verb === 'update' &&
     assignedColumns(rewrite, target, target.write.assignments).every(
-      (other) => isOfRelation(other) || other?.upkeep !== undefined,
+      (other) => isOfRelation(other) || other?.ormRole !== undefined,
     )
   )
 }

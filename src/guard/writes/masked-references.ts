@@ -11,6 +11,7 @@ import { contains } from '../../sql/token'
 import type { RowName } from '../../strategies/conditions/bound-condition'
 import type { Column } from '../../catalog/schema'
 import { refuseSearchWithoutIndex } from '../reads/mysql-full-text'
+import { scopesAround } from '../../sql/scopes'
 import {
   columnAt,
   columnNamed,
@@ -18,7 +19,6 @@ import {
   joinsByName,
   onlyColumnIn,
   sameName,
-  scopesAround,
   type Rewrite,
 } from '../rewrite'
 import { expandStars, starsOf } from '../stars'

@@ -69,7 +69,8 @@ function classifierOf(rules: TableRules, column: Column): (given: unknown) => Se
   const isKey =
     column.references ||
     rules.references.some(({ condition }) => condition.columns.includes(column))
-  const nullMatters = isMasked || isKey || rules.fills.has(column) || column.upkeep === 'deleteDate'
+  const nullMatters =
+    isMasked || isKey || rules.fills.has(column) || column.ormRole === 'deleteDate'
   return (given) => {
     if (texts?.isLiteral(given)) return 'literal'
     if (texts?.isPartial(given)) return 'partial'

@@ -13,7 +13,7 @@ const NOW = /^(current_timestamp|now)(\(\d?\))?$/i
 
 export function setsDeleteDate(rewrite: Rewrite, written: WrittenTable): boolean {
   return assignedColumns(rewrite, written, assignmentsTo(rewrite, written)).some(
-    (column) => column?.upkeep === 'deleteDate',
+    (column) => column?.ormRole === 'deleteDate',
   )
 }
 
@@ -27,11 +27,11 @@ export function isSoftDelete(rewrite: Rewrite, written: WrittenTable): boolean {
     return false
   return write.assignments.every((assignment) => {
     const [column] = assignment.partial ? [] : assignedColumns(rewrite, written, [assignment])
-    if (!column?.upkeep) return false
-    if (column.upkeep === 'version') return raisesVersion(rewrite, assignment, column)
+    if (!column?.ormRole) return false
+    if (column.ormRole === 'version') return raisesVersion(rewrite, assignment, column)
     if (NOW.test(textOf(rewrite.outline, assignment.value))) return true
     const { kind } = sentValuesOf(rewrite, rules, column)(assignment.value)
-    return column.upkeep === 'deleteDate' && kind === 'value'
+    return column.ormRole === 'deleteDate' && kind === 'value'
   })
 }
 
@@ -39,7 +39,7 @@ export function isSoftDelete(rewrite: Rewrite, written: WrittenTable): boolean {
 export function raisesVersion(rewrite: Rewrite, { value }: Assignment, column: Column): boolean {
   const end = value.to - 2
   return (
-    column.upkeep === 'version' &&
+    column.ormRole === 'version' &&
     onlyColumnIn(rewrite, { from: value.from, to: end })?.name === column.name &&
     /^\+\s*1$/.test(textOf(rewrite.outline, { from: end, to: value.to }))
   )
@@ -51,7 +51,7 @@ export function deletionRequirements(
   column: Column,
   sent: SentValue,
 ): Requirement[] {
-  if (column.upkeep !== 'deleteDate' || action === 'delete' || sent.kind === 'null') return []
+  if (column.ormRole !== 'deleteDate' || action === 'delete' || sent.kind === 'null') return []
   // A masked date must not tell, by the denial, whether it is set.
   const wasDeleted = sql`(${rules.cell(column, row) ?? rules.stored(column.name, row)} IS NOT NULL)`
   const staysAlive = sent.kind === 'expression' ? [sql`(${sent.sql} IS NULL)`] : []

@@ -1,5 +1,6 @@
 import { nameOf } from '../../sql/lexer'
 import type { ColumnUse, Outline, QueryScope, TableUse } from '../../sql/outline'
+import { scopesAround } from '../../sql/scopes'
 import type { Splice } from '../../sql/splice'
 import { END, isConstant, words } from '../../sql/token'
 import type { Catalog } from '../../catalog/catalog'
@@ -157,8 +158,4 @@ export class RowReferences {
     const { dialect } = this.catalog
     return dialect.tableKey(one) === dialect.tableKey(other)
   }
-}
-
-function scopesAround(start: QueryScope): QueryScope[] {
-  return start.parent ? [start, ...scopesAround(start.parent)] : [start]
 }
