@@ -4,7 +4,6 @@ import { TYPING_MS, useApi } from '../api/use-api'
 import { t } from '../i18n/t'
 import { serverText } from '../i18n/server-text'
 import { useDraft } from './draft'
-import { serverText } from '../i18n/server-text'
 import { isList, isPart, isSetting, keyOf, type EntryId } from './sections'
 
 interface Checked {
