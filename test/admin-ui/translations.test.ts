@@ -3,7 +3,10 @@ import { join } from 'node:path'
 import ts from 'typescript'
 
 const SOURCES = join(__dirname, '../../admin-ui/src')
-const KEY_POSITIONS = new Map([['t', 0], ['plural', 2]])
+const KEY_POSITIONS = new Map([
+  ['t', 0],
+  ['plural', 2],
+])
 
 const read = (file) => readFileSync(join(SOURCES, file), 'utf8')
 const placeholdersOf = (text) => [...new Set(text.match(/{{\w+}}/g))].sort().join()
@@ -24,9 +27,12 @@ test('every text of the admin UI has a Chinese one with the same placeholders', 
   const files = readdirSync(SOURCES, { recursive: true, encoding: 'utf8' })
   const texts = new Set(files.filter((file) => /\.tsx?$/.test(file)).flatMap(textsIn))
   const chinese = new Map(
-    files.filter((file) => /zh-CN.*\.json$/.test(file)).flatMap((file) => Object.entries(JSON.parse(read(file)))),
+    files
+      .filter((file) => /zh-CN.*\.json$/.test(file))
+      .flatMap((file) => Object.entries(JSON.parse(read(file)))),
   )
   expect(texts.size).toBeGreaterThan(300)
-  const lacks = (text) => !chinese.get(text) || placeholdersOf(chinese.get(text)) !== placeholdersOf(text)
+  const lacks = (text) =>
+    !chinese.get(text) || placeholdersOf(chinese.get(text)) !== placeholdersOf(text)
   expect([...texts].filter(lacks)).toEqual([])
 })

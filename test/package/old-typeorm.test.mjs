@@ -5,7 +5,16 @@ import config from '../../jest.config.js'
 import { createProject, run, scratchFolder, tool } from './project.mjs'
 import { root } from './samples.cjs'
 
-const SUITES = ['test/adapters/typeorm', 'test/catalog/namesakes', 'test/engine', 'test/guard/reads', 'test/guard/writes', 'test/strategies/(attribute-types|check-policy|parameters|user-sets)', 'test/cli/commands', 'test/plugins/report-only']
+const SUITES = [
+  'test/adapters/typeorm',
+  'test/catalog/namesakes',
+  'test/engine',
+  'test/guard/reads',
+  'test/guard/writes',
+  'test/strategies/(attribute-types|check-policy|parameters|user-sets)',
+  'test/cli/commands',
+  'test/plugins/report-only',
+]
 // These send raw SQL only, and take the longest.
 const testPathIgnorePatterns = ['/(property|forms)\\.test']
 

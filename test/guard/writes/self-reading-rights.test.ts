@@ -1,5 +1,12 @@
 import { describeEachDriver } from '../../support/databases'
-import { DENIED, dialectOf, runAll, unordered, UNSUPPORTED, useDatabase } from '../../support/guarded'
+import {
+  DENIED,
+  dialectOf,
+  runAll,
+  unordered,
+  UNSUPPORTED,
+  useDatabase,
+} from '../../support/guarded'
 import { allow, deny } from '../../support/rules'
 
 const myClubs = [allow('members', 'club in (select club from members where who = :user.id)')]
