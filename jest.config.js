@@ -1,7 +1,11 @@
+const { availableParallelism } = require('node:os')
+
 module.exports = {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
   testTimeout: 60_000,
+  // Much of a test's time is a wait for its database, so two cores can carry two workers.
+  maxWorkers: Math.max(2, availableParallelism() - 1),
   // Each test file leaves an AsyncLocalStorage behind, which slows its process. This renews them.
   workerIdleMemoryLimit: '400MB',
   transform: {
