@@ -67,11 +67,16 @@ export const policy: Policy = {
     'all-orders': { table: 'orders' },
     'own-orders': { table: 'orders', rows: 'orders.owner = :user.id' },
     'small-orders': { table: 'orders', rows: 'orders.money < 5000' },
-    'region-orders': { table: 'orders', rows: `orders.owner in (${myRegionsStaff})` },
+    'region-orders': {
+      table: 'orders',
+      rows: `orders.owner in (${myRegionsStaff})`,
+      description: 'the salesman is in their region',
+    },
     'supplied-orders': {
       table: 'orders',
       rows: `orders.id in (select order_id from order_items where product_id in (${myProducts}))`,
       columns: ['owner', 'status', 'placed_on', 'revision'],
+      description: 'the order has their produce',
     },
     client: { table: 'orders', columns: ['client'] },
     'supplied-items': { table: 'order_items', rows: `order_items.product_id in (${myProducts})` },

@@ -22,6 +22,10 @@ declare global {
     }
   }
 
+  class Client {
+    email: string
+  }
+  const email: string
   class Order {
     id: number
     owner: string

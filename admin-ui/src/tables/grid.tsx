@@ -165,7 +165,12 @@ export function Grid({ status }: { status: Status }): ReactNode {
               <span className="unseen">{`${name}, ${ACTION_LABELS[action]}: `}</span>
               <Lines
                 rules={theirs.filter((rule) => bearsOn(rule, action))}
-                fallback={fallbackOf(status, action, closure)}
+                fallback={
+                  // Its holders may be in a set that is found by SQL, or by name.
+                  closure === 'all' && !own(policy.userSets, name)
+                    ? t('No allow of its own')
+                    : fallbackOf(status, action, closure)
+                }
                 closure={closure}
                 target={target}
                 userSet={name}

@@ -59,9 +59,16 @@ function TableList(): ReactNode {
   if (all.length === 0) return <Empty icon="database" title={t('The database has no tables')} />
 
   function allowedTo({ table }: Status): ReactNode {
-    const allows = rulesOn(policy, table.name).filter(({ strategy }) => strategy.effect === 'allow')
-    const sets = [...new Set(allows.map(({ strategy }) => strategy.userSet))]
-    return sets.length > 0 && <Muted>{t('Allows for {{sets}}', { sets: someOf(sets, 3) })}</Muted>
+    const strategies = rulesOn(policy, table.name).map(({ strategy }) => strategy)
+    const allows = strategies.filter(({ effect }) => effect === 'allow')
+    const named = (allows.length > 0 ? allows : strategies).map(({ userSet }) => userSet)
+    if (named.length === 0) return null
+    const values = { sets: someOf([...new Set(named)], 3) }
+    return (
+      <Muted>
+        {allows.length > 0 ? t('Allows for {{sets}}', values) : t('Limits for {{sets}}', values)}
+      </Muted>
+    )
   }
 
   return (

@@ -23,6 +23,11 @@ export function describeRows({ strategy, right }: Rule, target: Target): string 
   const condition = conditionWords(right, strategy.right, target)
   if (strategy.effect === 'deny' && right.columns) {
     const columns = someOf(right.columns)
+    if (typeof right.mask === 'object') {
+      return condition
+        ? t('{{columns}} partly masked where {{condition}}', { columns, condition })
+        : t('{{columns}} partly masked', { columns })
+    }
     return condition
       ? t('Without {{columns}} where {{condition}}', { columns, condition })
       : t('Without {{columns}}', { columns })

@@ -37,9 +37,10 @@ export function StatusBadges({ status }: { status: Status }): ReactNode {
 
 export function describeStatus({ standing, parents, guardedParent, writesClosed }: Status): string {
   if (standing === 'open' && guardedParent) {
-    return t('Its parent {{table}} is guarded, but these rows are not.', {
-      table: guardedParent.parent,
-    })
+    const values = { table: guardedParent.parent }
+    return writesClosed
+      ? t('Its parent {{table}} is guarded, but everyone reads these rows.', values)
+      : t('Its parent {{table}} is guarded, but these rows are not.', values)
   }
   const open = writesClosed
     ? t('Everyone reads every row. Writes need an allow.')
@@ -51,7 +52,7 @@ export function describeStatus({ standing, parents, guardedParent, writesClosed 
     partly: t('Closed on some functions. The others give every row.'),
     open,
     shared: open,
-    view: t('A view of a guarded table is refused, unless the application trusts it.'),
+    view: t('It shows what the user may read of its tables.'),
   }[standing]
 }
 
@@ -91,7 +92,10 @@ export function Fixes({ status }: { status: Status }): ReactNode {
         <Fix
           table={table}
           label={t('Follow {{table}}', { table: key.parent })}
-          done={t('In the draft, {{table}} follows {{parent}}.', { table, parent: key.parent })}
+          done={t(
+            'In the draft, {{table}} follows {{parent}}: a user reads a row only with its parent.',
+            { table, parent: key.parent },
+          )}
           change={(policy) => withFollows(policy, table, [followBy(key)])}
         />
       )}
