@@ -26,7 +26,9 @@ describeEachDriver((name) => {
   ])('%s leaves no connection, lock or transaction behind', async (_, sql) => {
     const app = await site.guard(own, oneConnection)
     const before = await contentOf(site.bare)
-    for (let count = 0; count < 3; count++) await expect(app.query(sql)).rejects.toThrow()
+    // Under Jest, better-sqlite3's own errors can be of another realm, which toThrow() misses.
+    for (let count = 0; count < 3; count++)
+      await expect(app.query(sql)).rejects.toHaveProperty('stack')
     expect(await contentOf(site.bare)).toEqual(before)
     await expectRecovered(site, app)
   })

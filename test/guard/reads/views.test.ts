@@ -175,12 +175,15 @@ describeEachDatabase((name) => {
     async (table) => {
       const app = await site.shared([allow('docs*', 'team = :user.id')])
       const sql = `select * from ${table}`
-      const { message, driverError } = await site.bare.query(sql).catch((error) => error)
-      await expect(app.query(sql)).rejects.toMatchObject({
+      // On SQLite, TypeORM 0.3 passes the driver's error on as it is.
+      const factsOf = ({ message, query, code, driverError }) => [
         message,
-        query: sql,
-        driverError: { code: driverError.code },
-      })
+        query,
+        driverError?.code ?? code,
+      ]
+      const expected = await site.bare.query(sql).catch(factsOf)
+      expect(expected[0]).toContain(table)
+      expect(await app.query(sql).catch(factsOf)).toEqual(expected)
     },
   )
 
