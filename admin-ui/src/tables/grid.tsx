@@ -143,6 +143,11 @@ export function Grid({ status }: { status: Status }): ReactNode {
     const { name, set } = audience
     const sets = widerSets(policy, audience).add(name)
     const theirs = rules.filter(({ strategy }) => sets.has(strategy.userSet))
+    const isAllowed = (action: Action): boolean =>
+      actions.some((each) => each.action === action && each.closure !== 'all') ||
+      theirs.some((rule) => rule.strategy.effect === 'allow' && bearsOn(rule, action))
+    const lacksRead = (action: Action): boolean =>
+      (action === 'update' || action === 'delete') && isAllowed(action) && !isAllowed('read')
     return (
       <tr key={name}>
         <th scope="row">
@@ -175,6 +180,7 @@ export function Grid({ status }: { status: Status }): ReactNode {
                 target={target}
                 userSet={name}
               />
+              {lacksRead(action) && <small>{t('No effect without an allow to read')}</small>}
             </button>
           </td>
         ))}
