@@ -29,6 +29,8 @@ export function Dialog(props: Props): ReactNode {
       ref={ref}
       className={props.wide ? 'wide' : undefined}
       aria-labelledby={titleId}
+      // "close" comes a moment after Escape, and would shut a dialog that was opened again meanwhile.
+      onCancel={(event) => event.target === event.currentTarget && props.onClose()}
       onClose={props.onClose}
     >
       <form
