@@ -6,26 +6,27 @@
 //   after:  x IN (SELECT COALESCE(id) AS id FROM ...)
 
 import { sql } from './fragment'
-import type { ColumnUse, Outline, QueryScope } from './outline'
+import type { ColumnUse, Outline, QueryScope, TableUse } from './outline'
 import type { Splice } from './splice'
-import { END, words, type Span } from './token'
+import { contains, END, words, type Span } from './token'
 
 const QUANTIFIERS = words('IN ANY SOME ALL')
 const PREFIXES = words('BINARY NOT')
 
-/** `hasDerivedTable` picks the subqueries that read a derived table of the guard's making. */
+/** The guard reads `copied` through derived tables. Any CTE may hold one of them. */
 export function keepFiltersOfIn(
   outline: Outline,
   splice: Splice,
-  hasDerivedTable: (subquery: Span) => boolean,
+  copied: readonly TableUse[],
 ): void {
   const { dialect, tokens, subqueries } = outline
-  if (dialect.name !== 'mysql' || dialect.server === 'mariadb') return
+  if (dialect.name !== 'mysql' || dialect.server === 'mariadb' || copied.length === 0) return
+  const derived = [...copied, ...outline.tables.filter(({ cte }) => cte)]
   for (const subquery of subqueries) {
     let before = subquery.from - 1
     while (tokens[before]?.key === '(') before--
     const isCompared = subquery.role === 'rows' && QUANTIFIERS.has((tokens[before] ?? END).key)
-    if (!isCompared || !hasDerivedTable(subquery)) continue
+    if (!isCompared || !derived.some(({ nameAt }) => contains(subquery, nameAt))) continue
     // A grouped subquery is compared after its rows are found, so with no such index.
     const scopes = subquery.scopes.filter(({ groupBy, having }) => !groupBy && !having)
     if (scopes.some(({ items }) => items.some(({ to }) => tokens[to - 1]?.key === '*'))) {

@@ -20,7 +20,7 @@ export interface Following {
 
 export type FollowEntry = NonNullable<Policy['follows']>[string]
 
-export function followsIn(entry: FollowEntry): Follow[] {
+function followsIn(entry: FollowEntry): Follow[] {
   return [entry].flat().map((each) => (typeof each === 'string' ? { column: each } : each))
 }
 

@@ -5,7 +5,6 @@
 import { sql, TRUE, type Sql } from '../../sql/fragment'
 import { keepFiltersOfIn } from '../../sql/mysql-in-subqueries'
 import type { TableUse } from '../../sql/outline'
-import { contains } from '../../sql/token'
 import type { RowName } from '../../strategies/conditions/bound-condition'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
@@ -60,9 +59,8 @@ export function protectInSubqueries(
     (read) =>
       fenced.has(read) || (read.rules.maskedColumns.length > 0 && !read.rules.isSelfContained),
   )
-  if (copied.length === 0) return
-  const tables = [...copied.map(({ table }) => table), ...outline.tables.filter(({ cte }) => cte)]
-  keepFiltersOfIn(outline, splice, (span) => tables.some(({ nameAt }) => contains(span, nameAt)))
+  const tables = copied.map(({ table }) => table)
+  keepFiltersOfIn(outline, splice, tables)
 }
 
 /** Merged, a BIT that is grouped by comes as a number. */

@@ -48,6 +48,13 @@ export function assignedCells(rewrite: Rewrite, target: Target): AssignedCell[] 
   return cells
 }
 
+/** The columns that an update or an upsert may change. */
+export function updatedColumns(rewrite: Rewrite, target: Target): (Column | undefined)[] {
+  return assignedCells(rewrite, target).flatMap(({ column, keeps }) =>
+    keeps === TRUE ? [] : [column],
+  )
+}
+
 function describeCell(
   rewrite: Rewrite,
   target: Target,

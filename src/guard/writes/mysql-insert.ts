@@ -8,6 +8,7 @@ import { words } from '../../sql/token'
 import type { Column } from '../../catalog/schema'
 import { INSERT_ID, VERDICT, type Checks } from '../plan'
 import type { Rewrite } from '../rewrite'
+import { updatedColumns } from './assigned-cells'
 import {
   areSame,
   canChangeRights,
@@ -15,7 +16,6 @@ import {
   requiredOfNewRow,
   requiredToBeReadable,
   requiredAfterUpdate,
-  updatedColumns,
   requiredOfUpdatedRow,
 } from './requirements'
 import { wrapQuery } from './fills'

@@ -8,7 +8,7 @@ import { and, FALSE, or, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { RowName } from '../../strategies/conditions/bound-condition'
 import type { ReferenceRule } from '../../strategies/parent-rules'
 import type { Rewrite } from '../rewrite'
-import { assignedCells, type AssignedCell } from './assigned-cells'
+import { assignedCells, updatedColumns, type AssignedCell } from './assigned-cells'
 import { isAlwaysFilled } from './fills'
 import { insertedValues, offeredValues } from './inserted-masks'
 import type { SentValue } from './sent-values'
@@ -39,9 +39,7 @@ export function setsUnfollowedKey(rewrite: Rewrite, target: Target): boolean {
 }
 
 function rulesSetByUpdate(rewrite: Rewrite, target: Target): ReferenceRule[] {
-  const changed = assignedCells(rewrite, target).flatMap(({ column, keeps }) =>
-    keeps === TRUE ? [] : [column],
-  )
+  const changed = updatedColumns(rewrite, target)
   return target.rules.references.filter((rule) => changed.length > 0 && isAmong(rule, changed))
 }
 

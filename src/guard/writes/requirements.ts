@@ -1,7 +1,7 @@
 // Lists what the rights require of a row, before and after a write. A check afterwards is left out
 // only where no assigned column can change its outcome. An unknown column counts as one that can.
 
-import { FALSE, or, signatureOf, sql, TRUE } from '../../sql/fragment'
+import { FALSE, or, signatureOf, sql } from '../../sql/fragment'
 import type { Assignment } from '../../sql/outline'
 import type { RowName } from '../../strategies/conditions/bound-condition'
 import type { Action } from '../../policy/policy'
@@ -9,7 +9,7 @@ import type { Column } from '../../catalog/schema'
 import type { Requirement } from '../../strategies/requirement'
 import type { TableRules } from '../../strategies/table-rules'
 import type { Rewrite } from '../rewrite'
-import { assignedCells } from './assigned-cells'
+import { assignedCells, updatedColumns } from './assigned-cells'
 import { isAlwaysFilled } from './fills'
 import { maskRequirements } from './inserted-masks'
 import { keysAfterUpdate, keysBeforeUpdate, keysOfNewRow, setsUnfollowedKey } from './references'
@@ -36,13 +36,6 @@ export function requiredToBeReadable({ rules, row }: Target): WriteRequirement[]
   return withAttempt(rules, 'update', [
     { holds: rules.rows('read', row), strategies: [], failure: 'the key belongs to a hidden row' },
   ])
-}
-
-/** The columns that an update or an upsert may change. */
-export function updatedColumns(rewrite: Rewrite, target: Target): (Column | undefined)[] {
-  return assignedCells(rewrite, target).flatMap(({ column, keeps }) =>
-    keeps === TRUE ? [] : [column],
-  )
 }
 
 /** What a row must meet for these assignments, before they are made. */

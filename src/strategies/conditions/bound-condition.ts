@@ -6,7 +6,6 @@ import { getOrAdd } from '../../collections'
 import { sql, type Sql } from '../../sql/fragment'
 import { keepFiltersOfIn } from '../../sql/mysql-in-subqueries'
 import type { TableUse } from '../../sql/outline'
-import { contains } from '../../sql/token'
 import { Splice } from '../../sql/splice'
 import type { Catalog } from '../../catalog/catalog'
 import type { Condition } from './condition'
@@ -168,10 +167,7 @@ export class BoundCondition implements RowCondition {
       if (table.aliasAt === undefined && !renamed.includes(table))
         splice.addAfter(table.span.to - 1, `AS ${this.catalog.dialect.quote(table.alias)}`)
     }
-    if (copied.length > 0) {
-      const tables = [...copied, ...outline.tables.filter(({ cte }) => cte)]
-      keepFiltersOfIn(outline, splice, (span) => tables.some((each) => contains(span, each.nameAt)))
-    }
+    keepFiltersOfIn(outline, splice, copied)
     for (const use of parameters)
       splice.replace(use.list ?? { from: use.at, to: use.at + 1 }, this.bind(use))
     return sql`(${splice.copy({ from: 0, to: outline.tokens.length })})`
