@@ -24,6 +24,9 @@ module.exports = {
     '^data-rbac$': '<rootDir>/src/index.ts',
     '^data-rbac/(fastify|express)$': '<rootDir>/src/plugins/$1/index.ts',
   },
+  setupFilesAfterEnv: process.env.PREPARED_STATEMENTS
+    ? ['<rootDir>/test/support/always-prepare.js']
+    : [],
   globalSetup: '<rootDir>/test/support/check-databases.js',
   globalTeardown: '<rootDir>/test/support/report-skipped.js',
 }

@@ -23,6 +23,8 @@ export interface DataRbacOptions {
   trustedFunctions?: readonly string[]
   /** Functions that never fail for a row's values, so conditions with them keep their indexes. */
   leakproofFunctions?: readonly string[]
+  /** On PostgreSQL, sends frequent statements as prepared ones. Older poolers can't carry them. */
+  preparedStatements?: boolean
   /** How long a SQL user set's members are remembered: 1,000 ms by default. */
   userSetCacheMs?: number
   /** How long a SQL user set may take: 5,000 ms by default. */
@@ -76,6 +78,7 @@ const RULES: Record<keyof DataRbacOptions, Rule> = {
   trustedViews: names,
   trustedFunctions: names,
   leakproofFunctions: names,
+  preparedStatements: flag,
   userSetCacheMs: wholeNumber(0),
   userSetTimeoutMs: wholeNumber(1),
   storePollMs: wholeNumber(1),

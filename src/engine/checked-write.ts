@@ -28,6 +28,7 @@ export async function runCheckedWrite(
   const denial = (number: number): DataRbacError => denialOf(plan.denials[number - 1] ?? LOST_ROW)
   const send = async (template: Template): Promise<Result> => {
     const { text, parameters } = connections.bind(template, grant, appSql)
+    connections.preparer?.count(text)
     try {
       return (await connection.send(text, parameters, true)) as Result
     } catch (error) {

@@ -5,10 +5,11 @@ import type { Sql } from '../sql/fragment'
 import { toTemplate, type Template } from '../sql/template'
 import { bindTemplate } from '../strategies/bind'
 import type { Catalog } from '../catalog/catalog'
+import type { DataRbacOptions } from '../options'
 import type { Session } from '../database'
 import type { Grant } from '../strategies/grant'
 import type { AppSql } from './statement'
-import type { Driver, SqlText } from './drivers/driver'
+import type { Driver, Preparer, SqlText } from './drivers/driver'
 import type { ContextStorage, Operation } from './context'
 import { ConnectionMonitor } from './monitor'
 import type { Adapter, Connection } from './connection'
@@ -31,17 +32,19 @@ export class Connections {
   readonly transactions = new WeakMap<object, Transaction>()
   readonly driver: Driver
   readonly monitor: ConnectionMonitor
+  readonly preparer: Preparer | undefined
 
   constructor(
     readonly adapter: Adapter,
     readonly context: ContextStorage,
-    leakproofFunctions: readonly string[] = [],
+    { leakproofFunctions = [], preparedStatements = false }: DataRbacOptions,
   ) {
     const { dialect } = adapter.driver
     const added = leakproofFunctions.map((name) => name.toUpperCase())
     const leakproof = new Set([...dialect.leakproof, ...added])
     this.driver = { ...adapter.driver, dialect: { ...dialect, leakproof } }
     this.monitor = new ConnectionMonitor(this.driver)
+    this.preparer = this.driver.preparer?.(preparedStatements)
   }
 
   inTransaction(connection: Connection): boolean {

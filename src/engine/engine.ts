@@ -54,7 +54,7 @@ export async function startEngine(options: DataRbacOptions, adapter: Adapter): P
   }
   const context = new ContextStorage()
   const events = createEvents(logger, (work) => context.outside(work))
-  const connections = new Connections(adapter, context, options.leakproofFunctions)
+  const connections = new Connections(adapter, context, options)
   const { driver } = connections
   const database = createDatabase(connections)
   const catalog = await LiveCatalog.open(connections, database, logger)

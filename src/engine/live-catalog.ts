@@ -148,6 +148,10 @@ export class LiveCatalog {
       this.checkedNames.clear()
       this.current = this.catalogOf(schema)
     }
+    await this.connections.preparer?.follow(this.current, session).catch((error: unknown) => {
+      const message = `Cannot read the statistics, so nothing is prepared: ${messageOf(error)}`
+      this.logger.warn({ err: error }, message)
+    })
     return this.current
   }
 

@@ -82,6 +82,7 @@ export class StatementRunner {
     const { write, widened, refusal } = planned.plan
     if (!write) {
       const { text, parameters } = this.bind(planned)
+      connections.preparer?.count(text)
       const sending = connection.send(text, parameters, wantsResult)
       if (refusal) return sending.then(() => Promise.reject(refusal))
       if (!widened) return sending

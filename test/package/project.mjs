@@ -11,10 +11,10 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs'
-import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { setTimeout as delay } from 'node:timers/promises'
+import { freePort } from '../support/programs.js'
 import { root } from './samples.cjs'
 
 // Under `npm run`, these would tie a nested npm to this checkout, and a nested test run to this one.
@@ -95,12 +95,4 @@ async function serve(cwd, args, visit) {
     app.kill()
     await exited
   }
-}
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address()
-  await once(server.close(), 'close')
-  return port
 }

@@ -3,6 +3,7 @@
 import type { WriteSupport } from '../../guard/plan'
 import type { Dialect } from '../../sql/dialect'
 import type { Row, Session } from '../../database'
+import type { Catalog } from '../../catalog/catalog'
 import type { Relation, Schema } from '../../catalog/schema'
 import type { Conceal } from '../query-errors'
 import type { Sql } from '../../sql/fragment'
@@ -17,6 +18,14 @@ export interface Watcher {
   /** The statement waits for the promise, and fails with it. */
   beforeStatement(client: object): Promise<void> | undefined
   onError(client: object, error: object): void
+}
+
+/** Has the clients prepare the statements that come often. */
+export interface Preparer {
+  /** Hears of each guarded text just before it is sent. No other text is prepared. */
+  count(text: string): void
+  /** Hears of each reading of the catalog, and may use the session. */
+  follow(catalog: Catalog, session: Session): Promise<void>
 }
 
 export interface Spare {
@@ -63,6 +72,8 @@ export interface Driver {
   watchWith(watcher: Watcher): void
   /** The same for a connection that may have been lent before. */
   watch(client: object): void
+  /** Turns prepared statements on or off. Absent where they would be no faster, or change values. */
+  preparer?(isWanted: boolean): Preparer | undefined
   /** Why the guard can't rely on how this connection reads or runs SQL, if it can't. */
   findUnreadable(client: object): Promise<string | undefined>
   /** Takes the values that the user may not see out of the driver's error. */

@@ -1,17 +1,21 @@
 // Follows the statements, errors and transaction status of pg clients. Its listeners come before
 // pg's own, so an error is concealed before anyone else can read it.
-import type { EventEmitter } from 'node:events'
 import type { Row } from '../../database'
+import { PreparedSession, type QueryConfig } from '../prepared/postgres-session'
+import type { PostgresTexts } from '../prepared/postgres-texts'
+import type { QueryClass, Wire } from '../prepared/postgres-wire'
 import type { Watcher } from './driver'
 
 export type Results = { rows: Row[] } | { rows: Row[] }[]
 
 export interface Client {
   /** The wire protocol's messages. pg-native has none. */
-  readonly connection?: EventEmitter
+  readonly connection?: Wire
+  readonly pipeline?: boolean
+  readonly binary?: boolean
   readonly readyForQuery?: boolean
   getTransactionStatus?(): string | null
-  query: (text: string, values?: unknown[]) => Promise<Results>
+  query: (source: string | QueryConfig, values?: unknown[]) => Promise<Results>
   connect(): Promise<unknown>
   end(): Promise<void>
   on(event: 'error', listener: () => void): unknown
@@ -25,13 +29,17 @@ interface Watched {
   readonly query: Client['query']
   status?: string
   lastError?: object
+  prepared?: PreparedSession<Results>
 }
 
 const IDLE = 'I'
+const IN_TRANSACTION = 'T'
 const watches = new WeakMap<object, PostgresWatch>()
 
 export class PostgresWatch {
   watcher: Watcher | undefined
+  /** Set while statements are to be prepared. */
+  texts: PostgresTexts | undefined
   private readonly pools = new WeakSet<WatchedPool>()
   private readonly clients = new WeakMap<Client, Watched>()
 
@@ -63,7 +71,7 @@ export class PostgresWatch {
       throw error
     }
     const send: typeof query = client.connection
-      ? query
+      ? (...given) => this.sendPrepared(client, watched, ...given) ?? query(...given)
       : (...given) => query(...given).catch(rethrow)
     client.connection?.prependListener('errorMessage', onError)
     client.connection?.prependListener(
@@ -71,11 +79,28 @@ export class PostgresWatch {
       ({ status }: { status: string }) => (watched.status = status),
     )
     client.query = (...given) => {
-      // A stream, or a call with a callback, gives no promise.
-      if (typeof given[0] !== 'string' || typeof given.at(-1) === 'function') return query(...given)
+      if (!givesPromise(given)) return query(...given)
       const waiting = this.watcher?.beforeStatement(client)
       return waiting ? waiting.then(() => send(...given)) : send(...given)
     }
+  }
+
+  private sendPrepared(
+    client: Client,
+    watched: Watched,
+    source: string | QueryConfig,
+    values?: unknown[],
+  ): Promise<Results> | undefined {
+    const { texts } = this
+    const { connection } = client
+    if (!texts || !connection || client.pipeline || client.binary) return undefined
+    // Only of an idle client is it known whether the statement will run inside a transaction.
+    const status = client.readyForQuery ? watched.status : undefined
+    if (status !== IDLE && status !== IN_TRANSACTION) return undefined
+    const { Query } = client.constructor as { Query?: QueryClass }
+    if (!Query) return undefined
+    watched.prepared ??= new PreparedSession(connection, Query, watched.query)
+    return watched.prepared.send(texts, source, values, status === IN_TRANSACTION)
   }
 
   /** Runs a statement that the watcher doesn't hold back. */
@@ -93,4 +118,13 @@ export class PostgresWatch {
   isLastError(client: Client, error: unknown): boolean {
     return error !== undefined && this.clients.get(client)?.lastError === error
   }
+}
+
+/** A stream, or a call with a callback, gives none. */
+function givesPromise(given: readonly unknown[]): boolean {
+  const [source] = given
+  if (typeof given.at(-1) === 'function') return false
+  if (typeof source === 'string') return true
+  const { text, submit, callback } = Object(source) as Record<string, unknown>
+  return typeof text === 'string' && !submit && !callback
 }

@@ -10,6 +10,7 @@ import {
   loadUncommittedSchema,
   type Lookup,
 } from '../../catalog/read-postgres'
+import { PostgresTexts } from '../prepared/postgres-texts'
 import { PostgresWatch, type Client, type Results, type WatchedPool } from './postgres-watch'
 
 interface Pool extends WatchedPool {
@@ -94,6 +95,7 @@ export async function openPostgres(pools: PostgresPools): Promise<Driver> {
     firstClient: start.client,
     reopen: async () => void (start = await open()),
     watchWith: (watcher) => void (watch.watcher = watcher),
+    preparer: (isWanted) => (watch.texts = isWanted ? new PostgresTexts() : undefined),
     watch: (client) => watch.add(client as Client),
     findUnreadable: async (client) =>
       unreadable(settingsIn(await watch.queryPast(client as Client, SETTINGS))),

@@ -1,10 +1,9 @@
-import { execFile, execFileSync } from 'node:child_process'
-import { once } from 'node:events'
+import { execFile } from 'node:child_process'
 import { appendFileSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs'
-import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { delimiter, join } from 'node:path'
 import { promisify } from 'node:util'
+import { freePort, unprivileged } from '../../support/programs'
 
 // Debian keeps the server's programs off the PATH, in a folder for each version.
 const DEBIAN = '/usr/lib/postgresql'
@@ -22,21 +21,6 @@ export function describeWithPostgresPrograms(title, body) {
   if (process.env.REQUIRE_ALL_DATABASES) throw new Error(`For the replica tests, ${advice}.`)
   process.stdout.write(`Skipped "${title}". To run it, ${advice}.\n`)
   return describe.skip(title, body)
-}
-
-/** PostgreSQL refuses to run as root. */
-function unprivileged() {
-  if (process.getuid?.() !== 0) return undefined
-  const id = (flag) => Number(execFileSync('id', [flag, 'nobody']))
-  return { uid: id('-u'), gid: id('-g') }
-}
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address()
-  await once(server.close(), 'close')
-  return port
 }
 
 /** A primary and a streaming standby in a temporary folder, as TypeORM's `replication` option. */

@@ -1,0 +1,100 @@
+// Decides whether a text can be prepared and still do what it would do unprepared, and for which
+// parameters a shared plan is good enough. A text that can't be read is not prepared.
+import type { Catalog } from '../../catalog/catalog'
+import type { SkewedColumn } from '../../catalog/read-postgres-skew'
+import { DataRbacError } from '../../errors'
+import { isName, nameOf } from '../../sql/lexer'
+import type { Outline } from '../../sql/outline'
+import { readStatement } from '../../sql/read-statement'
+import { words } from '../../sql/token'
+
+export interface Preparable {
+  /**
+   * PostgreSQL fixes a parameter's type when it prepares. After a migration from `date` to
+   * `timestamp`, a prepared UPDATE would silently drop the time. This query's result changes with any
+   * column of the statement's tables, and the server then raises an error.
+   */
+  readonly typeCheck: string | undefined
+  /** A statement with one of these among its parameters needs a plan of its own. */
+  readonly unusualValues: ReadonlySet<string>
+}
+
+const PLANNED_VERBS = words('SELECT WITH INSERT UPDATE DELETE (')
+const STARTS_CONDITIONS = words('WHERE ON USING HAVING')
+// The server reads a date or a time once, by the clock and the time zone of that moment.
+const MAY_BE_A_MOMENT = /\d\W\d|\d{4}|\b(now|today|tomorrow|yesterday)\b/i
+
+export function preparableOf(
+  text: string,
+  catalog: Catalog,
+  skewed: readonly SkewedColumn[],
+): Preparable | undefined {
+  const outline = outlineOf(text, catalog)
+  if (!outline || !PLANNED_VERBS.has(outline.tokens[0]?.key ?? '')) return undefined
+  const holdsMoment = outline.tokens.some(
+    ({ kind, start, end }) => kind === 'string' && MAY_BE_A_MOMENT.test(text.slice(start, end)),
+  )
+  if (holdsMoment) return undefined
+  if (!outline.tokens.some(({ kind }) => kind === 'parameter'))
+    return { typeCheck: undefined, unusualValues: new Set() }
+
+  const compared = skewedInConditions(outline, catalog, skewed)
+  if (compared.some(({ hasUnusualRest }) => hasUnusualRest)) return undefined
+  return {
+    typeCheck: typeCheckOf(outline),
+    unusualValues: new Set(compared.flatMap(({ unusualValues }) => unusualValues)),
+  }
+}
+
+/** Which parameter meets which column is not known, so any of them counts. */
+export function hasUnusualValue(
+  { unusualValues }: Preparable,
+  values: readonly unknown[],
+): boolean {
+  const isUnusual = (value: unknown): boolean => {
+    if (typeof value === 'object') return Array.isArray(value) && value.some(isUnusual)
+    if (typeof value === 'boolean') return unusualValues.has(value ? 't' : 'f')
+    return unusualValues.has(String(value as string | number).toLowerCase())
+  }
+  return unusualValues.size > 0 && values.some(isUnusual)
+}
+
+function outlineOf(text: string, { dialect }: Catalog): Outline | undefined {
+  try {
+    return readStatement(text, dialect)
+  } catch (error) {
+    if (error instanceof DataRbacError) return undefined
+    throw error
+  }
+}
+
+function typeCheckOf({ tables, dialect }: Outline): string | undefined {
+  const names = tables
+    .filter(({ cte }) => !cte)
+    .map(({ schema, name }) =>
+      [schema ?? [], name]
+        .flat()
+        .map((part) => dialect.quote(part))
+        .join('.'),
+    )
+  const sources = [...new Set(names)].map((name, index) => `${name} t${index}`)
+  return sources.length > 0 ? `SELECT * FROM ${sources.join(', ')}` : undefined
+}
+
+/** Those of the statement's tables, and of the tables behind them, that it names after a WHERE or an ON. */
+function skewedInConditions(
+  { tables, tokens, text, dialect }: Outline,
+  catalog: Catalog,
+  skewed: readonly SkewedColumn[],
+): SkewedColumn[] {
+  const first = tokens.findIndex(({ key }) => STARTS_CONDITIONS.has(key))
+  const columns = new Set(
+    (first < 0 ? [] : tokens.slice(first))
+      .filter((token) => isName(token, dialect))
+      .map((token) => nameOf(token, text, dialect)),
+  )
+  const named = tables.flatMap(({ name }) => catalog.namesakes(name))
+  const behind = named.flatMap((relation) => [...catalog.dependenciesOf(relation).relations])
+  const names = new Set([...named, ...behind].map(({ name }) => name))
+  return skewed.filter(({ table, column }) => names.has(table) && columns.has(column))
+}
