@@ -1,12 +1,14 @@
-import { DATABASE_TITLES, printTable, ratio, withProcesses } from './harness'
+import { DATABASE_TITLES, printTable, withProcesses } from './harness'
 import type { Bench, Contender } from './harness'
 import { openHttpConnection, type HttpConnection } from './harness/http-client'
+import { cellsOf, contendersOn, type ContenderName } from './orders/contenders'
 import { READ_NAMES, READS, type Read } from './orders/queries'
 import type { ServerSetup } from './orders/server'
 import { ordersSite, turnOf, type Site } from './orders/site'
 
 const CONNECTIONS = 8
 const REQUESTS_A_TURN = 200
+const TARGETS = { guarded: { atLeast: 0.92 }, guardedPrepared: { atLeast: 1.1 } }
 
 /** A turn is a burst of requests, on all the connections at once. */
 function load(connections: HttpConnection[], site: Site, read: Read): Contender {
@@ -26,40 +28,37 @@ function load(connections: HttpConnection[], site: Site, read: Read): Contender 
   }
 }
 
+const perSecond = (rate: number): string => `${Math.round(rate).toLocaleString('en')} a second`
+
 export async function run(bench: Bench): Promise<void> {
   const rows: Record<string, string>[] = []
-  for (const database of bench.databases) {
+  for (const database of bench.databasesWithMysql) {
     const site = await ordersSite(bench, database)
-    const target = database === 'sqlite' ? {} : { atLeast: 0.92 }
     await withProcesses(async (start) => {
-      async function serve(contender: ServerSetup['contender']): Promise<HttpConnection[]> {
+      const servers = new Map<ContenderName, HttpConnection[]>()
+      for (const contender of [...contendersOn(database), 'contextAlone'] as const) {
+        if (contender === 'handWrittenPrepared' && database !== 'postgres') continue
         const server = await start<ServerSetup>('orders/server', { site, contender })
         const port = await server.result<number>('port')
-        return Promise.all(Array.from({ length: CONNECTIONS }, () => openHttpConnection(port)))
+        const opening = Array.from({ length: CONNECTIONS }, () => openHttpConnection(port))
+        servers.set(contender, await Promise.all(opening))
       }
-      const handWritten = await serve('handWritten')
-      const guarded = await serve('guarded')
-      const contextAlone = await serve('contextAlone')
       for (const read of READ_NAMES) {
-        const times = await bench.compare(
-          {
-            handWritten: load(handWritten, site, read),
-            guarded: load(guarded, site, read),
-            contextAlone: load(contextAlone, site, read),
-          },
-          { seconds: 4, checks: 1, warmUp: read === READ_NAMES[0] ? 25 : 3 },
-        )
-        const perSecond = Math.round((REQUESTS_A_TURN * 1000) / times.handWritten)
+        const loads = [...servers].map(([name, each]) => [name, load(each, site, read)] as const)
+        const times = await bench.compare(Object.fromEntries(loads), {
+          seconds: 0.9 * loads.length,
+          checks: 1,
+          warmUp: read === READ_NAMES[0] ? 40 : 8,
+        })
+        const rates = Object.entries(times).map(([name, ms]) => [name, (REQUESTS_A_TURN * 1000) / ms])
         rows.push({
           database: DATABASE_TITLES[database],
           work: READS[read],
-          'without the plugin': `${perSecond.toLocaleString('en')} a second`,
-          'data-rbac': ratio(times.handWritten / times.guarded, target),
-          'context alone': ratio(times.handWritten / times.contextAlone),
+          ...cellsOf(Object.fromEntries(rates), TARGETS, perSecond),
         })
       }
-      for (const connection of [...handWritten, ...guarded, ...contextAlone]) connection.close()
+      for (const connection of [...servers.values()].flat()) connection.close()
     })
   }
-  printTable('Requests a second, with a SQL user set (target: at least 0.92×)', rows)
+  printTable('Requests a second, with a SQL user set', rows)
 }

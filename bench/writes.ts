@@ -1,38 +1,39 @@
-import { DATABASE_TITLES, duration, printTable, ratio, withProcesses } from './harness'
-import type { Bench, DatabaseName } from './harness'
+import { DATABASE_TITLES, printTable, withProcesses, type Bench, type Process } from './harness'
+import { cellsOf, contendersOn, type ContenderName } from './orders/contenders'
 import { ordersSite } from './orders/site'
 import type { Write, WriterSetup } from './orders/writer'
 
-type Targets = Partial<Record<DatabaseName, number>>
-
-const CHECKED: Targets = { postgres: 1.5, mariadb: 2.5 }
-const WRITES: [Write, string, Targets][] = [
-  ['update', "update that leaves the right's columns alone", { postgres: 1.1, mariadb: 1.1 }],
-  ['checkedUpdate', 'checked update', CHECKED],
-  ['insert', 'checked insert', CHECKED],
-  ['bulkInsert', 'checked insert of 1,000 rows', CHECKED],
-]
+const WRITES: Record<Write, string> = {
+  update: 'plain update',
+  checkedUpdate: 'checked update',
+  insert: 'checked insert',
+  save: 'checked save()',
+  bulkInsert: 'insert of 1,000 rows',
+}
+const TARGETS = { guarded: { atMost: 1.2 }, guardedPrepared: { atMost: 1 } }
 
 export async function run(bench: Bench): Promise<void> {
   const rows: Record<string, string>[] = []
-  for (const database of bench.databases) {
+  for (const database of bench.databasesWithMysql) {
     const site = await ordersSite(bench, database)
+    // TypeORM's writes don't all work through mysql2's `execute`.
+    const names = contendersOn(database).filter(
+      (name) => database === 'postgres' || name !== 'handWrittenPrepared',
+    )
     await withProcesses(async (start) => {
-      const handWritten = await start<WriterSetup>('orders/writer', { site, isGuarded: false })
-      const guarded = await start<WriterSetup>('orders/writer', { site, isGuarded: true })
-      for (const [write, work, targets] of WRITES) {
-        const times = await bench.compare(
-          { handWritten: handWritten.runner(write), guarded: guarded.runner(write) },
-          { seconds: 2, checks: 3, warmUp: write === 'update' ? 5000 : 0 },
-        )
-        const atMost = targets[database]
-        rows.push({
-          database: DATABASE_TITLES[database],
-          work,
-          'hand-written': duration(times.handWritten),
-          'data-rbac': ratio(times.guarded / times.handWritten, { atMost }),
-          target: atMost ? ratio(atMost) : '',
+      const writers = new Map<ContenderName, Process>()
+      for (const [seat, contender] of names.entries()) {
+        const setup = { site, contender, seat, seats: names.length }
+        writers.set(contender, await start<WriterSetup>('orders/writer', setup))
+      }
+      for (const [write, work] of Object.entries(WRITES)) {
+        const runners = [...writers].map(([name, writer]) => [name, writer.runner(write)] as const)
+        const times = await bench.compare(Object.fromEntries(runners), {
+          seconds: 0.6 * names.length,
+          checks: 3,
+          warmUp: write === 'update' ? 5000 : write === 'bulkInsert' ? 0 : 1500,
         })
+        rows.push({ database: DATABASE_TITLES[database], work, ...cellsOf(times, TARGETS) })
       }
     })
   }

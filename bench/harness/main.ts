@@ -10,8 +10,8 @@ const DATABASES = ['postgres', 'mariadb', 'mysql8', 'sqlite'] as const
 const LIBRARY_SUITES = [
   'reads',
   'plans',
-  'peers',
   'http',
+  'tenants',
   'writes',
   'statements',
   'policy-size',

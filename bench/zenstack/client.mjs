@@ -12,15 +12,18 @@ import mysql from 'mysql2'
 import pg from 'pg'
 import typescript from 'typescript'
 
+const MYSQL = {
+  provider: 'mysql',
+  dialect: ({ url }) => new MysqlDialect({ pool: mysql.createPool(url) }),
+}
+
 const DRIVERS = {
   postgres: {
     provider: 'postgresql',
     dialect: ({ url }) => new PostgresDialect({ pool: new pg.Pool({ connectionString: url }) }),
   },
-  mariadb: {
-    provider: 'mysql',
-    dialect: ({ url }) => new MysqlDialect({ pool: mysql.createPool(url) }),
-  },
+  mariadb: MYSQL,
+  mysql: MYSQL,
   'better-sqlite3': {
     provider: 'sqlite',
     dialect: ({ database }) => new SqliteDialect({ database: new Sqlite(database) }),
@@ -57,15 +60,14 @@ async function generateSchema(provider) {
   }
 }
 
-/** A page and a key lookup. With `guarded` the policy plugin filters; without, the query does. */
-export async function openReads(options, guarded) {
+/** A page and a key lookup, filtered by the policy plugin. */
+export async function openReads(options) {
   const { provider, dialect } = DRIVERS[options.type]
   const plain = new ZenStackClient(await generateSchema(provider), { dialect: dialect(options) })
   const withPolicy = plain.$use(new PolicyPlugin())
-  const orders = (id) => (guarded ? withPolicy.$setAuth({ id }) : plain).order
-  const own = (owner) => (guarded ? {} : { owner })
+  const orders = (id) => withPolicy.$setAuth({ id }).order
   return {
-    page: (user) => orders(user).findMany({ where: own(user), orderBy: { id: 'desc' }, take: 20 }),
-    lookup: (user, id) => orders(user).findUnique({ where: { id, ...own(user) } }),
+    page: (user) => orders(user).findMany({ orderBy: { id: 'desc' }, take: 20 }),
+    lookup: (user, id) => orders(user).findUnique({ where: { id } }),
   }
 }
