@@ -5,7 +5,7 @@ import { connect, type Site } from './orders/site'
 
 export async function run(bench: Bench): Promise<void> {
   const rows: Record<string, string>[] = []
-  for (const database of bench.databases) {
+  for (const database of bench.databasesWithMysql) {
     const { options } = await bench.createDatabase(database)
     const site: Site = { options, ordersEach: bench.quick ? 20 : 100 }
     const dataSource = await connect(site)

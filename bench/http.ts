@@ -50,7 +50,10 @@ export async function run(bench: Bench): Promise<void> {
           checks: 1,
           warmUp: read === READ_NAMES[0] ? 40 : 8,
         })
-        const rates = Object.entries(times).map(([name, ms]) => [name, (REQUESTS_A_TURN * 1000) / ms])
+        const rates = Object.entries(times).map(([name, ms]) => [
+          name,
+          (REQUESTS_A_TURN * 1000) / ms,
+        ])
         rows.push({
           database: DATABASE_TITLES[database],
           work: READS[read],

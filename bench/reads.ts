@@ -37,7 +37,11 @@ function measure(bench: Bench, database: DatabaseName, site: Site, restricted?: 
         checks: 100,
         warmUp: read === READ_NAMES[0] ? 5000 : 1500,
       })
-      rows.push({ database: DATABASE_TITLES[database], work: READS[read], ...cellsOf(times, targets) })
+      rows.push({
+        database: DATABASE_TITLES[database],
+        work: READS[read],
+        ...cellsOf(times, targets),
+      })
     }
     return rows
   })

@@ -47,7 +47,9 @@ export async function seedItems(site: Site): Promise<void> {
         `insert into items (id, order_id, crates)
          select id + ${(nth - 1) * site.ordersEach * USERS}, id, ${nth} from orders order by id`,
       )
-    await dataSource.query(type === 'mariadb' ? 'analyze table items' : 'analyze')
+    await dataSource.query(
+      type === 'mariadb' || type === 'mysql' ? 'analyze table items' : 'analyze',
+    )
   } finally {
     await dataSource.destroy()
   }

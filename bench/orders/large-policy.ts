@@ -6,6 +6,8 @@ import { connect, turnOf, type Site } from './site'
 export interface PolicySize {
   readonly functions: number
   readonly members: number
+  /** Strategies to add to the first function, each for one member, or for a role that nobody has. */
+  readonly personal?: number
 }
 
 export interface PolicySetup extends PolicySize {
@@ -19,7 +21,7 @@ const numbered = <Value>(count: number, entry: (index: number) => [string, Value
   Object.fromEntries(Array.from({ length: count }, (_, index) => entry(index)))
 
 /** Ten strategies a function: the row filter, the mask, and eight for teams, on a right of its own. */
-export function policyOfSize({ functions, members }: PolicySize): Policy {
+export function policyOfSize({ functions, members, personal = 0 }: PolicySize): Policy {
   const strategies: Policy['strategies'] = {}
   for (let index = 0; index < functions; index++) {
     const tied = { functions: [`function-${index}`], userSet: 'salesmen' }
@@ -31,9 +33,17 @@ export function policyOfSize({ functions, members }: PolicySize): Policy {
       strategies[`team-${index}-${nth}`] = { ...tied, userSet, right, effect: 'allow' }
     }
   }
+  for (let nth = 0; nth < personal; nth++) {
+    const tied = { functions: ['function-0'], userSet: `personal-${nth}` }
+    strategies[`personal-${nth}`] = { ...tied, right: 'own', effect: 'restrict' }
+  }
   return {
     version: 1,
-    roles: { salesman: {}, ...numbered(TEAMS, (n) => [`team-${n}`, { inherits: ['salesman'] }]) },
+    roles: {
+      salesman: {},
+      unheld: {},
+      ...numbered(TEAMS, (n) => [`team-${n}`, { inherits: ['salesman'] }]),
+    },
     members: numbered(members, (n) => [`user-${n}`, [`team-${n % TEAMS}`]]),
     functions: numbered(functions, (n) => [
       `function-${n}`,
@@ -42,6 +52,10 @@ export function policyOfSize({ functions, members }: PolicySize): Policy {
     userSets: {
       salesmen: { role: 'salesman' },
       ...numbered(TEAMS, (n) => [`team-${n}`, { role: `team-${n}` }]),
+      ...numbered(personal, (n) => [
+        `personal-${n}`,
+        n % 2 ? { users: [`user-${n}`] } : { role: 'unheld' },
+      ]),
     },
     rights: {
       own: { table: 'orders', rows: 'orders.owner = :user.desk' },

@@ -1,5 +1,5 @@
 import type { CompiledStrategy } from '../strategies/compiled-policy'
-import { closes } from '../strategies/table-rules'
+import { closes } from '../strategies/governance'
 import { ACTIONS, type Action, type Strategy } from '../policy/policy'
 import type { Relation } from '../catalog/schema'
 import { groupBy } from '../collections'

@@ -153,7 +153,7 @@ function actorIn({ user, route, ip }: AccessRequest, name: string | undefined): 
 
 function unchecked(policy: CompiledPolicy, { user, ip }: AccessRequest): Grant {
   const request = { user: isUser(user) ? user : { id: '' }, function: '', ip }
-  return { ...buildGrant(policy, request, new Set(), NO_SETS), unchecked: true }
+  return Object.assign(buildGrant(policy, request, new Set(), NO_SETS), { unchecked: true })
 }
 
 function unauthenticated(user: unknown): DataRbacError {

@@ -2,7 +2,9 @@
 // date, or that lacks a name which the statement uses: the catalog is read first.
 import { DataRbacError, unsupportedSql } from '../errors'
 import type { Plan, UnknownNames, PlanInputs } from '../guard/plan'
-import { withoutNumerals } from '../sql/numerals'
+import { getOrAdd } from '../collections'
+import { NumeralFinder } from '../sql/numerals'
+import type { Catalog } from '../catalog/catalog'
 import type { Relation } from '../catalog/schema'
 import type { Session } from '../database'
 import type { Grant } from '../strategies/grant'
@@ -27,6 +29,16 @@ const NOTHING: UnknownNames = { schemas: [], names: [] }
 const REDEFINED: UnknownNames = { schemas: [], names: [] }
 const UNCHANGED: Plan = { restricted: [] }
 const PLAIN_CONTROL = /^[\w ]{5,60}$/
+
+const numeralFinders = new WeakMap<Catalog, NumeralFinder>()
+
+function numeralFinderOf(catalog: Catalog): NumeralFinder {
+  return getOrAdd(numeralFinders, catalog, () => {
+    const { dialect, relations } = catalog
+    const keys = relations.flatMap(({ primaryKey }) => (primaryKey.length === 1 ? primaryKey : []))
+    return new NumeralFinder(dialect, new Set(keys.map((name) => dialect.columnKey(name))))
+  })
+}
 
 function purposeOf({ effect, operation }: Statement): PlanInputs['purpose'] {
   if (effect !== 'write') return 'run'
@@ -141,17 +153,19 @@ export class PlanFinder {
     )
   }
 
-  /** One plan for all the statements that differ only in the numbers of their conditions. */
+  /** One plan for all the statements that differ only in their numbers. */
   private planForAnyNumbers(
     inputs: PlanInputs,
     appSql: AppSql,
     isFresh: boolean,
   ): Omit<Planned, 'grant'> | undefined {
+    if (!inputs.catalog.dialect.getsNumbersInline || appSql.named) return undefined
     try {
-      const general = appSql.named ? undefined : withoutNumerals(appSql, inputs.catalog.dialect)
+      const general = numeralFinderOf(inputs.catalog).takeOut(appSql)
       if (!general) return undefined
       const plan = this.planOf(inputs, general, isFresh)
-      return { plan, appSql: { ...appSql, values: general.values, hasNumerals: true } }
+      const { text, parameters } = appSql
+      return { plan, appSql: { text, parameters, values: general.values, hasNumerals: true } }
     } catch (error) {
       // A refusal must speak of the application's own text, so that is planned next.
       if (error instanceof DataRbacError) return undefined

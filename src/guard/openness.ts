@@ -2,6 +2,7 @@
 // need not be refused. The answer is no if any deny applies, or if a table needs an allow and the
 // user lacks one for all its rows, columns and actions.
 
+import { getOrAdd } from '../collections'
 import type { CompiledPolicy } from '../strategies/compiled-policy'
 import { tablesIn } from '../strategies/governance'
 import type { GrantShape } from '../strategies/grant'
@@ -9,6 +10,7 @@ import { ACTIONS } from '../policy/policy'
 import type { PlanInputs } from './plan'
 
 const known = new WeakMap<GrantShape | CompiledPolicy, boolean>()
+const closedTables = new WeakMap<GrantShape['tied'], readonly string[]>()
 
 /** Whether the user may do anything with every table. It asks no catalog, which may be stale. */
 export function isWhollyOpen({ shape, policy }: Pick<PlanInputs, 'shape' | 'policy'>): boolean {
@@ -31,10 +33,10 @@ function allowsEverything({ policy, tied, applied, tenant }: GrantShape): boolea
   const allowed = new Set(
     whole.flatMap(({ right, actions }) => actions.map((action) => `${action} ${right.table}`)),
   )
-  const closing = tied.filter(({ effect, right }) => effect !== 'deny' || !right.columns)
-  const closed = [
-    ...(policy.policy.protectedTables ?? []),
-    ...closing.map(({ right }) => right.table),
-  ]
+  const closed = getOrAdd(closedTables, tied, () => {
+    const closing = tied.filter(({ effect, right }) => effect !== 'deny' || !right.columns)
+    const names = closing.map(({ right }) => right.table)
+    return [...new Set([...(policy.policy.protectedTables ?? []), ...names])]
+  })
   return closed.every((table) => ACTIONS.every((action) => allowed.has(`${action} ${table}`)))
 }

@@ -10,6 +10,8 @@ export interface FunctionRoute extends Route {
   readonly function: string
 }
 
+const ROLES = ['roles']
+
 type Roles = ReadonlySet<string> | readonly string[]
 
 /** Who holds which role, and who may call what. `heldRoles` are always those held directly. */
@@ -40,8 +42,9 @@ export async function createAccess(model: RoleModel): Promise<Access> {
 
     rolesOf(user) {
       const held = new Set(claimedRoles(user))
-      const id = String(user.id)
-      if (Object.hasOwn(members, id)) for (const role of members[id] ?? []) held.add(role)
+      const id = model.members && String(user.id)
+      if (id !== undefined && Object.hasOwn(members, id))
+        for (const role of members[id] ?? []) held.add(role)
       for (const { role, rule } of rules) if (satisfies(user, rule)) held.add(role)
       return held
     },
@@ -83,7 +86,7 @@ export function isUser(user: unknown): user is User {
 
 /** The names in `user.roles`. It comes from the application's tokens and rows, so may be anything. */
 export function claimedRoles(user: User): string[] {
-  const claimed = attributeAt(user, ['roles'])
+  const claimed = attributeAt(user, ROLES)
   if (!Array.isArray(claimed) && !(claimed instanceof Set)) return []
   return [...(claimed as Iterable<unknown>)].filter((role) => typeof role === 'string')
 }

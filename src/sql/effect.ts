@@ -17,6 +17,7 @@ export function verbOf(text: string): [verb: string, at: number] {
 
 /** A glance, cheap enough for unguarded statements. It decides what is cached, never what is seen. */
 export function effectOf(text: string): Effect {
+  if (text.startsWith('SELECT ')) return 'read'
   const [verb, at] = verbOf(text)
   switch (verb) {
     case 'SELECT':

@@ -6,7 +6,7 @@ import type { Catalog } from '../catalog/catalog'
 import type { CompiledPolicy, CompiledStrategy } from './compiled-policy'
 import { circleFrom, resolveFollows, type Following } from './follows'
 import { defaultMask, fittedTo } from './masks'
-import type { Mask, Policy, Right } from '../policy/policy'
+import { ACTIONS, type Action, type Mask, type Policy, type Right } from '../policy/policy'
 import type { Column, Relation } from '../catalog/schema'
 
 /** Our own tables start with this. */
@@ -23,6 +23,10 @@ export class Governance {
   /** The tables under `follows`. */
   readonly following = new Map<Relation, Following>()
   private readonly byName = new Map<string, readonly Relation[]>()
+  // Cached, so that the first statement of each user doesn't cost a look at every strategy.
+  private readonly strategiesOn = new Map<Relation, ReadonlySet<CompiledStrategy>>()
+  private readonly closed = new WeakMap<object, Map<Relation, ReadonlySet<Action>>>()
+  private readonly masks = new Map<Relation, Map<Column, readonly Mask[]>>()
 
   static of(policy: CompiledPolicy, catalog: Catalog): Governance {
     let governance = known.get(policy)
@@ -151,8 +155,31 @@ export class Governance {
     return this.covers(right, relation, column) || (right.columns?.some(wasNamed) ?? false)
   }
 
+  isOn(strategy: CompiledStrategy, relation: Relation): boolean {
+    const all = (): Set<CompiledStrategy> => new Set(this.governed.get(relation))
+    return getOrAdd(this.strategiesOn, relation, all).has(strategy)
+  }
+
+  /** The actions that need an allow, in a function with these strategies. */
+  closedActions(tied: readonly CompiledStrategy[], relation: Relation): ReadonlySet<Action> {
+    const ofFunction = getOrAdd(this.closed, tied, () => new Map<Relation, ReadonlySet<Action>>())
+    return getOrAdd(ofFunction, relation, () => {
+      const follows = this.following.has(relation)
+      const closing = tied.filter((each) => this.isOn(each, relation) && closes(each, follows))
+      const closed = new Set(closing.flatMap(({ actions }) => actions))
+      const isProtected = !follows && this.protectedRelations.has(relation)
+      // Rows that need an allow to be read need one to be written, too.
+      return closed.has('read') || isProtected ? new Set(ACTIONS) : closed
+    })
+  }
+
   /** The masks that some user, in some function, may have read in place of the column. */
-  masksOf(relation: Relation, column: Column): Mask[] {
+  masksOf(relation: Relation, column: Column): readonly Mask[] {
+    const columns = getOrAdd(this.masks, relation, () => new Map<Column, readonly Mask[]>())
+    return getOrAdd(columns, column, () => [...new Set(this.findMasks(relation, column))])
+  }
+
+  private findMasks(relation: Relation, column: Column): Mask[] {
     const fallback = defaultMask(column)
     return (this.governed.get(relation.standsFor ?? relation) ?? []).flatMap(
       ({ effect, actions, right }) => {
@@ -166,6 +193,13 @@ export class Governance {
       },
     )
   }
+}
+
+/** Whether a strategy makes the table's rows need an allow, for every user of its function. */
+export function closes({ effect, right }: CompiledStrategy, followsParent: boolean): boolean {
+  if (!followsParent) return effect !== 'deny' || !right.columns
+  // Its parent decides already. An administrator's allow of all tables must not take that away.
+  return effect === 'allow' && (!right.table.endsWith('*') || right.rows !== undefined)
 }
 
 export function tablesIn({ protectedTables = [], rights = {}, follows = {} }: Policy): string[] {

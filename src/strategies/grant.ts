@@ -23,6 +23,7 @@ import {
   parameterValue,
   type ParameterForm,
 } from './conditions/parameters'
+import { StrategyIndex } from './strategy-index'
 import type { ValueType } from './conditions/value-types'
 
 /** Who asks, for what, from where and when. */
@@ -107,17 +108,18 @@ export function buildGrant(
   const { user, ip, now = new Date() } = request
   const tied = policy.forFunction(request.function)
   const positions: number[] = []
-  tied.strategies.forEach((strategy, position) => {
+  for (const position of StrategyIndex.of(policy, tied).candidates(user.id, roles, sqlSets)) {
+    const strategy = tied.strategies[position] as CompiledStrategy
     const isUnknownSet = policy.unknownSets.has(strategy.userSet)
-    if (!isUnknownSet && !isMember(policy, strategy.userSet, user, roles, sqlSets)) return
+    if (!isUnknownSet && !isMember(policy, strategy.userSet, user, roles, sqlSets)) continue
     // `*` is any signed-in user. A guest is bound by its denies, but gets none of its allows.
     if (user === GUEST && strategy.effect === 'allow' && !isGuestSet(policy, strategy.userSet))
-      return
+      continue
     const holds = strategy.when?.({ now, ip }) ?? true
     // An unknown address or membership gets no allow, and escapes no deny.
     const isUnknown = isUnknownSet || holds === 'unknown'
     if (holds && !(isUnknown && strategy.effect === 'allow')) positions.push(position)
-  })
+  }
   if (policy.tenant && !holdsAny(policy, roles, policy.policy.tenant?.exemptRoles))
     positions.push(TENANT_POSITION)
 
@@ -129,46 +131,45 @@ export function buildGrant(
   const values = selection.paths.map((path) =>
     parameterValue(path, user === GUEST ? undefined : user, now),
   )
-  const grant = {
-    user,
-    function: request.function,
-    ip,
-    now,
-    roles,
-    values,
-    shapeResolver: new ShapeResolver(policy, tied, selection, values),
-  }
-  return Object.defineProperty(grant, 'shape', SHAPE) as typeof grant & Pick<Grant, 'shape'>
+  return new UserGrant(user, request.function, ip, now, roles, values, policy, tied, selection)
 }
 
-// One getter for all grants: V8 is far slower with one written in the object literal.
-const SHAPE = {
-  enumerable: true,
-  get(this: { shapeResolver: ShapeResolver }): GrantShape {
-    return this.shapeResolver.current()
-  },
-}
-
-/** Gives one grant's shape under the latest catalog. */
-class ShapeResolver {
-  private known?: { readonly catalog: Catalog; readonly shape: GrantShape }
+/** `shape` is a getter of the class, so a copy made by spreading would lack it. */
+class UserGrant implements Grant {
+  readonly function: string
+  unchecked = false
+  #catalog: Catalog | undefined
+  #shape: GrantShape | undefined
+  readonly #policy: CompiledPolicy
+  readonly #tied: FunctionStrategies
+  readonly #selection: Selection
 
   constructor(
-    private readonly policy: CompiledPolicy,
-    private readonly tied: FunctionStrategies,
-    private readonly selection: Selection,
-    private readonly values: readonly unknown[],
-  ) {}
+    readonly user: User,
+    name: string,
+    readonly ip: string | undefined,
+    readonly now: Date,
+    readonly roles: ReadonlySet<string>,
+    readonly values: readonly unknown[],
+    policy: CompiledPolicy,
+    tied: FunctionStrategies,
+    selection: Selection,
+  ) {
+    this.function = name
+    this.#policy = policy
+    this.#tied = tied
+    this.#selection = selection
+  }
 
-  current(): GrantShape {
-    const { policy, tied, selection, values } = this
-    const catalog = policy.settings.catalog()
-    if (this.known?.catalog !== catalog) {
-      const types = typesOf(policy, selection, catalog)
-      const forms = values.map((each, index) => formOf(each, types[index] ?? []))
-      this.known = { catalog, shape: latestShape(policy, tied, selection, forms) }
+  get shape(): GrantShape {
+    const catalog = this.#policy.settings.catalog()
+    if (!this.#shape || this.#catalog !== catalog) {
+      const types = typesOf(this.#policy, this.#selection, catalog)
+      const forms = this.values.map((each, index) => formOf(each, types[index] ?? []))
+      this.#shape = latestShape(this.#policy, this.#tied, this.#selection, forms)
+      this.#catalog = catalog
     }
-    return this.known.shape
+    return this.#shape
   }
 }
 

@@ -60,18 +60,11 @@ export class TableRules implements RelatedRules {
     implied: readonly ParentLink[] = [],
   ) {
     const ruled = relation.standsFor ?? relation
-    const here = new Set(governance.governed.get(ruled))
-    const isHere = (strategy: CompiledStrategy): boolean => here.has(strategy)
-    const follows = governance.following.has(ruled)
-    const closing = shape.tied.filter((each) => isHere(each) && closes(each, follows))
-    const closed = new Set(closing.flatMap(({ actions }) => actions))
-    const isProtected = !follows && governance.protectedRelations.has(ruled)
-    // Rows that need an allow to be read need one to be written, too.
-    this.closed = closed.has('read') || isProtected ? new Set(ACTIONS) : closed
+    this.closed = governance.closedActions(shape.tied, ruled)
     this.tenant = governance.walled.has(ruled) ? shape.tenant : undefined
     const rulesOf = (other: Relation): TableRules => TableRules.of(shape, governance, other)
     this.parents = new ParentRules(governance, this, rulesOf, implied)
-    this.applied = shape.applied.filter(isHere)
+    this.applied = shape.applied.filter((strategy) => governance.isOn(strategy, ruled))
     this.applied.forEach((strategy) => this.refuseLostColumns(strategy))
   }
 
@@ -365,11 +358,4 @@ export class TableRules implements RelatedRules {
       'Update the policy to the new schema.',
     )
   }
-}
-
-/** Whether a strategy makes the table's rows need an allow, for every user of its function. */
-export function closes({ effect, right }: CompiledStrategy, followsParent: boolean): boolean {
-  if (!followsParent) return effect !== 'deny' || !right.columns
-  // Its parent decides already. An administrator's allow of all tables must not take that away.
-  return effect === 'allow' && (!right.table.endsWith('*') || right.rows !== undefined)
 }

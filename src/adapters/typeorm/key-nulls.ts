@@ -21,6 +21,7 @@ export function keyNullsOf(
 }
 
 function valueAt(row: ObjectLiteral, path: string): unknown {
+  if (!path.includes('.')) return (row as ObjectLiteral | null | undefined)?.[path]
   return path
     .split('.')
     .reduce<unknown>((value, key) => (value as ObjectLiteral | null | undefined)?.[key], row)

@@ -73,7 +73,11 @@ function guardedExecute(original: Execute): Execute {
     const { queryType, onUpdate } = this.expressionMap
     const fills = queryType === 'insert' && rules !== undefined && rules.fills.size > 0
     const marksEntityWrite = fills || entity.relationsWithJoinColumns.length > 0
-    const rows = [valuesSet ?? []].flat()
+    const rows: ObjectLiteral[] = Array.isArray(valuesSet)
+      ? valuesSet
+      : valuesSet
+        ? [valuesSet]
+        : []
     const keyNulls = marksEntityWrite ? keyNullsOf(entity, rows) : undefined
     const { userContext, persists } = parent
     const execute = (): Promise<unknown> =>
@@ -96,9 +100,10 @@ function guardedExecute(original: Execute): Execute {
     const filled = fills && grant && !onUpdate ? filledValuesOf(entity, rules, grant) : undefined
     if (filled) replaceInClass(entity, 'getInsertionReturningColumns', withFilledColumns)
     const unfilled = new Set(filled ? rows : [])
-    return reading.run({ entity, rules, byKey, filled, unfilled }, execute).then((result) => {
-      if ('identifiers' in (result as object))
-        noteUnread(entity, rows, result as InsertResult, filled)
+    const writing = reading.run({ entity, rules, byKey, filled, unfilled }, execute)
+    if (queryType !== 'insert') return writing
+    return writing.then((result) => {
+      noteUnread(entity, rows, result as InsertResult, filled)
       return result
     })
   }
@@ -134,11 +139,10 @@ function noteUnread(
   result: InsertResult,
   filled?: FilledValues,
 ): void {
+  const generable = entity.columns.filter((column) => hasDefault(column) || filled?.has(column))
   result.generatedMaps.forEach((generated, index) => {
-    const columns = entity.columns.filter(
-      (column) =>
-        (hasDefault(column) || filled?.has(column)) &&
-        column.getEntityValue(rows[index] ?? {}) === undefined,
+    const columns = generable.filter(
+      (column) => column.getEntityValue(rows[index] ?? {}) === undefined,
     )
     if (columns.length > 0) unread.set(generated, columns)
   })

@@ -3,7 +3,7 @@ import { describeOn } from '../../support/databases'
 import { runAll, UNSUPPORTED, useDatabase } from '../../support/guarded'
 import { allow, hide } from '../../support/rules'
 
-// On SQLite, statements that differ only in their conditions' numbers share a plan.
+// On SQLite, statements that differ only in their numbers share a plan.
 
 const TABLE = [
   'create table orders (id integer primary key, owner int, money int, code text, client text)',
@@ -40,6 +40,26 @@ describeOn(['sqlite'], (name) => {
     ["select id from orders where code <> ' = 5' /* ? = 6 */ and id = #", [1, 3]],
     ['select count(*) n from (select id from orders where money > #) t', [9, 24]],
     ['update orders set code = # where id = # returning code, id = #', [1, 2, 4]],
+    [
+      'update orders set money = #, code = # where id in (1, #) returning money, code',
+      [2, '007', 2.5],
+    ],
+    ['update orders set code = # / 2 where id = 1 returning code, typeof(money)', [3, 5]],
+    ['update orders set code = # where id = 2 returning code', ['9007199254740993', '1.0', 0]],
+    [
+      'insert into orders (id, owner, code) values (#, 1, #), (1#, 1, 2.0) returning id, code',
+      [7, 8],
+    ],
+    [
+      'insert into orders (id, owner, code) values (2#, 1, (select 5 order by 1, #)) returning code',
+      [1],
+    ],
+    [
+      'insert into orders (id, owner) values (#, 1) on conflict (id) do update set code = # returning code',
+      [1, 9],
+    ],
+    ['select * from (select id = # from orders where money < 20) t order by 1', [1, 2]],
+    ['select id from orders where cast(id as text) = cast((id = #) as text)', [1, 2]],
     ['delete from orders where money > # returning money', [60, 15]],
   ])('%s answers as on the visible data', async (statement, numbers) => {
     const { query } = await site.guard(POLICY)
@@ -61,6 +81,21 @@ describeOn(['sqlite'], (name) => {
     const { query } = await site.guard(POLICY)
     const sql = 'select id from orders where id = 12345 join orders'
     await expect(query(sql)).rejects.toThrow(`"JOIN" at ${sql.indexOf('join')}`)
+  })
+
+  test('a key of text is compared with the digits, as a literal would be', async () => {
+    const create = 'create table if not exists tags (label text primary key, owner int)'
+    await runAll(site.bare, [create, "insert into tags values ('5', 1), ('5.0', 1)"])
+    const { query } = await site.guard([allow('tags', 'owner = :user.id')])
+    expect(await query('select label from tags where label = 5')).toEqual([{ label: '5' }])
+  })
+
+  test('writes by many ids and values need one plan, and one statement of SQLite', async () => {
+    const { query, sent } = await site.guard(POLICY)
+    const plan = jest.spyOn(Planner.prototype, 'plan')
+    for (const id of [1, 2, 300]) await query(`update orders set money = ${id} where id = ${id}`)
+    expect(new Set(plan.mock.results.map(({ value }) => value)).size).toBe(1)
+    expect(new Set(sent.filter((text) => /^update/i.test(text))).size).toBe(1)
   })
 
   test('lookups of many ids need one plan', async () => {
