@@ -5,26 +5,40 @@ import type { Connection, Result } from './connection'
 
 const SAVEPOINT = 'SAVEPOINT data_rbac_write'
 
-/** `undoes` says which errors roll back to the savepoint. A transaction of its own always does. */
+interface How {
+  /** Which errors roll back to the savepoint. A transaction of its own always does. */
+  readonly undoes?: (error: unknown) => boolean
+  /** The work's first statement takes the lock for writing, so the BEGIN need not. */
+  readonly startsByWriting?: boolean
+}
+
 export async function atomically<T>(
   connections: Connections,
   connection: Connection,
   work: () => Promise<T>,
-  undoes: (error: unknown) => boolean = () => true,
+  { undoes, startsByWriting }: How = {},
 ): Promise<T> {
+  const { driver, adapter } = connections
+  const { client } = connection
+  const ranAtOnce = (text: string): boolean => {
+    if (!client || adapter.hasQueryHooks() || !driver.controlAtOnce?.(client, text)) return false
+    adapter.logQuery(text, [])
+    return true
+  }
   const isNested =
-    connections.inTransaction(connection) && (await setSavepoint(connections, connection))
+    connections.inTransaction(connection) &&
+    (ranAtOnce(SAVEPOINT) || (await setSavepoint(connections, connection)))
   const rollback = isNested ? [`ROLLBACK TO ${SAVEPOINT}`, `RELEASE ${SAVEPOINT}`] : ['ROLLBACK']
   try {
-    if (!isNested) await connection.send(connections.driver.begin)
+    if (!isNested && !(startsByWriting && ranAtOnce('BEGIN'))) await connection.send(driver.begin)
     const result = await work()
-    await connection.send(isNested ? `RELEASE ${SAVEPOINT}` : 'COMMIT')
+    const end = isNested ? `RELEASE ${SAVEPOINT}` : 'COMMIT'
+    if (!ranAtOnce(end)) await connection.send(end)
     return result
   } catch (error) {
     // The write may still be running, and a ROLLBACK behind it would time out unsent.
-    if (connections.driver.isTimeout(connections.adapter.driverErrorOf(error) ?? {}))
-      connection.destroy()
-    else if (!isNested || undoes(error)) await undo(connections, connection, rollback)
+    if (driver.isTimeout(adapter.driverErrorOf(error) ?? {})) connection.destroy()
+    else if (!isNested || (undoes?.(error) ?? true)) await undo(connections, connection, rollback)
     throw error
   }
 }

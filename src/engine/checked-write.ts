@@ -73,7 +73,9 @@ export async function runCheckedWrite(
   const undoes = (error: unknown): boolean =>
     !driver.hasAborted(client, adapter.driverErrorOf(error))
   const work = (): Promise<Result> => (check ? checkAfter(check, writer) : writer.write())
-  return withoutAdded(await atomically(connections, connection, work, undoes))
+  return withoutAdded(
+    await atomically(connections, connection, work, { undoes, startsByWriting: !check }),
+  )
 }
 
 /** The denial for a foreign key's error, so that a user can't tell a missing parent from a hidden one. */

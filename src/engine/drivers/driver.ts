@@ -51,6 +51,11 @@ export interface Driver {
   readonly checksNeedRowLocks?: boolean
   /** When a write that raises its denial would otherwise undo more, or less, than itself. */
   readonly denialNeedsSavepoint: 'always' | 'in-transaction' | 'never'
+  /**
+   * Where the client is synchronous: runs a BEGIN, a SAVEPOINT or their end straight on it. False if
+   * that failed and changed nothing, so that the library can send it and raise its own error.
+   */
+  controlAtOnce?(client: object, text: string): boolean
   /** Runs a statement straight on the client, unseen by any ORM. */
   send(client: object, statement: SqlText, timeoutMs?: number): Promise<Row[]>
   /** `schemas` are those that must be read, where reading all would be too slow. */

@@ -2,7 +2,8 @@
 // client without them, such a write fails.
 import { sqlite, SQLITE_RAISE, SQLITE_UPDATED } from '../../sql/dialects/sqlite'
 import type { Row } from '../../database'
-import type { Driver } from './driver'
+import { getOrAdd } from '../../collections'
+import type { Driver, DriverError } from './driver'
 import { loadSqliteSchema, loadSqliteVersion } from '../../catalog/read-sqlite'
 import { openSqliteReader, type TrialSource } from './sqlite-trial'
 
@@ -27,6 +28,7 @@ export interface SqliteDriver extends Driver {
 /** `opened` gives the better-sqlite3 database, which is a new one after each reconnect. */
 export function openSqlite(opened: () => object): SqliteDriver {
   const lastRowId = new WeakMap<Client, Statement>()
+  const controls = new WeakMap<object, Map<string, Statement>>()
   let mark = 0
   function swapMark(next: number): number {
     const last = mark
@@ -52,6 +54,18 @@ export function openSqlite(opened: () => object): SqliteDriver {
     begin: 'BEGIN IMMEDIATE',
     beginReadOnly: 'BEGIN',
     denialNeedsSavepoint: 'always',
+    controlAtOnce(object, text) {
+      const client = object as Client
+      const kept = getOrAdd(controls, client, () => new Map<string, Statement>())
+      try {
+        getOrAdd(kept, text, () => client.prepare(text)).run([])
+        return true
+      } catch (error) {
+        // After an I/O error SQLite may have rolled back, and a second try would hide the cause.
+        if (/^SQLITE_(BUSY|CONSTRAINT)/.test(String((error as DriverError).code))) return false
+        throw error
+      }
+    },
     send: (client, { text, parameters }) =>
       new Promise((resolve) => {
         const statement = (client as Client).prepare(text)

@@ -4,7 +4,7 @@ import type { Catalog } from '../../catalog/catalog'
 import type { SkewedColumn } from '../../catalog/read-postgres-skew'
 import { DataRbacError } from '../../errors'
 import { isName, nameOf } from '../../sql/lexer'
-import type { Outline } from '../../sql/outline'
+import type { ColumnUse, Outline } from '../../sql/outline'
 import { readStatement } from '../../sql/read-statement'
 import { words } from '../../sql/token'
 
@@ -41,7 +41,7 @@ export function preparableOf(
   const compared = skewedInConditions(outline, catalog, skewed)
   if (compared.some(({ hasUnusualRest }) => hasUnusualRest)) return undefined
   return {
-    typeCheck: typeCheckOf(outline),
+    typeCheck: returnsEveryColumn(outline, catalog) ? undefined : typeCheckOf(outline),
     unusualValues: new Set(compared.flatMap(({ unusualValues }) => unusualValues)),
   }
 }
@@ -66,6 +66,28 @@ function outlineOf(text: string, { dialect }: Catalog): Outline | undefined {
     if (error instanceof DataRbacError) return undefined
     throw error
   }
+}
+
+/** Whether it is one SELECT that returns each column that it names as it is, and so checks itself. */
+function returnsEveryColumn(outline: Outline, catalog: Catalog): boolean {
+  const { selects, writes, tables, columns, tokens } = outline
+  const [scope, other] = selects.keys()
+  if (!scope || other || writes.length > 0) return false
+  const relations = tables.map(({ schema, name }) => catalog.find(schema, name))
+  if (relations.includes(undefined) || tables.some(({ columnAliases }) => columnAliases))
+    return false
+  const isWholeItem = ({ span }: ColumnUse): boolean =>
+    scope.items.some(
+      ({ from, to }) =>
+        from === span.from &&
+        (to === span.to || (to === span.to + 2 && tokens[span.to]?.key === 'AS')),
+    )
+  const keyOf = ({ qualifiers, name }: ColumnUse): string => JSON.stringify([qualifiers, name])
+  const returned = new Set(columns.filter(isWholeItem).map(keyOf))
+  // The reader also lists keywords, types and labels.
+  const isColumn = ({ qualifiers, name }: ColumnUse): boolean =>
+    qualifiers.length > 0 || relations.some((each) => each && catalog.column(each, name ?? ''))
+  return columns.every((use) => !isColumn(use) || returned.has(keyOf(use)))
 }
 
 function typeCheckOf({ tables, dialect }: Outline): string | undefined {

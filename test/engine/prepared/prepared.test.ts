@@ -63,7 +63,7 @@ describeOn(['postgres'], (name) => {
     const app = await open()
     for (let nth = 0; nth < MAX_PREPARED_TEXTS + 20; nth++) {
       for (let use = 0; use <= USES_BEFORE_PREPARING; use++)
-        await app.query(`select id as label_${nth} from notes where id = $1`, [1])
+        await app.query(`select code as label_${nth} from notes where id = $1`, [1])
     }
     const kept = (await preparedOn(app)).map(({ statement }) => /label_(\d+)/.exec(statement)[1])
     expect(kept).toHaveLength(MAX_PREPARED_TEXTS)
@@ -109,6 +109,24 @@ describeOn(['postgres'], (name) => {
       await site.bare.query(`alter table notes alter ${column} type ${type}`)
       await send(app, update, [after])
       expect(await stored(column)).toBe(after)
+    })
+
+    test.each(
+      [
+        [
+          'select n.id, n.due as day from notes n where n.due = $1',
+          'select n.id from notes n where n.due = $1',
+        ],
+        [
+          'select id, due from notes where due = $1',
+          'select id, due is null from notes where due = $1',
+        ],
+      ].flat(),
+    )('compares by the new type in %s', async (sql) => {
+      const app = await open()
+      await repeat(() => send(app, sql, ['2030-01-02']))
+      await site.bare.query("alter table notes alter due type timestamp using due + time '10:30'")
+      expect(idsOf(await send(app, sql, ['2030-01-02 10:30']))).toEqual([1])
     })
 
     test.each(['discard all', 'deallocate all', "do $$ begin execute 'deallocate all'; end $$"])(
