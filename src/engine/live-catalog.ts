@@ -148,10 +148,14 @@ export class LiveCatalog {
       this.checkedNames.clear()
       this.current = this.catalogOf(schema)
     }
-    await this.connections.preparer?.follow(this.current, session).catch((error: unknown) => {
-      const message = `Cannot read the statistics, so nothing is prepared: ${messageOf(error)}`
-      this.logger.warn({ err: error }, message)
-    })
+    // DDL also changes things that the catalog leaves out, such as temporary tables.
+    const version = `${this.changedAt} ${fingerprint}`
+    await this.connections.preparer
+      ?.follow(this.current, version, session)
+      .catch((error: unknown) => {
+        const message = `Cannot read the statistics, so nothing is prepared: ${messageOf(error)}`
+        this.logger.warn({ err: error }, message)
+      })
     return this.current
   }
 

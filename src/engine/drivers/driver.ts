@@ -24,8 +24,8 @@ export interface Watcher {
 export interface Preparer {
   /** Hears of each guarded text just before it is sent. No other text is prepared. */
   count(text: string): void
-  /** Hears of each reading of the catalog, and may use the session. */
-  follow(catalog: Catalog, session: Session): Promise<void>
+  /** Hears of each reading of the catalog. Under a new `version`, every text is prepared anew. */
+  follow(catalog: Catalog, version: string, session: Session): Promise<void>
 }
 
 export interface Spare {

@@ -2,11 +2,13 @@
 // parameters a shared plan is good enough. A text that can't be read is not prepared.
 import type { Catalog } from '../../catalog/catalog'
 import type { SkewedColumn } from '../../catalog/read-postgres-skew'
+import type { UserTypes } from '../../catalog/read-postgres-types'
 import { DataRbacError } from '../../errors'
 import { isName, nameOf } from '../../sql/lexer'
 import type { ColumnUse, Outline } from '../../sql/outline'
 import { readStatement } from '../../sql/read-statement'
 import { words } from '../../sql/token'
+import { meaningMayChange } from './postgres-fixed-meanings'
 
 export interface Preparable {
   /**
@@ -21,20 +23,21 @@ export interface Preparable {
 
 const PLANNED_VERBS = words('SELECT WITH INSERT UPDATE DELETE (')
 const STARTS_CONDITIONS = words('WHERE ON USING HAVING')
-// The server reads a date or a time once, by the clock and the time zone of that moment.
-const MAY_BE_A_MOMENT = /\d\W\d|\d{4}|\b(now|today|tomorrow|yesterday)\b/i
+
+/** What was last read of the database. */
+export interface DatabaseFacts {
+  readonly catalog: Catalog
+  readonly types: UserTypes
+  readonly skewed: readonly SkewedColumn[]
+}
 
 export function preparableOf(
   text: string,
-  catalog: Catalog,
-  skewed: readonly SkewedColumn[],
+  { catalog, types, skewed }: DatabaseFacts,
 ): Preparable | undefined {
   const outline = outlineOf(text, catalog)
   if (!outline || !PLANNED_VERBS.has(outline.tokens[0]?.key ?? '')) return undefined
-  const holdsMoment = outline.tokens.some(
-    ({ kind, start, end }) => kind === 'string' && MAY_BE_A_MOMENT.test(text.slice(start, end)),
-  )
-  if (holdsMoment) return undefined
+  if (meaningMayChange(outline, catalog, types)) return undefined
   if (!outline.tokens.some(({ kind }) => kind === 'parameter'))
     return { typeCheck: undefined, unusualValues: new Set() }
 

@@ -4,11 +4,17 @@
 import { createHash, randomBytes } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
 import type { Catalog } from '../../catalog/catalog'
-import { loadSkewedColumns, type SkewedColumn } from '../../catalog/read-postgres-skew'
+import { loadSkewedColumns } from '../../catalog/read-postgres-skew'
+import { loadUserTypes } from '../../catalog/read-postgres-types'
 import type { Session } from '../../database'
 import type { Preparer } from '../drivers/driver'
 import { MAX_PREPARED_LENGTH, MAX_PREPARED_TEXTS, USES_BEFORE_PREPARING } from './limits'
-import { hasUnusualValue, preparableOf, type Preparable } from './postgres-preparable'
+import {
+  hasUnusualValue,
+  preparableOf,
+  type DatabaseFacts,
+  type Preparable,
+} from './postgres-preparable'
 
 export interface NamedText extends Preparable {
   readonly name: string
@@ -25,7 +31,8 @@ interface Entry {
 
 export class PostgresTexts implements Preparer {
   private readonly entries = new LRUCache<string, Entry>({ max: MAX_PREPARED_TEXTS })
-  private known: { catalog: Catalog; digest: string; skewed: readonly SkewedColumn[] } | undefined
+  private turns = 0
+  private known: (DatabaseFacts & { readonly digest: string }) | undefined
 
   count(text: string): void {
     if (text.length > MAX_PREPARED_LENGTH) return
@@ -34,15 +41,13 @@ export class PostgresTexts implements Preparer {
     else this.entries.set(text, { uses: 1, usesNeeded: USES_BEFORE_PREPARING, salt: '' })
   }
 
-  /** Nothing is prepared while the statistics can't be read. */
-  async follow(catalog: Catalog, session: Session): Promise<void> {
-    const skewed = await loadSkewedColumns(session).catch((error: unknown) => {
-      this.known = undefined
-      throw error
-    })
-    const digest =
-      catalog === this.known?.catalog ? this.known.digest : hashOf(JSON.stringify(catalog.schema))
-    this.known = { catalog, digest, skewed }
+  /** Nothing is prepared until the rest has been read, nor if that fails. */
+  async follow(catalog: Catalog, version: string, session: Session): Promise<void> {
+    const turn = ++this.turns
+    this.known = undefined
+    const [types, skewed] = [await loadUserTypes(session), await loadSkewedColumns(session)]
+    if (turn !== this.turns) return
+    this.known = { catalog, types, skewed, digest: hashOf(version) }
     for (const entry of this.entries.values()) entry.named = undefined
   }
 
@@ -51,9 +56,8 @@ export class PostgresTexts implements Preparer {
     const entry = this.entries.peek(text)
     if (!entry || entry.uses <= entry.usesNeeded || !this.known) return undefined
     if (entry.named === undefined) {
-      const { catalog, digest, skewed } = this.known
-      const preparable = preparableOf(text, catalog, skewed)
-      const name = `data_rbac_${hashOf(digest + entry.salt + text)}`
+      const preparable = preparableOf(text, this.known)
+      const name = `data_rbac_${hashOf(this.known.digest + entry.salt + text)}`
       entry.named = preparable ? { ...preparable, name } : null
     }
     return entry.named && !hasUnusualValue(entry.named, values) ? entry.named : undefined

@@ -7,6 +7,8 @@ import { CREATE_NOTES, POLICY, preparedOn, repeat } from './fixture'
 
 const ONE_SESSION = { preparedStatements: true, connection: { poolSize: 1 } }
 const LOOKUP = 'select * from notes where id = $1'
+const SWAP_LABELS = "alter type mood rename value 'calm' to 'old'; alter type mood add value 'calm'"
+const NEW_TYPE = "alter type unused rename to old_unused; create type unused as enum ('new')"
 
 describeOn(['postgres'], (name) => {
   const site = useDatabase(name)
@@ -221,6 +223,52 @@ describeOn(['postgres'], (name) => {
     }
     await repeat(() => inZone('UTC'))
     expect(await inZone('Asia/Shanghai')).toBe(16 * 3600)
+  })
+
+  test.each([
+    ["select id from notes where id = 1 and mood = 'calm'", SWAP_LABELS],
+    ["select id from notes where id = 1 and mood = any('{calm}')", SWAP_LABELS],
+    ["select id from notes where id = 1 and mood = E'\\x63alm'", SWAP_LABELS],
+    ["select id from notes where id = 1 and mood = 'ca'\n'lm'", SWAP_LABELS],
+    ['select id from shadowed', 'create table early.shadowed as select 2 as id'],
+    ['select kind_of(1) as kind', "create function kind_of(int) returns text return 'int'"],
+    ['select (pair).* from pairs', 'alter type pair add attribute b int'],
+    ['select enum_first(null::unused)::text as label', NEW_TYPE],
+    ['select enum_first(cast(null as public.unused))::text as label', NEW_TYPE],
+  ])(
+    '%s follows a migration that PostgreSQL would not prepare it again for',
+    async (sql, migration) => {
+      await site.bare.query(`
+      drop schema if exists early cascade; create schema early;
+      drop table if exists public.shadowed; create table public.shadowed as select 1 as id;
+      drop type if exists pair, unused, old_unused cascade; drop table if exists pairs;
+      create type pair as (a int); create table pairs as select row(1)::pair as pair;
+      create type unused as enum ('old');
+      drop function if exists kind_of(int), kind_of(bigint);
+      create function kind_of(bigint) returns text return 'bigint'`)
+      const extra = sql.includes('shadowed') ? { options: '-c search_path=early,public' } : {}
+      const options = { trustedFunctions: ['kind_of'], connection: { poolSize: 1, extra } }
+      const [app, plain] = [
+        await open(options),
+        await open({ ...options, preparedStatements: false }),
+      ]
+      await repeat(() => app.query(sql))
+      const before = await plain.query(sql)
+      await site.bare.query(migration)
+      const after = await plain.query(sql)
+      expect(after).not.toEqual(before)
+      expect(await app.query(sql)).toEqual(after)
+    },
+  )
+
+  test('a temporary table takes the name of one that a prepared statement reads', async () => {
+    await runAll(site.bare, ['drop table if exists picks', 'create table picks as select 1 as id'])
+    const app = await open()
+    const unguarded = (sql) => app.rbac.unrestricted('test', () => app.dataSource.query(sql))
+    await unguarded('create temporary table first_one ()')
+    await repeat(() => app.query('select id from picks'))
+    await unguarded('create temporary table picks as select 2 as id')
+    expect(await app.query('select id from picks')).toEqual([{ id: 2 }])
   })
 
   describe('where tenants differ in size', () => {
