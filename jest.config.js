@@ -19,10 +19,13 @@ module.exports = {
         },
       },
     ],
+    '\\.js$': '@swc/jest',
   },
+  // Of JavaScript, only these: Mercurius loads an ES module with import(), which Jest can't.
+  transformIgnorePatterns: ['^(?!.*/(mercurius|quick-lru)/index\\.js$).*\\.js$'],
   moduleNameMapper: {
     '^data-rbac$': '<rootDir>/src/index.ts',
-    '^data-rbac/(fastify|express)$': '<rootDir>/src/plugins/$1/index.ts',
+    '^data-rbac/(fastify|express|nestjs)$': '<rootDir>/src/plugins/$1/index.ts',
   },
   globalSetup: '<rootDir>/test/support/check-databases.js',
   globalTeardown: '<rootDir>/test/support/report-skipped.js',

@@ -7,7 +7,7 @@ import type { User } from '../rbac/types'
 import { withValues } from '../strategies/bind'
 import type { Catalog } from '../catalog/catalog'
 import { Governance } from '../strategies/governance'
-import { GUEST, mayCall, type Grant } from '../strategies/grant'
+import { fingerprintOf, GUEST, mayCall, type Grant } from '../strategies/grant'
 import { nearMiss } from '../near-miss'
 import { ACTIONS, type Action } from '../policy/policy'
 import type { Column, Relation } from '../catalog/schema'
@@ -33,6 +33,11 @@ export interface RequestAccess {
   readonly strategies: readonly string[]
   /** Every function that the user may call. */
   readonly functions: readonly string[]
+  /**
+   * Equal, in any process, for two requests whose queries give the same results. Put it into the key
+   * of whatever you cache.
+   */
+  readonly cacheKey: string
   /** The properties of an entity, or the columns of a table, that are masked in some rows or all. */
   maskedColumns(target: EntityOrTable): string[]
   /**
@@ -110,6 +115,11 @@ export function createRequestAccess(engine: AccessServices, context: UserContext
       return Object.keys(policy.policy.functions ?? {}).filter((name) =>
         mayCall(policy, grant, name),
       )
+    },
+    get cacheKey() {
+      if (!context.grant) return 'nobody'
+      // What was cached while nothing was enforced must not be found once something is.
+      return isEnforced(context.grant) ? fingerprintOf(context.grant) : 'unguarded'
     },
 
     maskedColumns(target) {

@@ -1,44 +1,16 @@
 // Installs the package outside the checkout, as users do. It needs the npm registry.
 import assert from 'node:assert/strict'
-import { readdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { before, describe, test } from 'node:test'
 import { pathToFileURL } from 'node:url'
-import { createProject, run, scratchFolder, snapshot, tool } from './project.mjs'
-import { root, samplesOf } from './samples.cjs'
+import { as, expectAdminUi, expectGuardedOrders } from './expectations.mjs'
+import { createProject, pack, run, scratchFolder, tool } from './project.mjs'
+import { samplesOf } from './samples.cjs'
 
 const scratch = scratchFolder()
 const repository = join(scratch, 'repository')
 const NODE_TYPES = '@types/node@20'
 let tarball
-
-const as = (user, body) => ({
-  method: body ? 'POST' : 'GET',
-  headers: { ...(user && { 'x-user': user }), ...(body && { 'content-type': 'application/json' }) },
-  body: JSON.stringify(body),
-})
-
-async function expectGuardedOrders(call) {
-  const refusal = async (reply) => [(await reply).status, (await (await reply).json()).code]
-  assert.ok((await call('/orders', as('ann', { id: 1, owner: 'ann' }))).ok)
-  assert.ok((await call('/orders', as('bob', { id: 2, owner: 'bob' }))).ok)
-  const foreign = call('/orders', as('ann', { id: 3, owner: 'bob' }))
-  assert.deepEqual(await refusal(foreign), [403, 'DATA_RBAC_WRITE_DENIED'])
-  assert.deepEqual(await (await call('/orders', as('bob'))).json(), [{ id: 2, owner: 'bob' }])
-  assert.deepEqual(await refusal(call('/orders', as('eve'))), [403, 'DATA_RBAC_FUNCTION_DENIED'])
-  assert.deepEqual(await refusal(call('/orders')), [401, 'DATA_RBAC_UNAUTHENTICATED'])
-  assert.deepEqual(await refusal(call('/forgotten', as('bob'))), [500, 'DATA_RBAC_NO_CONTEXT'])
-}
-
-async function expectAdminUi(call) {
-  assert.equal((await call('/admin/', as('ann'))).status, 403)
-  const page = await (await call('/admin', as('root'))).text()
-  const [, script] = /<script[^>]+src="\.\/([^"]+)"/.exec(page) ?? assert.fail(page)
-  const asset = await call(`/admin/${script}`, as('root'))
-  assert.match(asset.headers.get('content-type'), /javascript/)
-  assert.ok((await asset.text()).length > 10_000)
-  assert.equal((await (await call('/admin/api/policy', as('root'))).json()).revision, 1)
-}
 
 function compile(project, files, options) {
   const compilerOptions = {
@@ -61,13 +33,7 @@ const OLD_RESOLUTION = { module: 'commonjs', moduleResolution: 'node10' }
 
 describe('the package', () => {
   before(() => {
-    snapshot(repository)
-    symlinkSync(join(root, 'node_modules'), join(repository, 'node_modules'), 'junction')
-    run(repository, 'npm', 'pack', '--pack-destination', scratch)
-    tarball = join(
-      scratch,
-      readdirSync(scratch).find((name) => name.endsWith('.tgz')),
-    )
+    tarball = pack(repository, scratch)
   })
 
   test('publint and are-the-types-wrong find nothing', () => {
@@ -109,7 +75,10 @@ describe('the package', () => {
     })
 
     test('brings no other framework or driver', () => {
-      assert.deepEqual(['express', '@types/express', 'pg', 'mysql2'].filter(project.has), [])
+      assert.deepEqual(
+        ['express', '@types/express', '@nestjs/core', 'rxjs', 'pg', 'mysql2'].filter(project.has),
+        [],
+      )
     })
 
     test('guards the routes and serves the admin UI', () =>
@@ -177,27 +146,4 @@ describe('the package', () => {
       assert.match(output, /revision 1 is valid/)
     })
   })
-
-  for (const [nest, typeorm, type] of [
-    ['11', '0.3', 'commonjs'],
-    ['12', '1', 'module'],
-  ]) {
-    describe(`with the recipe for NestJS, on NestJS ${nest} and TypeORM ${typeorm}`, () => {
-      let project
-      before(() => {
-        const parts = ['common', 'core', 'platform-express', 'platform-fastify', 'typeorm']
-        const packages = parts.map((part) => `@nestjs/${part}@${nest}`)
-        packages.push(tarball, `typeorm@${typeorm}`, 'rxjs', 'reflect-metadata', NODE_TYPES)
-        project = createProject(join(scratch, `nest-${nest}`), packages, { type })
-        const { code } = samplesOf('docs/frameworks.md').find(({ heading }) => heading === 'NestJS')
-        project.write('data-rbac.module.ts', code)
-        compile(project, ['nest-app.ts'], { module: 'nodenext', skipLibCheck: true })
-      })
-
-      for (const adapter of ['express', 'fastify']) {
-        test(`guards the routes on the adapter for ${adapter}`, () =>
-          project.serve(['dist/nest-app.js', adapter], expectGuardedOrders))
-      }
-    })
-  }
 })

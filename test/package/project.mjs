@@ -5,6 +5,7 @@ import {
   existsSync,
   mkdirSync,
   mkdtempSync,
+  readdirSync,
   readFileSync,
   realpathSync,
   rmSync,
@@ -39,7 +40,7 @@ export function scratchFolder() {
 }
 
 /** A git repository of the working tree as it is now, with nothing built or installed. */
-export function snapshot(folder) {
+function snapshot(folder) {
   const listed = execFileSync('git', ['ls-files', '-coz', '--exclude-standard'], { cwd: root })
   for (const file of listed.toString().split('\0')) {
     if (file && existsSync(join(root, file))) cpSync(join(root, file), join(folder, file))
@@ -52,6 +53,17 @@ export function snapshot(folder) {
   run(folder, 'git', 'init', '--quiet')
   run(folder, 'git', 'add', '.')
   run(folder, 'git', ...identity, 'commit', '--quiet', '--no-gpg-sign', '--message', 'Snapshot')
+}
+
+/** Packs a snapshot of the working tree, and gives the tarball's path. */
+export function pack(repository, destination) {
+  snapshot(repository)
+  symlinkSync(join(root, 'node_modules'), join(repository, 'node_modules'), 'junction')
+  run(repository, 'npm', 'pack', '--pack-destination', destination)
+  return join(
+    destination,
+    readdirSync(destination).find((name) => name.endsWith('.tgz')),
+  )
 }
 
 /** An app outside the checkout. It borrows the checkout's SQLite, which takes minutes to compile. */

@@ -5,6 +5,7 @@ import type * as expressModule from 'data-rbac/express'
 import type * as fastifyModule from 'data-rbac/fastify'
 import type { Express as ExpressApp, RequestHandler } from 'express'
 import type { FastifyInstance, FastifyRequest } from 'fastify'
+import type { GraphQLSchema } from 'graphql'
 import type { DataSource, Repository } from 'typeorm'
 
 type AppUser = rbacModule.User & { name: string }
@@ -47,6 +48,7 @@ declare global {
   const policy: rbacModule.Policy
   const rbac: rbacModule.DataRbac
   const request: FastifyRequest
+  const schema: GraphQLSchema
   const server: ExpressApp
   const user: AppUser
   const users: AppUser[]

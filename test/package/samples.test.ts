@@ -30,8 +30,7 @@ test.each(inLanguages('json', 'jsonc', 'yaml'))('the data at $page:$line is vali
 })
 
 test('the code samples compile', () => {
-  // The NestJS recipe is compiled and run where Nest is installed, by `npm run test:package`.
-  const code = inLanguages('ts', 'js').filter((sample) => !sample.code.includes('@nestjs/'))
+  const code = inLanguages('ts', 'js')
   const files = new Map(
     code.map((sample, at) => [join(__dirname, `sample-${at}.m${sample.language}`), sample]),
   )

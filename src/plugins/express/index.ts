@@ -11,15 +11,14 @@ import type { AdminOptions } from '../../admin/types'
 import { engineOf, type DataRbac } from '../../data-rbac'
 import { DataRbacError } from '../../errors'
 import type { UserContext } from '../../engine/context'
-import type { Engine } from '../../engine/engine'
 import type { RequestAccess } from '../../engine/request-access'
-import { nearMiss } from '../../near-miss'
 import { concealError } from '../conceal-error'
 import { createAdminMiddleware } from './admin'
 import { rootOf } from './routes'
 import { emitInContext } from '../keep-context'
 import { checkRbac, checkUserCallback, type UserCallback } from '../options'
 import { createRequestCheck } from '../request-check'
+import { warnIfUnknown } from '../routes'
 
 export interface ExpressDataRbacOptions {
   rbac: DataRbac
@@ -150,14 +149,4 @@ export function expressDataRbac(options: ExpressDataRbacOptions): ExpressGuard {
     anonymous.check(request as Request, {}, userContext, next)
   }
   return guard
-}
-
-function warnIfUnknown(engine: Engine, functionName: string): void {
-  const { functions = {} } = engine.policies.current().policy
-  if (Object.hasOwn(functions, functionName)) return
-  const hint = nearMiss(functionName, Object.keys(functions))
-  engine.logger.warn(
-    { function: functionName },
-    `A route names the function "${functionName}", which the policy does not have.${hint}`,
-  )
 }

@@ -4,7 +4,7 @@ import { createDataRbac, engineOf, type DataRbac, type DataRbacOptions } from '.
 import type { RequestAccess } from '../../engine/request-access'
 import { mountAdmin, type FastifyAdminOptions } from './admin'
 import { addHooks } from './hooks'
-import { createRouteTable, warnAboutRoutes } from './routes'
+import { createRouteTable, warnAboutAppRoutes } from './routes'
 import { checkRbac, checkUserCallback, type RbacSource, type UserCallback } from '../options'
 import { createRequestCheck } from '../request-check'
 
@@ -61,7 +61,7 @@ async function register(app: FastifyInstance, options: FastifyDataRbacOptions): 
   addHooks(app, engine, createRequestCheck(engine, user), routes)
   if (admin) mountAdmin(app, engine, admin, user, routes)
   app.addHook('onReady', (done) => {
-    warnAboutRoutes(app, routes.list(), engine.policies.current().access.routes, engine.logger)
+    warnAboutAppRoutes(app, routes.list(), engine.policies.current().access.routes, engine.logger)
     done()
   })
 }
