@@ -1,3 +1,4 @@
+import { STATUS_CODES } from 'node:http'
 import { DataRbacError } from '../errors'
 import type { Logger } from '../logger'
 
@@ -16,4 +17,9 @@ export function concealError(error: unknown, logger: Logger, request: object): v
   error.message = publicMessage
   error.stack = `${error.name}: ${publicMessage}`
   Object.defineProperty(error, 'cause', { value: detail, configurable: true, writable: true })
+}
+
+/** What Fastify's own error handler sends. */
+export function refusalBody({ statusCode, code, publicMessage }: DataRbacError): object {
+  return { statusCode, code, error: STATUS_CODES[statusCode], message: publicMessage }
 }

@@ -16,10 +16,11 @@ require.extensions['.ts'] = (module, file) => {
 
 // A package that the project lacks fails, or the checkout's Nest would be tested in its place.
 const FROM_PROJECT = /^(@nestjs\/|(data-rbac|graphql|graphql-ws|rxjs|typeorm)(\/|$))/
+const project = Module.createRequire(join(process.cwd(), 'package.json'))
 const resolve = Module._resolveFilename
-Module._resolveFilename = function (name, parent, isMain, how) {
+Module._resolveFilename = function (name, parent, ...rest) {
   const isRedirected = parent?.filename?.endsWith('.ts') && FROM_PROJECT.test(name)
-  return resolve.call(this, name, parent, isMain, isRedirected ? { paths: [process.cwd()] } : how)
+  return isRedirected ? project.resolve(name) : resolve.call(this, name, parent, ...rest)
 }
 
 Object.assign(globalThis, {

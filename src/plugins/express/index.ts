@@ -1,4 +1,3 @@
-import { STATUS_CODES } from 'node:http'
 import type {
   Application,
   ErrorRequestHandler,
@@ -12,7 +11,7 @@ import { engineOf, type DataRbac } from '../../data-rbac'
 import { DataRbacError } from '../../errors'
 import type { UserContext } from '../../engine/context'
 import type { RequestAccess } from '../../engine/request-access'
-import { concealError } from '../conceal-error'
+import { concealError, refusalBody } from '../conceal-error'
 import { createAdminMiddleware } from './admin'
 import { rootOf } from './routes'
 import { emitInContext } from '../keep-context'
@@ -88,11 +87,7 @@ export function expressDataRbac(options: ExpressDataRbacOptions): ExpressGuard {
   const answerRefusal: ErrorRequestHandler = (error: unknown, req, res, next) => {
     if (!(error instanceof DataRbacError) || res.headersSent) return next(error)
     conceal(req, error)
-    const { statusCode, code, publicMessage: message } = error
-    res
-      .status(statusCode)
-      .type('json')
-      .json({ statusCode, code, error: STATUS_CODES[statusCode], message })
+    res.status(error.statusCode).type('json').json(refusalBody(error))
   }
 
   // Express's own last resort is a page with no error code. By the first request the app has all

@@ -120,7 +120,8 @@ export class AdminUi {
     return of(undefined)
   }
 
-  private contains(url: string): boolean {
+  /** Whether a URL or a pattern is below the prefix. */
+  contains(url: string): boolean {
     const segments = segmentsOf(url)
     return (
       this.base?.every((part, at) =>

@@ -1,7 +1,6 @@
 // The check of a handler's function. Nest runs all guards before any interceptor, so the check is
 // the first global interceptor: it sees the user that any guard signed in, and nothing can answer
 // before it. The first global guard only notes the function, for a guard that queries.
-import { STATUS_CODES } from 'node:http'
 import {
   Catch,
   StreamableFile,
@@ -14,9 +13,9 @@ import {
 } from '@nestjs/common'
 import { SSE_METADATA } from '@nestjs/common/constants.js'
 import type { HttpAdapterHost } from '@nestjs/core'
-import { concatMap, Observable, tap, throwError } from 'rxjs'
+import { Observable, tap, throwError } from 'rxjs'
 import { DataRbacError } from '../../errors'
-import { concealError } from '../conceal-error'
+import { concealError, refusalBody } from '../conceal-error'
 import { readInContext } from '../keep-context'
 import type { Target } from '../request-check'
 import type { AdminUi } from './admin'
@@ -27,6 +26,7 @@ import { isRootField, type Info, type RootCalls } from './graphql/root-calls'
 import type { Listing } from './listing'
 import { runAndFollow } from './observables'
 import { patternOf, type HttpReply, type HttpRequest, type Requests } from './requests'
+import { whileRightsHold } from './server-sent-events'
 
 export interface Parts extends CallServices {
   readonly requests: Requests
@@ -35,19 +35,25 @@ export interface Parts extends CallServices {
   readonly admin: AdminUi | undefined
 }
 
+// A library that runs handlers of its own may leave their type at the default, 'http'.
+function isHttp(host: ArgumentsHost): boolean {
+  const reply = host.getArgByIndex<HttpReply | undefined>(1)
+  return host.getType() === 'http' && typeof (reply?.raw ?? reply)?.writeHead === 'function'
+}
+
 const isGraphql = (host: ArgumentsHost): boolean => host.getType<string>() === 'graphql'
 
 export class FunctionCheck implements CanActivate, NestInterceptor {
   constructor(private readonly parts: Parts) {}
 
   canActivate(context: ExecutionContext): boolean {
-    if (context.getType() === 'http') this.aimRequest(context)
+    if (isHttp(context)) this.aimRequest(context)
     else if (isGraphql(context)) this.aimField(context)
     return true
   }
 
   async intercept(context: ExecutionContext, next: CallHandler): Promise<Observable<unknown>> {
-    if (context.getType() === 'http') return this.interceptRequest(context, next)
+    if (isHttp(context)) return this.interceptRequest(context, next)
     if (isGraphql(context)) return this.interceptField(context, next)
     // A message has no user that we know of: its handler says whose it is, with runAs.
     const call = new Call(this.parts, undefined, { handler: context.getHandler().name })
@@ -64,16 +70,14 @@ export class FunctionCheck implements CanActivate, NestInterceptor {
     if (admin?.owns(context.getClass())) return call.run(() => admin.answer(context))
     await call.check()
     const results = this.proceed(call, context, next)
-    if (!Reflect.getMetadata(SSE_METADATA, context.getHandler())) {
-      return results.pipe(
-        tap((result) => {
-          const payload = result instanceof StreamableFile ? result.getStream() : result
-          readInContext(engine, call.userContext, payload)
-        }),
-      )
-    }
-    // A stream of events can outlast its user's rights.
-    return results.pipe(concatMap((event) => call.check().then(() => event)))
+    if (Reflect.getMetadata(SSE_METADATA, context.getHandler()))
+      return whileRightsHold(call, results)
+    return results.pipe(
+      tap((result) => {
+        const payload = result instanceof StreamableFile ? result.getStream() : result
+        readInContext(engine, call.userContext, payload)
+      }),
+    )
   }
 
   private async interceptField(
@@ -144,10 +148,9 @@ export class RefusalFilter implements ExceptionFilter {
 
   catch(error: DataRbacError, host: ArgumentsHost): unknown {
     concealError(error, this.services.engine.logger, {})
-    const { statusCode, code, publicMessage: message } = error
-    const body = { statusCode, code, error: STATUS_CODES[statusCode], message }
+    const body = refusalBody(error)
     if (host.getType() === 'rpc') return throwError(() => body)
-    if (host.getType() !== 'http') throw error
+    if (!isHttp(host)) throw error
 
     const adapter = this.adapterHost.httpAdapter
     const reply = host.getArgByIndex<HttpReply>(1)
@@ -155,6 +158,6 @@ export class RefusalFilter implements ExceptionFilter {
     // Ending it would pass a part of the reply off as the whole.
     if (response.headersSent) return void response.destroy()
     adapter.setHeader(reply, 'content-type', 'application/json')
-    return void adapter.reply(reply, body, statusCode)
+    return void adapter.reply(reply, body, error.statusCode)
   }
 }

@@ -93,7 +93,7 @@ export class Integration {
     const all = findHandlers(modules, config, adapter)
     refuseIdleMarks(all)
     admin?.locate(all)
-    if (adapter) requests.enterAtRoutes(adapter)
+    if (adapter) requests.enterAtRoutes(adapter, (path) => admin?.contains(path) ?? false)
 
     this.handlers = all.filter((handler) => isChecked(handler) && !admin?.owns(handler.owner))
     this.routes = listRoutes(this.handlers, listing)

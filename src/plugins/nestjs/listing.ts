@@ -36,7 +36,7 @@ export function readListing(publicRoutes: unknown = [], rootFields: unknown = {}
 function readRootFields(given: unknown): Map<string, string> {
   const entries = typeof given === 'object' && given !== null ? Object.entries(given) : undefined
   if (entries?.every(([field, name]) => isField(field) && typeof name === 'string' && name !== ''))
-    return new Map(entries)
+    return new Map(entries as [string, string][])
   throw new TypeError(
     'The option "rootFields" must map fields to functions, as in { "Query._entities": "catalogue" }.',
   )

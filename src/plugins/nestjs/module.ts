@@ -49,7 +49,7 @@ export class DataRbacModule {
           (nearMiss(stray, ASYNC_OPTIONS) || ' Return it from the factory.'),
       )
     }
-    if (FACTORIES.filter((key) => options?.[key]).length !== 1) {
+    if (FACTORIES.filter((key) => options?.[key] !== undefined).length !== 1) {
       throw new TypeError(`${NAME}.forRootAsync needs one of ${FACTORIES.join(', ')}.`)
     }
     const { useClass, inject } = options
@@ -60,7 +60,11 @@ export class DataRbacModule {
           useFactory: (made: DataRbacOptionsFactory<Request>) => made.createDataRbacOptions(),
           inject: [factory],
         }
-      : { provide: OPTIONS, useFactory: (...given) => options.useFactory?.(...given), inject }
+      : {
+          provide: OPTIONS,
+          useFactory: (...given: unknown[]) => options.useFactory?.(...given),
+          inject,
+        }
     return define(useClass ? [useClass, provider] : [provider], options)
   }
 }

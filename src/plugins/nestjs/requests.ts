@@ -2,6 +2,7 @@
 // again at the route, since a middleware may have called `next` from another request's context.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { HttpServer } from '@nestjs/common'
+import { METHOD_METADATA } from '@nestjs/common/constants.js'
 import type { Application, NextFunction } from 'express'
 import type { FastifyInstance } from 'fastify'
 import { emitInContext, readInContext } from '../keep-context'
@@ -22,6 +23,12 @@ export interface HttpRequest {
 export type HttpReply = ServerResponse & { readonly raw?: ServerResponse }
 
 type Middleware = (request: HttpRequest, reply: HttpReply, next: NextFunction) => unknown
+
+/** Of Express's router. */
+interface Layer {
+  handle: Middleware
+  readonly route?: { readonly path: unknown; readonly stack: readonly Layer[] }
+}
 
 export const isFastify = (adapter: HttpServer): boolean => adapter.getType() === 'fastify'
 
@@ -75,8 +82,8 @@ export class Requests {
     })
   }
 
-  /** Must come after Nest has registered its routes. */
-  enterAtRoutes(adapter: HttpServer): void {
+  /** Must come after Nest has registered its routes. A reserved path goes to no wider route. */
+  enterAtRoutes(adapter: HttpServer, isReserved: (path: string) => boolean): void {
     if (isFastify(adapter)) {
       const app = adapter.getInstance() as FastifyInstance
       app.addHook('preHandler', (request, reply, done) => {
@@ -87,11 +94,17 @@ export class Requests {
     const app = adapter.getInstance() as Application
     // In Express 4, reading `router` throws.
     const router: unknown = app._router ?? app.router
-    for (const layer of (router as { stack: { route?: object; handle: Middleware }[] }).stack) {
+    for (const layer of (router as { stack: Layer[] }).stack) {
       const { route, handle } = layer
       if (!route) continue
+      // Express takes the first route that fits, such as `/:slug`. Nest's middleware are routes too.
+      const givesWay =
+        !isReserved(String(route.path)) &&
+        route.stack.some((each) => Reflect.hasMetadata(METHOD_METADATA, each.handle))
       layer.handle = (request, reply, next) =>
-        runUnfollowed(this.callOf(request, reply), () => handle(request, reply, next))
+        givesWay && isReserved(request.url ?? '')
+          ? next()
+          : runUnfollowed(this.callOf(request, reply), () => handle(request, reply, next))
     }
   }
 

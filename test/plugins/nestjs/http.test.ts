@@ -322,6 +322,31 @@ for (const platform of PLATFORMS) {
       ])
     })
 
+    test('reaches an exception filter, unless the check failed', async () => {
+      @Catch()
+      class Filter {
+        async catch(_error, host) {
+          host
+            .getArgByIndex(1)
+            .status(418)
+            .send([await tryIds()])
+        }
+      }
+      @Controller()
+      @DataFunction('orders')
+      class Failing {
+        @Get() fail() {
+          throw new Error('failed')
+        }
+      }
+      const providers = [{ provide: APP_FILTER, useClass: Filter }]
+      const { as } = await start({ controllers: [Failing], providers })
+      await as('s7')
+        .get('/')
+        .expect(418, [[70, 71]])
+      await as('x1').get('/').expect(418, ['DATA_RBAC_FUNCTION_DENIED'])
+    })
+
     test('has no user in middleware, raw routes and the filter of a 404, also on a kept connection', async () => {
       const seen = []
       const middleware = (req, _res, next) => {
@@ -505,6 +530,35 @@ for (const platform of PLATFORMS) {
       await until(() => streams.every(({ isOver }) => isOver))
       expect(streams[0].data().slice(1)).toEqual(['You may not use this function.'])
       expect(changes.observed).toBe(false)
+    })
+
+    test('a stream of events outlasts the time, but sends nothing that was read with older rights', async () => {
+      const globals = { orders: ordersOf(site) }
+      const { LiveController, changes } = await runSample(
+        'docs/nestjs.md',
+        'Server-sent events',
+        globals,
+      )
+      let owner = 's7'
+      const { url } = await start({
+        controllers: [LiveController],
+        routes: ['GET /live'],
+        options: { user: async (req) => ({ ...req.user, owner }) },
+        policy(policy) {
+          policy.rights.own.rows = 'owner = :user.owner and :now is not null'
+          return policy
+        },
+      })
+      const stream = await listen(`${url}/live`, 's7')
+      for (const count of [1, 2]) {
+        await delay(2)
+        changes.next()
+        await until(() => stream.data().length === count)
+      }
+      owner = 's8'
+      changes.next()
+      await until(() => stream.isOver)
+      expect(stream.data().map((data) => JSON.parse(data).length)).toEqual([2, 2])
     })
 
     test("a merged, an inner or a handwritten subscription doesn't run as the publisher", async () => {
@@ -695,6 +749,25 @@ for (const platform of PLATFORMS) {
           { method: 'GET', pattern: '/orders/named', function: 'orders' },
         ]),
       )
+    })
+
+    test("signs in with a middleware, and isn't hidden by a route that takes any path", async () => {
+      @Controller()
+      class Pages {
+        @All('*') @PublicRoute() page() {
+          return ['page']
+        }
+      }
+      const signIn = (req, _res, next) => ((req.user = userOf(req)), next())
+      const { as } = await start({
+        controllers: [Pages],
+        signIn: false,
+        configure: (consumer) => consumer.apply(signIn).forRoutes('*'),
+        options: { admin: {}, user: (req) => (req.raw ?? req).user },
+      })
+      expect((await as('a1').get('/admin/api/policy').expect(200)).body.revision).toBeDefined()
+      await as('m1').get('/admin/api/policy').expect(403)
+      await as().get('/administration').expect(200, ['page'])
     })
 
     test('is absent without its option', async () => {

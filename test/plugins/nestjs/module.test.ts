@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { Controller, Get, Injectable } from '@nestjs/common'
-import { NestFactory } from '@nestjs/core'
+import { ExternalContextCreator, NestFactory } from '@nestjs/core'
 import { ClientProxyFactory, MessagePattern, Payload, Transport } from '@nestjs/microservices'
 import { WsAdapter } from '@nestjs/platform-ws'
 import { Test } from '@nestjs/testing'
@@ -211,6 +211,18 @@ describe('a handler of messages', () => {
       error: 'Internal Server Error',
       message: 'Data was requested on behalf of nobody.',
     })
+  })
+
+  test("that a library runs doesn't inherit the user of whoever triggers it", async () => {
+    class Listener {
+      hear() {
+        return tryIds()
+      }
+    }
+    const { nest, rbac } = await start({ providers: [Listener], signIn: false })
+    const listener = nest.get(Listener)
+    const hear = nest.get(ExternalContextCreator).create(listener, listener.hear, 'hear')
+    expect(await rbac.runAs(salesman('s7'), () => hear('a message'))).toBe(NO_CONTEXT)
   })
 
   test('or a job may not name a function, which nothing would check', async () => {

@@ -38,8 +38,9 @@ export function rootResolver(parts: Parts, field: RootField, resolve: Resolver):
 export function subscriber(parts: Parts, field: RootField, subscribe: Resolver): Resolver {
   return async (source, args, context, info) => {
     const call = await begin(parts, field, context, info)
-    if (!field.hasHandler) call.aimAt(call.target)
     const events = await inCall(call, () => subscribe(source, args, context, info))
+    // As the interceptor does for a handler: the source must not keep the rights of this moment.
+    if (!field.hasHandler) call.aimAt(call.target)
     return followEvents(call, events, () => requireCheck(call))
   }
 }
