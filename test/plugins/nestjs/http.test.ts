@@ -669,8 +669,8 @@ for (const platform of PLATFORMS) {
 
     test('a fixed key, and a trackBy that forgets the grant, keep rights apart too', async () => {
       class Method extends CacheInterceptor {
-        async trackBy() {
-          return 'method'
+        async trackBy(context) {
+          return `mine:${super.trackBy(context)}`
         }
       }
       class Property extends CacheInterceptor {
