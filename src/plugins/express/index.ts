@@ -1,4 +1,3 @@
-import { STATUS_CODES } from 'node:http'
 import type {
   Application,
   ErrorRequestHandler,
@@ -11,15 +10,14 @@ import type { AdminOptions } from '../../admin/types'
 import { engineOf, type DataRbac } from '../../data-rbac'
 import { DataRbacError } from '../../errors'
 import type { UserContext } from '../../engine/context'
-import type { Engine } from '../../engine/engine'
 import type { RequestAccess } from '../../engine/request-access'
-import { nearMiss } from '../../near-miss'
-import { concealError } from '../conceal-error'
+import { concealError, refusalBody } from '../conceal-error'
 import { createAdminMiddleware } from './admin'
 import { rootOf } from './routes'
 import { emitInContext } from '../keep-context'
 import { checkRbac, checkUserCallback, type UserCallback } from '../options'
 import { createRequestCheck } from '../request-check'
+import { warnIfUnknown } from '../routes'
 
 export interface ExpressDataRbacOptions {
   rbac: DataRbac
@@ -89,11 +87,7 @@ export function expressDataRbac(options: ExpressDataRbacOptions): ExpressGuard {
   const answerRefusal: ErrorRequestHandler = (error: unknown, req, res, next) => {
     if (!(error instanceof DataRbacError) || res.headersSent) return next(error)
     conceal(req, error)
-    const { statusCode, code, publicMessage: message } = error
-    res
-      .status(statusCode)
-      .type('json')
-      .json({ statusCode, code, error: STATUS_CODES[statusCode], message })
+    res.status(error.statusCode).type('json').json(refusalBody(error))
   }
 
   // Express's own last resort is a page with no error code. By the first request the app has all
@@ -150,14 +144,4 @@ export function expressDataRbac(options: ExpressDataRbacOptions): ExpressGuard {
     anonymous.check(request as Request, {}, userContext, next)
   }
   return guard
-}
-
-function warnIfUnknown(engine: Engine, functionName: string): void {
-  const { functions = {} } = engine.policies.current().policy
-  if (Object.hasOwn(functions, functionName)) return
-  const hint = nearMiss(functionName, Object.keys(functions))
-  engine.logger.warn(
-    { function: functionName },
-    `A route names the function "${functionName}", which the policy does not have.${hint}`,
-  )
 }
