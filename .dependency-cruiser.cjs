@@ -1,6 +1,6 @@
 // A part of src may import only itself and the parts in earlier rows.
 const LAYERS = [
-  ['collections', 'errors', 'logger', 'near-miss'],
+  ['collections', 'errors', 'logger', 'near-miss', 'typeorm-types'],
   ['sql'],
   ['database'],
   ['rbac', 'catalog'],

@@ -21,6 +21,7 @@ module.exports = {
     ],
   },
   moduleNameMapper: {
+    '^data-rbac/(prisma|drizzle)$': '<rootDir>/src/plugins/$1/index.ts',
     '^data-rbac$': '<rootDir>/src/index.ts',
     '^data-rbac/(fastify|express)$': '<rootDir>/src/plugins/$1/index.ts',
   },

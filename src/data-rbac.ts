@@ -1,3 +1,4 @@
+import { guardPool } from './adapters/pools'
 import { guardDataSource } from './adapters/typeorm/adapter'
 import { analyze, type AnalyzeOptions } from './analysis/analyze'
 import { explain } from './analysis/explain'
@@ -7,7 +8,7 @@ import { trace, type TraceQuery } from './analysis/trace'
 import type { Trace } from './analysis/trace-types'
 import { DataRbacError } from './errors'
 import type { Listener } from './events'
-import { checkOptions, type DataRbacOptions } from './options'
+import { checkOptions, type DataRbacOptions, type DataRbacPoolOptions } from './options'
 import { actorOf } from './engine/authorizer'
 import { promiseOf, UserContext } from './engine/context'
 import type { Engine } from './engine/engine'
@@ -18,7 +19,7 @@ import type { Policy } from './policy/policy'
 import type { PolicyRevision, ReplaceOptions } from './store/policy-source'
 import { GUEST } from './strategies/grant'
 
-export type { DataRbacOptions }
+export type { DataRbacOptions, DataRbacPoolOptions }
 
 /** Who asks, for which function, from where and when. */
 export interface Caller<AppUser extends User = User> {
@@ -88,14 +89,18 @@ export function engineOf(rbac: DataRbac): Engine {
 }
 
 /**
- * Validates the policy against the database, and guards the DataSource from here on.
+ * Validates the policy against the database, and guards the DataSource or the pool from here on.
  *
  * @example
  * const rbac = await createDataRbac({ dataSource, policy })
+ * @example
+ * const rbac = await createDataRbac({ pool, policy })
  */
-export async function createDataRbac(options: DataRbacOptions): Promise<DataRbac> {
+export async function createDataRbac(
+  options: DataRbacOptions | DataRbacPoolOptions,
+): Promise<DataRbac> {
   checkOptions(options)
-  const engine = await guardDataSource(options)
+  const engine = await (options.pool ? guardPool(options) : guardDataSource(options))
   const { context, database, events, policies } = engine
   const subject = async (): Promise<Parameters<typeof analyze>[0]> => ({
     database,

@@ -1,4 +1,9 @@
-export { createDataRbac, type DataRbac, type DataRbacOptions } from './data-rbac'
+export {
+  createDataRbac,
+  type DataRbac,
+  type DataRbacOptions,
+  type DataRbacPoolOptions,
+} from './data-rbac'
 export { DataRbacError } from './errors'
 export { readPolicyFile } from './policy/policy-file'
 

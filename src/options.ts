@@ -1,14 +1,31 @@
-import type { DataSource, EntityTarget, ObjectLiteral } from 'typeorm'
 import type { Logger } from './logger'
 import { nearMiss } from './near-miss'
 import type { Policy } from './policy/policy'
+import type { DataSource, EntityTarget } from './typeorm-types'
 
 /** An entity, or a table's name. */
-export type EntityOrTable = EntityTarget<ObjectLiteral>
+export type EntityOrTable = EntityTarget
 
-export interface DataRbacOptions {
+/** A pool of pg, or of mysql2 with callbacks or promises. */
+export type Pool =
+  | { readonly totalCount: number; connect(...given: never[]): unknown }
+  | { getConnection(...given: never[]): unknown }
+
+export interface DataRbacOptions extends CommonOptions {
   /** An initialized DataSource. It is guarded from here on. */
   dataSource: DataSource
+  pool?: never
+}
+
+export interface DataRbacPoolOptions extends CommonOptions {
+  /** In place of a DataSource. It is guarded from here on, with every library that uses it. */
+  pool: Pool
+  dataSource?: never
+}
+
+export type DatabaseOption = { dataSource: DataSource } | { pool: Pool }
+
+export interface CommonOptions {
   /** Alone, a fixed policy. With `store`, what an empty store starts with. */
   policy?: Policy
   /** Keeps the policy, its history and the audit log in the database. */
@@ -62,6 +79,8 @@ const RULES: Record<keyof DataRbacOptions, Rule> = {
     'an initialized TypeORM DataSource: await dataSource.initialize() first',
     (given) => has(given, 'isInitialized') === true,
   ],
+  // The adapters say which pools they take.
+  pool: ['a pool of pg or mysql2', (given) => typeof given === 'object' && given !== null],
   // parsePolicy names the bad fields.
   policy: ['a policy', () => true],
   store: ['"database"', (given) => given === 'database'],
@@ -86,11 +105,8 @@ const RULES: Record<keyof DataRbacOptions, Rule> = {
   dangerouslyAllowUnlistedRoutes: flag,
 }
 
-export function checkOptions(options: DataRbacOptions): void {
-  for (const [name, given] of Object.entries<unknown>({
-    ...options,
-    dataSource: options?.dataSource ?? null,
-  })) {
+export function checkOptions(options: DataRbacOptions | DataRbacPoolOptions): void {
+  for (const [name, given] of Object.entries<unknown>({ ...options })) {
     if (!Object.hasOwn(RULES, name)) {
       throw new TypeError(`There is no option "${name}".${nearMiss(name, Object.keys(RULES))}`)
     }
@@ -98,6 +114,12 @@ export function checkOptions(options: DataRbacOptions): void {
     if (given !== undefined && !test(given)) {
       throw new TypeError(`The option "${name}" must be ${expected}.`)
     }
+  }
+  if (!options?.dataSource === !options?.pool) {
+    throw new TypeError(
+      'createDataRbac needs either the option "dataSource", an initialized TypeORM DataSource, ' +
+        'or "pool", a pool of pg or mysql2.',
+    )
   }
   if (options.policy === undefined && options.store === undefined) {
     throw new TypeError(`createDataRbac needs the option "policy", or store: 'database'.`)

@@ -28,6 +28,8 @@ export interface Column {
   readonly collation?: string
   /** What an entity makes of it, whatever its type. A `structure` can hold no text. */
   readonly mapsTo?: 'boolean' | 'date' | 'json' | 'structure'
+  /** The text that a library sends back where it has read NULL, such as an empty list's. */
+  readonly nullComesBackAs?: string
   /** An entity converts its values, so that what the application sends is not what it was shown. */
   readonly transformed?: boolean
   /** What the ORM keeps in it by itself. */

@@ -1,4 +1,4 @@
-import type { DataRbacOptions } from '../options'
+import type { DatabaseOption } from '../options'
 
 export const EXIT = { ok: 0, badPolicy: 1, couldNotRun: 2 } as const
 
@@ -21,7 +21,7 @@ export interface Invocation extends Output {
   option(name: string): string | undefined
   flag(name: string): boolean
   /** Connects on first use. */
-  dataSource(): Promise<DataRbacOptions['dataSource']>
+  database(): Promise<DatabaseOption>
 }
 
 export interface Command {

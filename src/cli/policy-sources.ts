@@ -1,4 +1,5 @@
-import { createDataRbac, engineOf, type DataRbac, type DataRbacOptions } from '../data-rbac'
+import { createDataRbac, engineOf, type DataRbac } from '../data-rbac'
+import type { CommonOptions } from '../options'
 import type { Logger } from '../logger'
 import type { Engine } from '../engine/engine'
 import type { Policy } from '../policy/policy'
@@ -12,13 +13,13 @@ type Work<T> = (engine: Engine, rbac: DataRbac) => Promise<T>
 /** With no policy and no store, nothing is governed and no table is created. */
 export async function withRbac<T>(
   invocation: Invocation,
-  options: Partial<DataRbacOptions>,
+  options: CommonOptions,
   work: Work<T>,
 ): Promise<T> {
   const report = (_details: object, message: string): void => invocation.err(`${message}\n`)
   const logger: Logger = { info: () => undefined, warn: report, error: report }
-  const dataSource = await invocation.dataSource()
-  const rbac = await createDataRbac({ policy: { version: 1 }, ...options, dataSource, logger })
+  const database = await invocation.database()
+  const rbac = await createDataRbac({ policy: { version: 1 }, ...options, ...database, logger })
   try {
     return await work(engineOf(rbac), rbac)
   } finally {

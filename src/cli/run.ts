@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
-import { openDataSource } from '../adapters/typeorm/load-data-source'
 import { DataRbacError, messageOf } from '../errors'
 import { nearMiss } from '../near-miss'
 import { listed } from '../policy/problems'
@@ -11,6 +10,7 @@ import { explain } from './commands/explain'
 import { exportPolicy } from './commands/export'
 import { importPolicy } from './commands/import'
 import { init } from './commands/init'
+import { openDatabase, type OpenDatabase } from './open-database'
 
 const commands = new Map<string, Command>([
   ['init', init],
@@ -24,7 +24,7 @@ const dataSourceOption: Option = {
   short: 'd',
   value: 'file',
   required: true,
-  help: "A module that exports the app's DataSource",
+  help: "A module that exports the app's DataSource, or its pool of pg or mysql2",
 }
 const optionsOf = (command: Command): Command['options'] => ({
   dataSource: dataSourceOption,
@@ -59,18 +59,17 @@ async function dispatch([name, ...args]: readonly string[], output: Output): Pro
   if (args.includes('--help') || args.includes('-h')) return print(usage(name, command))
 
   const { file, values } = readArguments(name, command, args)
-  let dataSource: Awaited<ReturnType<typeof openDataSource>> | undefined
+  let database: OpenDatabase | undefined
   try {
     return await command.run({
       ...output,
       file,
       option: (key) => values[key]?.toString(),
       flag: (key) => values[key] === true,
-      dataSource: async () =>
-        (dataSource ??= await openDataSource(String(values.dataSource), Failure)),
+      database: async () => (database ??= await openDatabase(String(values.dataSource))).option,
     })
   } finally {
-    await dataSource?.destroy()
+    await database?.close()
   }
 }
 

@@ -25,6 +25,11 @@ export class AsyncSlot<Value> {
   }
 }
 
+/** For a pool and its sockets, which serve all requests and must carry none of their values. */
+export function outsideAllSlots<T>(work: () => T): T {
+  return storage.run(undefined, work)
+}
+
 function without(entry: Entry | undefined, slot: object): Entry | undefined {
   if (!entry || entry.slot === slot) return entry?.others
   return { ...entry, others: without(entry.others, slot) }

@@ -3,7 +3,7 @@
 import { isDate } from 'node:util/types'
 import { DataRbacError } from '../errors'
 import { decisions, type Actor } from '../events'
-import type { DataRbacOptions } from '../options'
+import type { CommonOptions } from '../options'
 import { isUser } from '../rbac/access'
 import { routeKey, type Route } from '../rbac/routes'
 import type { User } from '../rbac/types'
@@ -34,7 +34,7 @@ export class Authorizer {
   private latestSets: SqlUserSets | undefined
 
   constructor(
-    private readonly options: DataRbacOptions,
+    private readonly options: CommonOptions,
     private readonly policies: PolicySource,
     private readonly database: Database,
     private readonly recorder: Recorder,

@@ -24,12 +24,13 @@ export async function runCheckedWrite(
 ): Promise<Result> {
   const { driver, adapter } = connections
   const { connection } = statement
+  const checking = connection.forChecks?.() ?? connection
   const { check } = plan
   const denial = (number: number): DataRbacError => denialOf(plan.denials[number - 1] ?? LOST_ROW)
-  const send = async (template: Template): Promise<Result> => {
+  const send = async (template: Template, on = connection): Promise<Result> => {
     const { text, parameters } = connections.bind(template, grant, appSql)
     try {
-      return (await connection.send(text, parameters, true)) as Result
+      return (await on.send(text, parameters, true)) as Result
     } catch (error) {
       const number = raisedBy(error) ?? missingParent(plan, driver, adapter.driverErrorOf(error))
       throw number === undefined ? error : denial(number)
@@ -39,7 +40,7 @@ export async function runCheckedWrite(
     values: appSql.values,
     locks: driver.checksNeedRowLocks === true && !report,
     write: (sql?: Sql) => send(sql ? toTemplate(sql, driver.dialect) : plan.template),
-    select: async (sql) => (await send(toTemplate(sql, driver.dialect))).records,
+    select: async (sql) => (await send(toTemplate(sql, driver.dialect), checking)).records,
     insertIdOf: (result) => driver.insertIdOf?.(adapter.headerOf(result)),
     denial,
   }
@@ -62,7 +63,7 @@ export async function runCheckedWrite(
     // A check that fails must not abort the application's transaction.
     const isolates = connections.inTransaction(connection)
     const select = (sql: Sql): ReturnType<Writer['select']> =>
-      isolates ? atomically(connections, connection, () => writer.select(sql)) : writer.select(sql)
+      isolates ? atomically(connections, checking, () => writer.select(sql)) : writer.select(sql)
     const writing = check ? observeAfter(check, { ...writer, select }, report) : writer.write()
     return withoutAdded(await writing)
   }
@@ -72,7 +73,7 @@ export async function runCheckedWrite(
   const undoes = (error: unknown): boolean =>
     !driver.hasAborted(client, adapter.driverErrorOf(error))
   const work = (): Promise<Result> => (check ? checkAfter(check, writer) : writer.write())
-  return withoutAdded(await atomically(connections, connection, work, undoes))
+  return withoutAdded(await atomically(connections, checking, work, undoes))
 }
 
 /** The denial for a foreign key's error, so that a user can't tell a missing parent from a hidden one. */

@@ -19,6 +19,10 @@ export interface Connection {
   readonly lock: ConnectionLock
   /** Resolves when the checked write under way has been kept or undone. Release only after it. */
   pendingCheck: Promise<unknown> | undefined
+  /** Where this statement's parameters are not pasted as the driver's `paste` would. */
+  readonly pasting?: Pick<Driver, 'paste'>
+  /** The same session for a write's checks, where `send` applies the statement's own options. */
+  forChecks?(): Connection
   connect(): Promise<object>
   /** Sends through the library. Gives its plain answer, or with `wantsResult` a `Result`. */
   send(text: unknown, parameters?: unknown, wantsResult?: boolean): Promise<unknown>

@@ -15,6 +15,8 @@ export interface Operation {
   /** It writes the fields of an object, where a relation to a hidden row has loaded as null. */
   readonly writesEntity?: boolean
   readonly keyNulls?: KeyNulls
+  /** A library that merges its callers' queries has merged only this caller's. */
+  readonly isOneCaller?: boolean
 }
 
 /** Whose rights apply to one request, one `runAs` or one piece of unguarded work. */

@@ -4,7 +4,7 @@ import { createEvents, type Events } from '../events'
 import type { GuardSettings } from '../guard/plan'
 import { Planner } from '../guard/planner'
 import { consoleLogger, type Logger } from '../logger'
-import type { DataRbacOptions } from '../options'
+import type { CommonOptions } from '../options'
 import type { Grant } from '../strategies/grant'
 import type { Policy } from '../policy/policy'
 import { Authorizer, type AccessRequest } from './authorizer'
@@ -38,13 +38,15 @@ export interface Engine extends Policies, AccessServices {
   authorize(request: AccessRequest): Grant | Promise<Grant>
   /** For when the adapter has connected again, perhaps to another database. */
   forgetDatabase(): void
+  /** For a client whose settings may have changed by other means than SQL. */
+  distrust(client: object): void
   /** Keeps every user out of a table, such as one of cached results. */
   closeTable(name: string): void
   requestAccess(userContext: UserContext): RequestAccess
   close(): Promise<void>
 }
 
-export async function startEngine(options: DataRbacOptions, adapter: Adapter): Promise<Engine> {
+export async function startEngine(options: CommonOptions, adapter: Adapter): Promise<Engine> {
   const { entities } = adapter
   let log = options.logger ?? consoleLogger
   const logger: Logger = {
@@ -97,6 +99,7 @@ export async function startEngine(options: DataRbacOptions, adapter: Adapter): P
       catalog.distrust()
       authorizer.forgetUserSets()
     },
+    distrust: (client) => connections.monitor.distrust(client),
     closeTable: (name) => planner.closeTable(name),
     requestAccess: (userContext) => createRequestAccess(engine, userContext),
     close: () => (closing ??= close()),
@@ -109,7 +112,7 @@ export async function startEngine(options: DataRbacOptions, adapter: Adapter): P
   return engine
 }
 
-function warnOfDangers(options: DataRbacOptions, logger: Logger): void {
+function warnOfDangers(options: CommonOptions, logger: Logger): void {
   if (options.dangerouslyReportOnly) {
     logger.warn({}, 'dangerouslyReportOnly is on: nothing is denied, refused, filtered or masked.')
   }

@@ -38,13 +38,15 @@ export class PlanFinder {
 
   /** Makes no promise unless the catalog or the user must be looked up. */
   find(statement: Statement): Planned | Promise<Planned> {
+    if (statement.refusal) throw statement.refusal
     if (statement.source !== statement.text)
       throw unsupportedSql(
         'a query that is not a string',
         'Pass its text and its parameters apart.',
       )
     const { operation, text, parameters } = statement
-    const appSql = appSqlOf(this.services.connections.driver, text, parameters)
+    const pasting = statement.connection.pasting ?? this.services.connections.driver
+    const appSql = appSqlOf(pasting, text, parameters)
     const grant = operation?.userContext?.grant
     // A transaction must be able to end whatever state the catalog and the store are in.
     if (isControl(statement) && PLAIN_CONTROL.test(text)) return { plan: UNCHANGED, appSql, grant }
@@ -106,7 +108,7 @@ export class PlanFinder {
     if (plan.pasteFirst)
       return this.findFor(
         statement,
-        pasted(connections.driver, appSql.text, appSql.parameters),
+        pasted(statement.connection.pasting ?? connections.driver, appSql.text, appSql.parameters),
         grant,
         isFresh,
       )

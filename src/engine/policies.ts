@@ -3,7 +3,7 @@
 import { invalidPolicy, type PolicyProblem } from '../errors'
 import type { Events } from '../events'
 import type { Logger } from '../logger'
-import type { DataRbacOptions } from '../options'
+import type { CommonOptions } from '../options'
 import { checkPolicy, checkSyntax } from '../strategies/check-policy'
 import { checkSlips, withCauses } from '../strategies/check-slips'
 import { CompiledPolicy } from '../strategies/compiled-policy'
@@ -41,7 +41,7 @@ interface PolicyServices {
 const CHECKING = { readOnly: true, timeoutMs: 10_000 }
 
 export async function openPolicies(
-  options: DataRbacOptions,
+  options: CommonOptions,
   services: PolicyServices,
 ): Promise<Policies> {
   const { database, catalog, entities, events, logger } = services

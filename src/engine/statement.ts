@@ -18,6 +18,8 @@ export interface Statement {
   readonly effect: Effect
   readonly wantsResult: boolean | undefined
   readonly isRetry?: boolean
+  /** Why the adapter can't guard it. Unguarded work may still run it. */
+  readonly refusal?: Error
 }
 
 export interface Planned {
@@ -38,20 +40,22 @@ export interface AppSql {
   readonly parameters: unknown
 }
 
+type Pasting = Pick<Driver, 'paste' | 'bindsAnyValue'>
+
 export function isControl({ effect }: Statement): boolean {
   return effect === 'begin' || effect === 'end' || effect === 'savepoint'
 }
 
-function isOneValue(value: unknown): boolean {
+export function isOneValue(value: unknown): boolean {
   return typeof value !== 'object' || value === null || isDate(value) || Buffer.isBuffer(value)
 }
 
 /** mysql2 pastes parameters, and makes SQL of lists and objects. The guard reads the result. */
-export function pasted(driver: Driver, text: string, parameters: unknown): AppSql {
+export function pasted(driver: Pasting, text: string, parameters: unknown): AppSql {
   return { text: driver.paste?.(text, parameters) ?? text, values: [], parameters: [] }
 }
 
-export function appSqlOf(driver: Driver, text: string, parameters: unknown): AppSql {
+export function appSqlOf(driver: Pasting, text: string, parameters: unknown): AppSql {
   if (parameters === undefined || parameters === null) return { text, values: [], parameters }
   const isList = Array.isArray(parameters)
   if (driver.bindsAnyValue || (isList && parameters.every(isOneValue))) {

@@ -60,6 +60,6 @@ function textOf({ start, end }: Token, text: string): string {
 function refusal(construct: string): Error {
   return unsupportedSql(
     `${construct}, which changes how later statements are read`,
-    "Put the setting in the DataSource's options, or run it inside rbac.unrestricted().",
+    'Put the setting in the options of the DataSource or the pool, or run it inside rbac.unrestricted().',
   )
 }

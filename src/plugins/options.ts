@@ -1,4 +1,4 @@
-import type { DataRbac, DataRbacOptions } from '../data-rbac'
+import type { DataRbac, DataRbacOptions, DataRbacPoolOptions } from '../data-rbac'
 import type { User } from '../rbac/types'
 
 type MaybeUser = User | null | undefined
@@ -8,7 +8,8 @@ export type UserCallback<Request> = (request: Request) => MaybeUser | PromiseLik
 
 /** An instance from `createDataRbac`, or the options to create one with. */
 export type RbacSource =
-  { rbac: DataRbac; dataSource?: never } | (DataRbacOptions & { rbac?: never })
+  | { rbac: DataRbac; dataSource?: never; pool?: never }
+  | ((DataRbacOptions | DataRbacPoolOptions) & { rbac?: never })
 
 export function checkUserCallback(caller: string, user: unknown): void {
   if (typeof user === 'function') return

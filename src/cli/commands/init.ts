@@ -3,7 +3,8 @@ import { formatOption, writePolicy } from '../files'
 import { withRbac } from '../policy-sources'
 import { starterPolicy } from '../starter-policy'
 
-const BOOKKEEPING = /^(data_rbac_|sqlite_)|^(migrations|typeorm_metadata|query-result-cache)$/
+const BOOKKEEPING =
+  /^(data_rbac_|sqlite_|_prisma_|__drizzle_|kysely_migration|knex_migrations)|^(migrations|typeorm_metadata|query-result-cache)$/
 
 export const init: Command = {
   summary: "Write a starter policy from the database's tables",

@@ -72,7 +72,7 @@ export class PostgresWatch {
     )
     client.query = (...given) => {
       // A stream, or a call with a callback, gives no promise.
-      if (typeof given[0] !== 'string' || typeof given.at(-1) === 'function') return query(...given)
+      if ('submit' in Object(given[0]) || typeof given.at(-1) === 'function') return query(...given)
       const waiting = this.watcher?.beforeStatement(client)
       return waiting ? waiting.then(() => send(...given)) : send(...given)
     }

@@ -55,7 +55,7 @@ export class MaskTests {
     return or([
       isExpression && texts && mayBeText ? texts.test(sent.sql, this.dialect) : FALSE,
       ...this.cases.map(({ when, mask }) => {
-        if (mask === 'null') return and([when, isNull])
+        if (mask === 'null') return and([when, or([isNull, this.standsForNull(sent)])])
         const computed = this.computed(mask)
         return and([when, computed ? this.isComputedMask(computed, sent) : isMisread])
       }),
@@ -90,6 +90,11 @@ export class MaskTests {
   isNull({ kind, sql: value }: SentValue): Sql {
     if (kind === 'expression') return isNullInSql(value, this.column, this.dialect)
     return kind === 'null' ? TRUE : FALSE
+  }
+
+  private standsForNull({ kind, sql: value }: SentValue): Sql {
+    const text = this.column.nullComesBackAs
+    return text === undefined || kind === 'null' ? FALSE : isOneOf(value, [text], this.dialect)
   }
 
   same(cell: Sql, sent: SentValue): Sql {

@@ -72,16 +72,18 @@ async function obtainRbac(
   rest: object,
 ): Promise<DataRbac> {
   const entries = Object.entries(rest).filter(([key]) => !FASTIFY_OWN_OPTIONS.includes(key))
-  const options = Object.fromEntries(entries) as Partial<DataRbacOptions>
+  const options = Object.fromEntries(entries) as unknown as DataRbacOptions
   if (given !== undefined) {
     checkRbac(NAME, given, options)
     return given
   }
-  if (!options.dataSource) {
-    throw new TypeError(`${NAME} needs the option "rbac", or "dataSource" and "policy".`)
+  if (!options.dataSource && !options.pool) {
+    throw new TypeError(
+      `${NAME} needs the option "rbac", or "dataSource" and "policy", or "pool" and "policy".`,
+    )
   }
   const logger = options.logger ?? (hasLogger(app) ? app.log : undefined)
-  const created = await createDataRbac({ ...options, dataSource: options.dataSource, logger })
+  const created = await createDataRbac({ ...options, logger })
   app.addHook('onClose', () => created.close())
   return created
 }
