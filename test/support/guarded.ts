@@ -1,5 +1,6 @@
 import { createDataRbac } from 'data-rbac'
 import { createDatabase } from './databases'
+import { openGuardedPool } from './pools'
 import { policyOf } from './rules'
 
 export const DENIED = { code: 'DATA_RBAC_WRITE_DENIED', statusCode: 403 }
@@ -33,7 +34,8 @@ const QUICK = {
 /**
  * A database for the enclosing `describe`, made by `statements`. `bare` is an unguarded DataSource
  * on it. `guard(policy)` opens a guarded one, which lasts until the end of the test.
- * `shared(policy)` gives all the tests that ask for one policy the same one.
+ * `shared(policy)` gives all the tests that ask for one policy the same one. With the option
+ * `through`, a bare pool is guarded in place of a DataSource.
  */
 export function useDatabase(name, statements = [], own = {}) {
   const connection = { ...QUICK[name], ...own }
@@ -70,7 +72,8 @@ export function useDatabase(name, statements = [], own = {}) {
   return site
 }
 
-async function openGuarded(database, policy, connection, options) {
+async function openGuarded(database, policy, connection, { through, ...options }) {
+  if (through) return openGuardedPool(database, policy, connection, { through, ...options })
   const sent = []
   const logged = []
   const dataSource = await database.connect({ logger: statementLogger(sent), ...connection })

@@ -1,4 +1,4 @@
-import { describeEachDatabase, describeOn } from '../../support/databases'
+import { describeEachAdapter, describeEachDatabase, describeOn } from '../../support/databases'
 import { dialectOf, unordered, useDatabase } from '../../support/guarded'
 import { CREATE_TABLES, generateData, generateUser, loadData } from '../../support/model/data'
 import { generatePolicy, visibleData } from '../../support/model/policies'
@@ -43,21 +43,30 @@ async function expectSame(app, world, query, expected) {
 // MySQL may widen a masked INT: see docs/security.md. And it refuses to compare a subquery's
 // literal with a column unless the connection has the server's collation.
 const ON_MYSQL = { bigNumberStrings: false, charset: 'utf8mb4_0900_ai_ci' }
+// The copy is read through TypeORM, whose defaults the first are. `execute` binds a number as a
+// DOUBLE, which changes the type of what is computed from it.
+const NUMBERS = {
+  query: { supportBigNumbers: true, bigNumberStrings: true },
+  execute: { bigNumberStrings: false, decimalNumbers: true, extra: { decimalNumbers: true } },
+}
 
-describeEachDatabase((name) => {
+describeEachAdapter(describeEachDatabase, (name, through) => {
   const dialect = dialectOf(name)
-  const connection = name === 'mysql8' ? ON_MYSQL : {}
+  const connection = {
+    ...(dialect === 'mariadb' && NUMBERS[through]),
+    ...(name === 'mysql8' && ON_MYSQL),
+  }
   const site = useDatabase(name, [...CREATE_TABLES, ...CREATE_VIEWS], connection)
   const copy = useDatabase(name, [...CREATE_TABLES, ...CREATE_VIEWS], connection)
 
-  test.each(seeds(30))(
+  test.each(seeds(through ? 8 : 30))(
     'queries return what a copy of the visible data does, seed %i',
     async (seed) => {
       const random = createRandom(seed)
       const data = generateData(random)
       const policy = generatePolicy(random, { cells: true })
       await loadData(site.bare, data)
-      const app = await site.guard(policy.document)
+      const app = await site.guard(policy.document, { through })
       const schema = schemaOf(site)
 
       // The second user repeats some statements of the first, whose rewriting is cached by then.

@@ -1,4 +1,4 @@
-import { describeEachDriver, describeOn } from '../../support/databases'
+import { describeEachAdapter, describeEachDriver, describeOn } from '../../support/databases'
 import { dialectOf, unordered, useDatabase } from '../../support/guarded'
 import { CREATE_TABLES, generateData, generateUser, loadData } from '../../support/model/data'
 import { describeFailure } from '../../support/model/failure'
@@ -37,15 +37,15 @@ function expectSame(app, actual, expected, world, write) {
   }
 }
 
-describeEachDriver((name) => {
+describeEachAdapter(describeEachDriver, (name, through) => {
   const site = useDatabase(name, CREATE_TABLES)
 
-  test.each(seeds(30))('writes end as the model says, seed %i', async (seed) => {
+  test.each(seeds(through ? 8 : 30))('writes end as the model says, seed %i', async (seed) => {
     const random = createRandom(seed)
     const data = generateData(random)
     const policy = generatePolicy(random, { cells: random.chance(0.6) })
     await loadData(site.bare, data)
-    const app = await site.guard(policy.document)
+    const app = await site.guard(policy.document, { through })
 
     for (let count = 0; count < WRITES_PER_POLICY; count++) {
       const world = { data, policy, user: generateUser(random) }
