@@ -29,6 +29,7 @@ export async function runCheckedWrite(
   const denial = (number: number): DataRbacError => denialOf(plan.denials[number - 1] ?? LOST_ROW)
   const send = async (template: Template, on = connection): Promise<Result> => {
     const { text, parameters } = connections.bind(template, grant, appSql)
+    connections.preparer?.count(text)
     try {
       return (await on.send(text, parameters, true)) as Result
     } catch (error) {
@@ -73,7 +74,9 @@ export async function runCheckedWrite(
   const undoes = (error: unknown): boolean =>
     !driver.hasAborted(client, adapter.driverErrorOf(error))
   const work = (): Promise<Result> => (check ? checkAfter(check, writer) : writer.write())
-  return withoutAdded(await atomically(connections, checking, work, undoes))
+  return withoutAdded(
+    await atomically(connections, checking, work, { undoes, startsByWriting: !check }),
+  )
 }
 
 /** The denial for a foreign key's error, so that a user can't tell a missing parent from a hidden one. */
