@@ -38,13 +38,17 @@ export function readsInPlace(rewrite: Rewrite, reads: readonly Read[]): InPlace 
 }
 
 export function guardInPlace(rewrite: Rewrite, reads: InPlace): void {
-  const { splice } = rewrite
+  const { splice, outline, dialect } = rewrite
   const filters: Sql[] = []
   let scope: QueryScope | undefined
   for (const [read, items] of reads) {
     scope = read.table.scope
     filters.push(read.rules.rows('read', { alias: read.table.alias }))
-    for (const [span, column] of items) splice.replace(span, itemFor(rewrite, read, column))
+    for (const [span, column] of items) {
+      const isLabelled = outline.tokens[span.to]?.key === 'AS'
+      const label = isLabelled ? '' : ` AS ${dialect.quote(column.name)}`
+      splice.replace(span, sql`${itemFor(rewrite, read, column)}${label}`)
+    }
   }
   const filter = and(filters)
   if (!scope?.from || filter === TRUE) return

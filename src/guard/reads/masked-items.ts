@@ -16,7 +16,7 @@ const KEYWORDS = words(`SELECT DISTINCT FROM WHERE JOIN INNER LEFT OUTER CROSS N
 const KEYWORD_PAIRS = /^(ORDER BY|(ASC|DESC) NULLS|NULLS (FIRST|LAST))$/
 const ENDS_SORT_KEY = words('ASC DESC')
 
-/** The select items `alias.masked AS label`. Undefined where a derived table is needed. */
+/** The select items that are a masked column, with or without `AS label`. Undefined where a derived table is needed. */
 export function maskedItems(
   { outline, dialect, resolver, inputs: { catalog } }: Rewrite,
   table: TableUse,
@@ -52,6 +52,15 @@ export function maskedItems(
     })
   }
 
+  const isOnlyTable = tables.length === 1
+  // An item with no label gets the column's name, so it must have been written just so.
+  const isWholeItem = (span: Span, column: Column): boolean =>
+    items.some(({ from, to }) => from === span.from && to === span.to) &&
+    nameAt(outline, span.to - 1) === column.name
+  const isLabelledItem = (span: Span): boolean =>
+    items.some(({ from, to }) => from === span.from && to === span.to + 2) &&
+    keyAt(span.to) === 'AS'
+
   let nextTable = 0
   for (let at = 0; at < tokens.length; at++) {
     const source = tables[nextTable]
@@ -65,12 +74,21 @@ export function maskedItems(
     if (keyAt(at + 1) !== '.') {
       // What follows AS is a label or a type.
       if (keyAt(at - 1) === 'AS') continue
-      if (mayBeMasked(nameAt(outline, at)) || !isAccountedFor(at)) return undefined
+      const name = nameAt(outline, at)
+      const span = { from: at, to: at + 1 }
+      const column = isOnlyTable && maskedColumns.find((each) => each.name === name)
+      // Unquoted, a word such as `user` may be a function, though a column has that name.
+      const isQuoted = tokens[at]?.kind === 'quoted'
+      if (column && isQuoted && isWholeItem(span, column)) found.set(span, column)
+      else if (mayBeMasked(name) || !isAccountedFor(at)) return undefined
       continue
     }
 
+    const from = at
+    const hasSchema = isOnlyTable && table.aliasAt === undefined && keyAt(at + 3) === '.'
+    if (hasSchema && nameAt(outline, at) === table.schema) at += 2
     const qualifier = nameAt(outline, at)
-    const span = { from: at, to: at + 3 }
+    const span = { from, to: at + 3 }
     at += 2
     if (!isName(tokens[at] ?? END, dialect) || keyAt(span.to) === '.') return undefined
     if (qualifier !== table.alias) {
@@ -80,8 +98,7 @@ export function maskedItems(
     const column = catalog.column(relation, nameAt(outline, at))
     if (!column) return undefined
     if (!maskedColumns.includes(column)) continue
-    const isItem = items.some(({ from, to }) => from === span.from && to === span.to + 2)
-    if (!isItem || keyAt(span.to) !== 'AS') return undefined
+    if (!isLabelledItem(span) && !isWholeItem(span, column)) return undefined
     found.set(span, column)
   }
   return found
