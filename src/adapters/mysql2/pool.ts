@@ -5,7 +5,7 @@ import type { Driver } from '../../engine/drivers/driver'
 import { openMysql } from '../../engine/drivers/mysql'
 import type { Client } from '../../engine/drivers/mysql-watch'
 import { HookedPool, type Answers } from '../pool/hooked-pool'
-import { ignore, type PooledClient } from '../pool/pooled-client'
+import { ignore, methodOf, type PooledClient } from '../pool/pooled-client'
 import { hookClient } from './client'
 import { answersOf } from './results'
 import type { Mysql2Client, Mysql2Pool, Sender } from './types'
@@ -47,10 +47,7 @@ export class HookedMysql2Pool extends HookedPool<Mysql2Client> {
       release,
     )
     this.header = header as object
-    // The class above that of the pool's connections.
-    const Standalone = Object.getPrototypeOf(client.raw.constructor) as new (
-      options: object,
-    ) => Mysql2Client
+    const Standalone = client.raw.constructor as new (pool: null, options: object) => Mysql2Client
     return openMysql({
       owner: this,
       insertReturns: hasInsertReturning(String((rows as Row[])[0]?.v)),
@@ -66,7 +63,11 @@ export class HookedMysql2Pool extends HookedPool<Mysql2Client> {
           Object.getPrototypeOf(connectionConfig) as object,
           Object.getOwnPropertyDescriptors(connectionConfig),
         ) as object
-        return unguardedOf(new Standalone({ config })) as Client
+        const spare = new Standalone(null, { config })
+        // The `end` of a pool's connection only releases it.
+        return Object.assign(unguardedOf(spare), {
+          end: methodOf(spare, '_realEnd'),
+        }) as object as Client
       },
     })
   }

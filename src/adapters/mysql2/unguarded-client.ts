@@ -35,7 +35,6 @@ export function unguardedOf(raw: Mysql2Client): object {
       }
     },
     on: methodOf(raw, 'on'),
-    end: methodOf(raw, 'end'),
     destroy: methodOf(raw, 'destroy'),
   })
 }

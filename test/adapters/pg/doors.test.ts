@@ -118,7 +118,7 @@ describeOn(['postgres'], (name) => {
 
   test('a named statement is rewritten for each caller, with or without its text', async () => {
     const second = allow('notes', 'id = 3', { userSet: { users: [2] } })
-    const app = await site.open({ size: 1 }, [...OWN_NOTES, second])
+    const app = await site.open({ size: 1 }, [...OWN_NOTES, second], { preparedStatements: false })
     const ids = async (config) => idsOf((await app.pool.query(config)).rows)
     for (const config of [
       { name: 'all', text, values: [0] },
@@ -132,6 +132,21 @@ describeOn(['postgres'], (name) => {
     expect(await app.rbac.unrestricted('look', () => ids(prepared))).toEqual([3])
     await expect(ids({ name: 'all', values: [0] })).rejects.toMatchObject(NO_CONTEXT)
     await expect(app.as(1, () => ids({ name: 'other' }))).rejects.toMatchObject(UNSUPPORTED)
+  })
+
+  test('with preparedStatements, one prepared text gives each caller their rows, in their own form', async () => {
+    const app = await site.open({ size: 1 }, OWN_NOTES, { preparedStatements: true })
+    const config = {
+      text: 'select id, secret from notes where id = $1',
+      rowMode: 'array',
+      types: SHOUTING,
+    }
+    for (let turn = 0; turn < 30; turn++) {
+      expect(await app.query(config, [1], 1)).toEqual([['1!', 'NO ACCESS!']])
+      expect(await app.query(config, [1], 2)).toEqual([])
+    }
+    const prepared = () => app.pool.query('select from pg_prepared_statements')
+    expect((await app.rbac.unrestricted('look', prepared)).rowCount).toBeGreaterThan(0)
   })
 
   test('a statement that was named before the start is guarded', async () => {
