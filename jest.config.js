@@ -24,6 +24,7 @@ module.exports = {
   // Of JavaScript, only these: Mercurius loads an ES module with import(), which Jest can't.
   transformIgnorePatterns: ['^(?!.*/(mercurius|quick-lru)/index\\.js$).*\\.js$'],
   moduleNameMapper: {
+    '^data-rbac/(prisma|drizzle)$': '<rootDir>/src/plugins/$1/index.ts',
     '^data-rbac$': '<rootDir>/src/index.ts',
     '^data-rbac/(fastify|express|nestjs)$': '<rootDir>/src/plugins/$1/index.ts',
   },

@@ -5,7 +5,7 @@ import type { Sql } from '../sql/fragment'
 import { toTemplate, type Template } from '../sql/template'
 import { bindTemplate } from '../strategies/bind'
 import type { Catalog } from '../catalog/catalog'
-import type { DataRbacOptions } from '../options'
+import type { CommonOptions } from '../options'
 import type { Session } from '../database'
 import type { Grant } from '../strategies/grant'
 import type { AppSql } from './statement'
@@ -37,7 +37,7 @@ export class Connections {
   constructor(
     readonly adapter: Adapter,
     readonly context: ContextStorage,
-    { leakproofFunctions = [], preparedStatements = false }: DataRbacOptions,
+    { leakproofFunctions = [], preparedStatements = false }: CommonOptions,
   ) {
     const { dialect } = adapter.driver
     const added = leakproofFunctions.map((name) => name.toUpperCase())
