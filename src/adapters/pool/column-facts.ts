@@ -16,6 +16,8 @@ const MAPPINGS: readonly (readonly [RegExp, Column['mapsTo']])[] = [
 export interface Reading {
   /** By Prisma, which takes no text in place of another type. */
   readonly hasStrictTypes: boolean
+  /** By Drizzle, which makes NaN of a text in a number, or fails on it. */
+  readonly parsesNumbers: boolean
   /** A JSON column with a string for its mask is still parsed. mysql2 would give it all as text. */
   readonly parsesMaskedJson: boolean
 }
@@ -36,10 +38,13 @@ export function factsFromTypes(reading: Reading): Entities {
   }
 }
 
-export function withFacts(column: Column, { hasStrictTypes, parsesMaskedJson }: Reading): Column {
+export function withFacts(column: Column, reading: Reading): Column {
+  const { hasStrictTypes, parsesNumbers, parsesMaskedJson } = reading
   const type = column.baseType ?? column.type
   const mapping = MAPPINGS.find(([pattern]) => pattern.test(type))?.[1]
-  const mapsTo = mapping === 'json' && !parsesMaskedJson ? 'structure' : mapping
+  const takesNoText =
+    mapping === 'json' ? !parsesMaskedJson : !mapping && parsesNumbers && column.kind === 'number'
+  const mapsTo = takesNoText ? 'structure' : mapping
   // A null document comes back as JSON's null from Prisma, and from `JSON.stringify`.
   const nullComesBackAs = mapping === 'json' ? 'null' : undefined
   if (!hasStrictTypes) return { ...column, mapsTo, nullComesBackAs }

@@ -35,6 +35,7 @@ export abstract class HookedPool<Raw extends RawClient> implements Reading {
   /** The latest. It stays after it closes, for requests that are still running. */
   engine!: Engine
   hasStrictTypes = false
+  parsesNumbers = false
   abstract readonly parsesMaskedJson: boolean
   private isClaimed = false
   private isHooked = false

@@ -110,10 +110,11 @@ export function maskRequirements(
       spelt.length > 0 && rewrite.assumptions.someArgument(isAmong(spelt))
         ? isOneOf(stored, spelt, rewrite.dialect)
         : FALSE
+    const mayBeMisread = rules.readsAsText(column) && values.some(({ kind }) => kind === 'null')
+    const isMisread = mayBeMisread && rewrite.dialect.typing.isNotANumber?.(stored, column.kind)
+    const isRemnant = or([isUntransformed, isMisread || FALSE])
     if (!isCopied && !values.some(hasMask))
-      return isUntransformed === FALSE
-        ? []
-        : [{ holds: notTrue(isUntransformed), strategies: [], failure }]
+      return isRemnant === FALSE ? [] : [{ holds: notTrue(isRemnant), strategies: [], failure }]
     // Of an upsert's rows, those with a mask may all turn out to be updates.
     const isEachTested =
       write.upserts.length > 0 &&
@@ -121,7 +122,7 @@ export function maskRequirements(
       values.every(({ kind }) => kind !== 'edited')
     const holds =
       texts && isEachTested && !isCopied
-        ? notTrue(or([texts.test(stored, rewrite.dialect), isUntransformed]))
+        ? notTrue(or([texts.test(stored, rewrite.dialect), isRemnant]))
         : FALSE
     return [{ holds, strategies: [], failure }]
   })

@@ -76,6 +76,8 @@ function classifierOf(rules: TableRules, column: Column): (given: unknown) => Se
     if (texts?.isPartial(given)) return 'partial'
     if (nullMatters && isNull(given)) return 'null'
     if (!isMasked) return 'value'
+    // Decimals are sent as text, and so is the NaN that was made of their mask.
+    if (given === 'NaN' && column.kind === 'number') return 'null'
     if (texts?.isInside(given)) return 'edited'
     return typeof given === 'string' && /^\s*[[{]/.test(given) ? 'document' : 'value'
   }

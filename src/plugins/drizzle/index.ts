@@ -19,7 +19,8 @@ const KIND = Symbol.for('drizzle:entityKind')
 const hooked = new WeakSet<object>()
 
 /**
- * Gives the same database, whose denials now reach the app as a `DataRbacError`.
+ * Gives the same database, whose denials now reach the app as a `DataRbacError`, and whose masked
+ * numbers read as null.
  *
  * @example
  * const rbac = await createDataRbac({ pool, policy })
@@ -28,7 +29,8 @@ const hooked = new WeakSet<object>()
 export function drizzleDataRbac<Database extends object>(rbac: DataRbac, db: Database): Database {
   const engine = engineOf(rbac)
   const { session } = Object(db) as { session?: Session }
-  if (!session || hookedPool(session.client)?.engine !== engine) {
+  const pool = hookedPool(session?.client)
+  if (!session || pool?.engine !== engine) {
     throw new TypeError(
       `${NAME} needs a database on the pool that this rbac guards: drizzle(pool).`,
     )
@@ -37,6 +39,10 @@ export function drizzleDataRbac<Database extends object>(rbac: DataRbac, db: Dat
     throw new TypeError(
       `${NAME} cannot guard a database with a "cache", which gives one user's rows to the next.`,
     )
+  }
+  if (!pool.parsesNumbers) {
+    pool.parsesNumbers = true
+    engine.forgetDatabase()
   }
   // A transaction has a session of its own, so the class is hooked.
   const sample = session.prepareQuery({ sql: '', params: [] })

@@ -200,6 +200,22 @@ describeOn(['postgres', 'mariadb', 'mysql8'], (name) => {
     testShop({ test, open, stored: (sql) => site.bare.query(sql), DataRbacError })
   })
 
+  test("Drizzle reads a number's text mask as null in each of its modes, and writes it back", async () => {
+    const app = await guard(policyWith({ columns: ['pay'], mask: 'literal' }))
+    const [core, table, drizzle] =
+      name === 'postgres' ? [pg, pg.pgTable, drizzleOnPg] : [my, my.mysqlTable, drizzleOnMysql]
+    const db = drizzleDataRbac(app.rbac, drizzle(app.pool))
+    for (const type of [core.decimal, core.bigint]) {
+      for (const mode of ['number', 'bigint']) {
+        const orders = table('orders', { title: core.text(), pay: type({ mode }) })
+        const [row] = await app.as(1, () => db.select().from(orders).limit(1))
+        expect(row.pay).toBeNull()
+        await app.as(1, () => db.update(orders).set(row))
+      }
+    }
+    expect(await site.bare.query('select distinct pay from orders')).toEqual([{ pay: 5 }])
+  })
+
   test('drizzleDataRbac refuses another pool, and a cache that all users would share', async () => {
     const [{ rbac, pool }, other] = [await guard(policyWith()), await guard(policyWith())]
     const drizzle = name === 'postgres' ? drizzleOnPg : drizzleOnMysql

@@ -174,6 +174,28 @@ describeOn(['postgres', 'mariadb', 'mysql8'], (name) => {
     ])
   })
 
+  test('a number that was parsed from its mask is not stored, as NaN or as the text NaN', async () => {
+    await site.bare.query(
+      'create table prices (id int primary key, price decimal(8, 2), note text)',
+    )
+    await site.bare.query("insert into prices values (1, 11.25, 'a')")
+    const app = await site.open({}, [
+      hide('prices', ['price'], { mask: 'literal', actions: ['read'] }),
+      hide('prices', ['note'], { mask: 'null', actions: ['read'] }),
+    ])
+    for (const sent of [NaN, 'NaN']) {
+      await app.query(placeholders(name, 'update prices set price = ?, note = ?'), [sent, 'NaN'])
+      const copy = app.query(placeholders(name, 'insert into prices (id, price) values (2, ?)'), [
+        sent,
+      ])
+      // Only PostgreSQL has a NaN, and the others reject it themselves.
+      await expect(copy).rejects.toMatchObject(isPg ? DENIED : { errno: expect.any(Number) })
+    }
+    expect(await site.bare.query('select * from prices')).toEqual([
+      { id: 1, price: '11.25', note: 'NaN' },
+    ])
+  })
+
   test('a connection that is lost fails its statement, and the pool goes on', async () => {
     const app = await site.open({ size: 1 })
     const client = await checkOut(app.pool)
