@@ -70,7 +70,8 @@ export async function observeAfter(
     ...writer,
     write,
   }).catch((error: unknown) => {
-    if (error instanceof DataRbacError && error.code === 'DATA_RBAC_WRITE_DENIED') report(error)
+    if (!(error instanceof DataRbacError)) return
+    if (error.code === 'DATA_RBAC_WRITE_DENIED' || check.kind === 'locked') report(error)
   })
   return write()
 }
@@ -103,15 +104,17 @@ async function verify(
 
 async function verifyKeys(
   writer: Checker,
-  { table, keys }: ReturnedKeys | LockedKeys,
+  check: ReturnedKeys | LockedKeys,
   verdict: Sql,
   rows: readonly Row[],
   written = rows,
 ): Promise<void> {
   if (rows.length === 0) return
+  const { table, keys } = check
   const { text, count } = keyFilter(keys, rows)
   const all = written === rows ? text : keyFilter(keys, written).text
-  if ((await verify(writer, table, verdict, text, all)) !== count) throw writer.denial(LOST)
+  if ((await verify(writer, table, verdict, text, all)) === count) return
+  throw (check.kind === 'locked' ? check.keyChanged?.() : undefined) ?? writer.denial(LOST)
 }
 
 async function byReturnedKeys(check: ReturnedKeys, writer: Checker): Promise<Result> {

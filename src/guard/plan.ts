@@ -160,6 +160,8 @@ export interface LockedKeys extends Omit<Check, 'verdict'> {
   readonly select: Sql
   readonly head: Sql
   readonly tail: Sql
+  /** For an update that sets the key: the refusal if a row is not found again. */
+  readonly keyChanged?: () => Error
 }
 
 /** An insert's keys stand in the statement, or follow from its first generated id. */

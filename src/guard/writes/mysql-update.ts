@@ -5,13 +5,13 @@
 //   before: SET owner = ?
 //   after:  SET owner = ?, owner = CASE WHEN <0, or an error if the rights fail> = 0 THEN owner END
 
-import { unsupportedSql } from '../../errors'
-import { sql, type Sql } from '../../sql/fragment'
+import { unsupportedSql, type DataRbacError } from '../../errors'
+import { FALSE, sql, TRUE, type Sql } from '../../sql/fragment'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
-import type { Checks } from '../plan'
+import type { Checks, LockedKeys } from '../plan'
 import { hasOneTable, type Rewrite } from '../rewrite'
-import { updatedColumns } from './assigned-cells'
+import { assignedCells, updatedColumns, type AssignedCell } from './assigned-cells'
 import { reachesOnlyPassingRows, requiredAfterUpdate } from './requirements'
 import { uniqueKeys } from './offered-key'
 import { readsOwnTable, tableOf } from './returning-checks'
@@ -91,25 +91,39 @@ export function checkMysqlUpdate(
 
   const [table, verdict] = [tableOf(rules, row), denials.numbered(requirements)]
   const key = stableKey(rewrite, target)
-  if (!key) {
-    const readsItself =
-      readsOwnTable(rules, ['update']) || requirements.some((each) => each.readsOwnTable)
-    if (!readsItself && reachesOnlyPassingRows(rewrite, target))
-      return { check: { kind: 'row count', table, verdict } }
-    throw unsupportedSql(
-      `an update of "${rules.relation.name}" that leaves no key to find its rows by, under ${readsItself ? 'a right that reads the same table' : '"after" or a check of its references'}`,
+  const readsItself =
+    readsOwnTable(rules, ['update']) || requirements.some((each) => each.readsOwnTable)
+  if (!key && !readsItself && reachesOnlyPassingRows(rewrite, target))
+    return { check: { kind: 'row count', table, verdict } }
+  const head = splice.copy({ from: 0, to: write.scope.where?.to ?? write.whereAt })
+  if (key) return checkByLockedKeys(rewrite, target, { key, where, head, verdict })
+
+  const keyChanged = (): DataRbacError =>
+    unsupportedSql(
+      `an update of "${rules.relation.name}" that leaves no key to find its rows by, under ${readsItself ? 'a right that reads the same table' : '"after", a tenant or a check of its references'}`,
       'Leave the primary key as it is.',
     )
-  }
-  const head = splice.copy({ from: 0, to: write.scope.where?.to ?? write.whereAt })
-  return checkByLockedKeys(rewrite, target, { key, where, head, verdict })
+  // A loaded row that is written back sets its key to what it is. If constants do change a key,
+  // no other row of the update can take its place, so the check misses that row.
+  const resentKey = stableKey(rewrite, target, isSetToConstant)
+  if (!resentKey) throw keyChanged()
+  return checkByLockedKeys(rewrite, target, { key: resentKey, where, head, verdict, keyChanged })
 }
+
+const isSetToConstant = ({ sent, keeps }: AssignedCell): boolean =>
+  sent?.kind === 'value' && keeps === FALSE
 
 /** `head` is the write up to the end of its WHERE, which the keys of the locked rows will extend. */
 export function checkByLockedKeys(
   rewrite: Rewrite,
   target: Target,
-  { key, where, head, verdict }: { key: Column[]; where: Sql; head: Sql; verdict?: Sql },
+  {
+    key,
+    where,
+    head,
+    verdict,
+    keyChanged,
+  }: { key: Column[]; where: Sql } & Pick<LockedKeys, 'head' | 'verdict' | 'keyChanged'>,
 ): Checks {
   const { splice, outline, dialect } = rewrite
   const { write, rules, row } = target
@@ -127,13 +141,19 @@ export function checkByLockedKeys(
   const before =
     verdict &&
     tableBefore(rewrite, target, { table, keys, reached: sql`FROM ${tables} WHERE ${where}` })
-  return { check: { kind: 'locked', table, verdict, before, keys, select, head, tail } }
+  return { check: { kind: 'locked', table, verdict, before, keys, select, head, tail, keyChanged } }
 }
 
-/** A unique key with no NULLs that the update leaves alone. */
-export function stableKey(rewrite: Rewrite, target: Target): Column[] | undefined {
+/** A unique key with no NULLs that the update leaves alone, but for the cells that `isHarmless`. */
+export function stableKey(
+  rewrite: Rewrite,
+  target: Target,
+  isHarmless: (cell: AssignedCell) => boolean = () => false,
+): Column[] | undefined {
   const { relation } = target.rules
-  const changed = updatedColumns(rewrite, target)
+  const changed = assignedCells(rewrite, target)
+    .filter((cell) => cell.keeps !== TRUE && !isHarmless(cell))
+    .map(({ column }) => column)
   if (changed.includes(undefined)) return undefined
   return uniqueKeys(target.rules).find((key) =>
     key.every(

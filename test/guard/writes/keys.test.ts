@@ -1,5 +1,5 @@
 import { describeEachDriver } from '../../support/databases'
-import { DENIED, dialectOf, unordered, useDatabase } from '../../support/guarded'
+import { DENIED, dialectOf, unordered, UNSUPPORTED, useDatabase } from '../../support/guarded'
 import { allow } from '../../support/rules'
 
 // Each table has `owner` and `n`, and a key that is hard to find a row by again.
@@ -101,5 +101,40 @@ describeEachDriver((name) => {
     ).rejects.toMatchObject(DENIED)
     await app.query('update sales set qty = 9')
     expect(await site.bare.query('select id, total from sales')).toEqual([{ id: 1, total: 90 }])
+  })
+})
+
+describeEachDriver((name) => {
+  const site = useDatabase(name, [
+    'create table pages (book int, nth int, title varchar(9) not null unique, n int, primary key (book, nth))',
+    'create table limits (n int)',
+    'insert into limits values (1), (2)',
+  ])
+  const stored = async () =>
+    (await site.bare.query('select * from pages order by book, nth')).map(Object.values)
+  const OTHER = [2, 1, 'b', 1]
+  let app
+  beforeEach(async () => {
+    await site.bare.query('delete from pages')
+    await site.bare.query("insert into pages values (1, 1, 'a', 1), (2, 1, 'b', 1)")
+    app = await site.shared([allow('pages', undefined, { after: 'n in (select n from limits)' })])
+  })
+
+  test('a row that is written back with all its keys is checked as any other', async () => {
+    const write = (n) =>
+      app.affected(`update pages set book = 1, nth = 1, title = 'c', n = ${n} where book = 1`)
+    await expect(write(3)).rejects.toMatchObject(DENIED)
+    expect(await stored()).toEqual([[1, 1, 'a', 1], OTHER])
+    expect(await write(2)).toBe(1)
+    expect(await stored()).toEqual([[1, 1, 'c', 2], OTHER])
+  })
+
+  test('a row whose keys all change does not escape its check', async () => {
+    const failure = dialectOf(name) === 'mariadb' ? UNSUPPORTED : DENIED
+    for (const key of ['book = 3', 'nth = 2', 'nth = nth + 1']) {
+      const write = app.query(`update pages set ${key}, title = 'c', n = 3 where book = 1`)
+      await expect(write).rejects.toMatchObject(failure)
+    }
+    expect(await stored()).toEqual([[1, 1, 'a', 1], OTHER])
   })
 })
