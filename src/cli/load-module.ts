@@ -12,7 +12,7 @@ export async function loadExports(file: string): Promise<unknown[]> {
   const path = resolve(file)
   if (!existsSync(path)) throw new Failure(`The data source file ${file} does not exist.`)
   const isTypeScript = /\.[cm]?ts$/.test(path)
-  const compiler = isTypeScript ? registerTypeScript(path) : undefined
+  const compiler = isTypeScript ? await registerTypeScript(path) : undefined
   try {
     const loaded: unknown = await (isEsModule(path)
       ? import(pathToFileURL(path).href)
@@ -43,7 +43,7 @@ function isEsModule(path: string): boolean {
 }
 
 /** Uses the compiler that the app has. ts-node comes first, as it emits decorator metadata. */
-function registerTypeScript(path: string): 'ts-node' | 'tsx' | undefined {
+async function registerTypeScript(path: string): Promise<'ts-node' | 'tsx' | undefined> {
   const load = createRequire(path)
   if ('.ts' in load.extensions) return undefined
   const has = (name: string): boolean =>
@@ -57,6 +57,6 @@ function registerTypeScript(path: string): 'ts-node' | 'tsx' | undefined {
   }
   if (!has('tsx')) return undefined
   load('tsx/cjs')
-  ;(load('tsx/esm/api') as { register(): void }).register()
+  await import(pathToFileURL(load.resolve('tsx/esm')).href)
   return 'tsx'
 }

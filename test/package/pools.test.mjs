@@ -20,6 +20,7 @@ const PACKAGES = [
   'pg@8',
   'mysql2@3',
   'fastify@5',
+  'tsx@4',
   '@types/pg@8',
   '@types/node@20',
 ]
@@ -131,24 +132,33 @@ describe('from the tarball, in an app with no TypeORM', () => {
     })
   }
 
-  test('the command line takes a pool', needs('POSTGRES_URL'), async () => {
-    const inApp = await createDatabase('POSTGRES_URL', sample('Start', 'sql'))
-    project.write(
-      'pool.js',
-      "import pg from 'pg'\nexport default new pg.Pool({ connectionString: process.env.DATABASE_URL })",
-    )
-    const asked = [
-      'explain',
-      'policy.yaml',
-      '-d',
-      'pool.js',
-      '--user',
-      'ann',
-      '--function',
-      'orders',
-    ]
-    assert.match(inApp('node_modules/.bin/data-rbac', ...asked), /no-client/)
-  })
+  test(
+    'the command line takes a pool, from JavaScript or TypeScript',
+    needs('POSTGRES_URL'),
+    async () => {
+      const inApp = await createDatabase('POSTGRES_URL', sample('Start', 'sql'))
+      const pool = 'new pg.Pool({ connectionString: process.env.DATABASE_URL })'
+      const modules = {
+        'pool.js': `import pg from 'pg'\nexport default ${pool}`,
+        'typed.ts': `import pg from 'pg'\nexport const pool: pg.Pool = ${pool}`,
+        'common.cts': `import pg from 'pg'\nexport const pool: pg.Pool = ${pool}`,
+      }
+      for (const [file, code] of Object.entries(modules)) {
+        project.write(file, code)
+        const asked = [
+          'explain',
+          'policy.yaml',
+          '-d',
+          file,
+          '--user',
+          'ann',
+          '--function',
+          'orders',
+        ]
+        assert.match(inApp('node_modules/.bin/data-rbac', ...asked), /no-client/)
+      }
+    },
+  )
 
   test('the tests of Prisma pass', needs('POSTGRES_URL'), async () => {
     const inApp = await createDatabase('POSTGRES_URL')
