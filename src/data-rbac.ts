@@ -82,9 +82,12 @@ export interface DataRbac {
 
 const engines = new WeakMap<object, Engine>()
 
-export function engineOf(rbac: DataRbac): Engine {
+export function engineOf(
+  rbac: DataRbac,
+  otherwise = '"rbac" must be the result of createDataRbac().',
+): Engine {
   const engine = engines.get(rbac)
-  if (!engine) throw new TypeError('"rbac" must be the result of createDataRbac().')
+  if (!engine) throw new TypeError(otherwise)
   return engine
 }
 

@@ -78,6 +78,11 @@ export interface AccessServices {
   grantIn(name: string, grant: Grant): Promise<Grant | undefined>
 }
 
+const keyedContexts = new WeakSet<UserContext>()
+
+/** If not, no cache can have looked the request up by its rights. */
+export const hasReadCacheKey = (context: UserContext): boolean => keyedContexts.has(context)
+
 export function createRequestAccess(engine: AccessServices, context: UserContext): RequestAccess {
   const rulesOn = (grant: Grant, relation: Relation, catalog: Catalog): TableRules =>
     TableRules.of(grant.shape, Governance.of(grant.shape.policy, catalog), relation)
@@ -118,6 +123,7 @@ export function createRequestAccess(engine: AccessServices, context: UserContext
     },
     get cacheKey() {
       if (!context.grant) return 'nobody'
+      keyedContexts.add(context)
       // What was cached while nothing was enforced must not be found once something is.
       return isEnforced(context.grant) ? fingerprintOf(context.grant) : 'unguarded'
     },

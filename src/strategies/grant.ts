@@ -297,7 +297,11 @@ function lookupIn(names: readonly string[], forms: readonly ParameterForm[]): Pa
 }
 
 /** Equal, in any process, for two grants that see the same data. */
-export function fingerprintOf({ function: name, shape, values }: Grant): string {
+export function fingerprintOf({
+  function: name,
+  shape,
+  values,
+}: Pick<Grant, 'function' | 'shape' | 'values'>): string {
   const parts = [shape.policy.digest, name, shape.applied.map((each) => each.name), !shape.tenant]
   // What can't be bound counts as missing, and may not fit in JSON.
   const bound = values.map((each) => (isMissing(each) ? null : each))

@@ -17,6 +17,8 @@ export class Call {
   target: Target | undefined
   /** Whether more can still be sent to its caller. */
   isOpen = true
+  /** Hears when a query's own check finds that the caller may not use the target. */
+  onRefusedQuery: (() => void) | undefined
 
   constructor(
     readonly services: CallServices,
@@ -62,6 +64,12 @@ export class Call {
   }
 
   private async authorizeEarly(): Promise<UserContext['grant']> {
-    return this.target && this.services.checker.open(this, this.target).authorizeEarly?.()
+    if (!this.target) return undefined
+    let grant: UserContext['grant']
+    try {
+      return (grant = await this.services.checker.open(this, this.target).authorizeEarly?.())
+    } finally {
+      if (!grant) this.onRefusedQuery?.()
+    }
   }
 }

@@ -36,7 +36,10 @@ export class Integration {
     private readonly modules: ModulesContainer,
     private readonly moduleRef: ModuleRef,
   ) {
-    const engine = engineOf(rbac)
+    const engine = engineOf(
+      rbac,
+      'A stand-in for DATA_RBAC can guard nothing. Leave DataRbacModule out of a test that has one.',
+    )
     engine.adoptLogger(createNestLogger())
     const checker = createRequestCheck<Call>(engine, ({ request, graphqlContext }) =>
       options.user(request ?? { headers: {} }, graphqlContext),
@@ -87,7 +90,7 @@ export class Integration {
     if (this.adapter) await this.parts.admin?.mount(this.adapter, this.moduleRef)
   }
 
-  onModuleInit(): void {
+  async onModuleInit(): Promise<void> {
     const { adapter, config, modules } = this
     const { engine, requests, listing, admin } = this.parts
     const all = findHandlers(modules, config, adapter)
@@ -97,7 +100,7 @@ export class Integration {
 
     this.handlers = all.filter((handler) => isChecked(handler) && !admin?.owns(handler.owner))
     this.routes = listRoutes(this.handlers, listing)
-    const cached = keyCachesByGrant(this.handlers, config, modules)
+    const cached = await keyCachesByGrant(this.handlers, config, modules)
     // Without a server, the app's routes and the policy's need not agree.
     if (adapter) warnAtStart(engine, this.handlers, listing, cached)
   }

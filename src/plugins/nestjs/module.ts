@@ -32,6 +32,11 @@ const guardedApps = new WeakSet<ApplicationConfig>()
  * @example DataRbacModule.forRoot({ policy, user: (request) => request.user })
  */
 export class DataRbacModule {
+  /** Nest makes an instance only of the bare class, which would guard nothing. */
+  constructor() {
+    throw new TypeError(`Import ${NAME}.forRoot() or ${NAME}.forRootAsync(), once. It is global.`)
+  }
+
   static forRoot<Request = NestRequest>(
     options: DataRbacModuleOptions<Request> & DataSourceChoice,
   ): DynamicModule {

@@ -15,6 +15,9 @@ export function runAndFollow<T>(call: Call, work: () => T): T {
   return answering.run(call, () => call.run(work))
 }
 
+/** The call whose interceptors or handler are running. */
+export const answeredCall = (): Call | undefined => answering.get()
+
 export function hookSubscribe(): void {
   if (isHooked) return
   isHooked = true

@@ -25,7 +25,7 @@ export function whileRightsHold(call: Call, events: Observable<unknown>): Observ
 function rightsOf({ userContext: { grant }, services }: Call): string | undefined {
   if (!grant || services.engine.reportsOnly) return undefined
   const values = grant.values.map((value) => (value === grant.now ? null : value))
-  return fingerprintOf({ ...grant, values })
+  return fingerprintOf({ function: grant.function, shape: grant.shape, values })
 }
 
 // Once a stream has begun, Nest sends the message of no other kind of error.

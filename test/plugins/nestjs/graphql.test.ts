@@ -369,7 +369,8 @@ for (const [title, platform, server] of SERVERS) {
         await until(() => refused.isOver)
         expect(refusalsIn(refused.results[0])).toEqual([expect.stringContaining(code)])
       }
-      const { results } = subscribe('s7', 'subscription { visible { orderId } }')
+      const stream = subscribe('s7', 'subscription { visible { orderId } }')
+      const { results } = stream
       await until(() => events.listenerCount('change') === 1)
       for (const id of [80, 70]) events.emit('change', id)
       await until(() => results.length === 1)
@@ -377,6 +378,10 @@ for (const [title, platform, server] of SERVERS) {
       for (const id of [70, 80]) events.emit('change', id)
       await until(() => results.length === 2)
       expect(results.map(({ data }) => data.visible.orderId)).toEqual([70, 80])
+      await changePolicy(rbac, ({ functions }) => (functions.orders.roles = ['manager']))
+      events.emit('change', 80)
+      await until(() => stream.isOver)
+      expect(results.slice(2).map(refusalsIn)).toEqual([['visible FUNCTION_DENIED']])
       events.removeAllListeners()
     })
 

@@ -21,7 +21,14 @@ import {
   Version,
   VersioningType,
 } from '@nestjs/common'
-import { APP_FILTER, APP_INTERCEPTOR, REQUEST, RouterModule } from '@nestjs/core'
+import {
+  APP_FILTER,
+  APP_INTERCEPTOR,
+  HttpAdapterHost,
+  Reflector,
+  REQUEST,
+  RouterModule,
+} from '@nestjs/core'
 import { DataFunction, DataRbacModule, InjectDataRbac, PublicRoute } from 'data-rbac/nestjs'
 import { EventEmitter } from 'node:events'
 import { concatMap, first, fromEvent, merge, of, Subject, switchMap } from 'rxjs'
@@ -692,6 +699,54 @@ for (const platform of PLATFORMS) {
       }
       const { as } = await start({ controllers: [Cached], imports: [CacheModule.register()] })
       for (const path of ['/fixed', '/method', '/property']) await expectCachedByRights(as, path)
+    })
+
+    async function startBehind(interceptor) {
+      @Controller()
+      class Cached {
+        @Get() @DataFunction('orders') @UseInterceptors(interceptor) find() {
+          return site.orders().findBy({ id: 70 })
+        }
+      }
+      return (await start({ controllers: [Cached], imports: [CacheModule.register()] })).as
+    }
+
+    test("a CacheInterceptor that the app's own interceptor calls keeps rights apart", async () => {
+      class Wrapper {
+        constructor(@Inject(CACHE_MANAGER) cache, @Inject(HttpAdapterHost) httpAdapterHost) {
+          this.inner = Object.assign(new CacheInterceptor(cache, new Reflector()), {
+            httpAdapterHost,
+          })
+        }
+        intercept(context, next) {
+          return this.inner.intercept(Object.create(context), next)
+        }
+      }
+      await expectCachedByRights(await startBehind(Wrapper), '/')
+    })
+
+    test('a subclass that answers by keys of its own is refused, unless they have the cacheKey', async () => {
+      const keyedBy = (keyOf) =>
+        class OwnKeys extends CacheInterceptor {
+          async intercept(context, next) {
+            const key = keyOf(context.switchToHttp().getRequest())
+            const kept = await this.cacheManager.get(key)
+            if (kept) return of(kept)
+            return next.handle().pipe(concatMap((reply) => this.cacheManager.set(key, reply)))
+          }
+        }
+      const row = { id: 70, owner: 's7', client: 'client 70' }
+      const byUrl = await startBehind(keyedBy(({ url }) => url))
+      await byUrl('s7').get('/').expect(200, [row])
+      expect(await codeOf(byUrl('s8').get('/'))).toBe('403 FUNCTION_DENIED')
+
+      const byGrant = await startBehind(keyedBy(({ dataRbac }) => dataRbac.cacheKey))
+      for (const [user, rows] of [
+        ['s7', [row]],
+        ['s7', [row]],
+        ['s8', []],
+      ])
+        await byGrant(user).get('/').expect(200, rows)
     })
   })
 

@@ -59,6 +59,17 @@ describe('the module', () => {
     })
   }
 
+  test("doesn't start if it is imported bare, or with a stand-in for its instance", async () => {
+    const bare = Test.createTestingModule({ imports: [DataRbacModule] })
+    await expect(bare.compile()).rejects.toThrow(/forRoot/)
+    const replaced = Test.createTestingModule({
+      imports: [DataRbacModule.forRoot({ user: () => undefined })],
+    })
+      .overrideProvider(DATA_RBAC)
+      .useValue({})
+    await expect(replaced.compile()).rejects.toThrow(/Leave DataRbacModule out/)
+  })
+
   test('guards a named DataSource, and leaves the other alone', async () => {
     const app = await start({
       core: (options) => [

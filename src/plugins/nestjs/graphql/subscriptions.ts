@@ -26,30 +26,49 @@ export function followEvents(call: RootCall, events: unknown, requireCheck: () =
     return DONE
   }
 
-  async function next(): Promise<IteratorResult<SubscriptionEvent>> {
-    if (!call.isOpen) return DONE
-    let step: IteratorResult<unknown>
-    try {
+  /** A filter takes a refused query for "no", and would go on dropping events in silence. */
+  function nextOrRefusal(): Promise<IteratorResult<unknown> | { refusal: Error }> {
+    return new Promise((resolve, reject) => {
+      call.onRefusedQuery = () =>
+        void checkedEvent().catch((refusal: Error) => resolve({ refusal }))
       // A filter or a generator that queries does so as the subscriber, with a check for each query.
-      step = await runAndFollow(call, () => source.next())
-    } catch (error) {
-      call.conceal(error)
-      throw error
-    }
-    if (step.done) return DONE
+      Promise.resolve(runAndFollow(call, () => source.next())).then(resolve, reject)
+    })
+  }
 
+  function newEvent(): RootCall {
     const event = new RootCall(call.services, call.field, false, call.graphqlContext)
     event.isOpen = false
-    try {
-      // Not sooner, since with a filter Mercurius runs the handler only when asked for an event.
-      requireCheck()
-      event.aimAt(call.target)
-      await event.check()
-      return { value: new SubscriptionEvent(event, step.value) }
-    } catch (refusal) {
-      await end()
-      return { value: new SubscriptionEvent(event, undefined, refusal as Error) }
-    }
+    return event
+  }
+
+  async function checkedEvent(): Promise<RootCall> {
+    // Not sooner, since with a filter Mercurius runs the handler only when asked for an event.
+    requireCheck()
+    const event = newEvent()
+    event.aimAt(call.target)
+    await event.check()
+    return event
+  }
+
+  function lastEvent(refusal: Error): IteratorResult<SubscriptionEvent> {
+    // A generator that is waiting for its next event ends only after that.
+    end().catch((error: unknown) => call.conceal(error))
+    return { value: new SubscriptionEvent(newEvent(), undefined, refusal) }
+  }
+
+  async function next(): Promise<IteratorResult<SubscriptionEvent>> {
+    if (!call.isOpen) return DONE
+    const step = await nextOrRefusal().catch((error: unknown) => {
+      call.conceal(error)
+      throw error
+    })
+    if ('refusal' in step) return lastEvent(step.refusal)
+    if (step.done) return DONE
+    return checkedEvent().then(
+      (event) => ({ value: new SubscriptionEvent(event, step.value) }),
+      lastEvent,
+    )
   }
 
   const followed: AsyncIterableIterator<SubscriptionEvent> = {
