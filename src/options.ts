@@ -78,7 +78,7 @@ const names: Rule = [
 
 const RULES: Record<keyof DataRbacOptions, Rule> = {
   dataSource: [
-    'an initialized TypeORM DataSource: await dataSource.initialize() first',
+    'an initialized TypeORM DataSource: await dataSource.initialize() first, or give a pool as "pool"',
     (given) => has(given, 'isInitialized') === true,
   ],
   // The adapters say which pools they take.

@@ -62,7 +62,7 @@ function sensitiveMentions(governance: Governance): readonly RegExp[] {
 export function noContext(what: string): DataRbacError {
   return new DataRbacError(
     'DATA_RBAC_NO_CONTEXT',
-    `${what} outside a guarded request. Run it inside rbac.runAs() or rbac.unrestricted().`,
+    `${what} outside a guarded request, or on a public route. Run it inside rbac.runAs() or rbac.unrestricted().`,
   )
 }
 

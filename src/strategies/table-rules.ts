@@ -22,7 +22,7 @@ import {
   type CellMask,
   type MaskedWhere,
 } from './masks'
-import { ACTIONS, type Action, type Effect } from '../policy/policy'
+import type { Action, Effect } from '../policy/policy'
 import type { Column, Relation } from '../catalog/schema'
 import type { Requirement } from './requirement'
 
