@@ -73,7 +73,7 @@ function guardedExecute(original: Execute): Execute {
     const { queryType, onUpdate } = this.expressionMap
     const fills = queryType === 'insert' && rules !== undefined && rules.fills.size > 0
     const marksEntityWrite = fills || entity.relationsWithJoinColumns.length > 0
-    const rows = [valuesSet ?? []].flat() as ObjectLiteral[]
+    const rows = ([] as ObjectLiteral[]).concat(valuesSet ?? [])
     const keyNulls = marksEntityWrite ? keyNullsOf(entity, rows) : undefined
     const { userContext, persists } = parent
     const execute = (): Promise<unknown> =>

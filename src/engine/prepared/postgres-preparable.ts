@@ -57,7 +57,9 @@ export function hasUnusualValue(
   const isUnusual = (value: unknown): boolean => {
     if (typeof value === 'object') return Array.isArray(value) && value.some(isUnusual)
     if (typeof value === 'boolean') return unusualValues.has(value ? 't' : 'f')
-    return unusualValues.has(String(value).toLowerCase())
+    const isPlain =
+      typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint'
+    return isPlain && unusualValues.has(String(value).toLowerCase())
   }
   return unusualValues.size > 0 && values.some(isUnusual)
 }
