@@ -12,7 +12,8 @@ import { changesSession, refuseSetConfig } from './session-changes'
 import { privateMentions } from './unread-statements'
 
 const CACHE_BYTES = 16 * 1024 * 1024
-const MAX_ENTRY_BYTES = 1024 * 1024
+// Room for an insert of a thousand rows, which a batch job repeats.
+const MAX_ENTRY_BYTES = 4 * 1024 * 1024
 const ENTRY_OVERHEAD_BYTES = 400
 const SLOT_BYTES = 64
 // A checked write holds its text up to three times more, in pieces.
