@@ -1,13 +1,12 @@
 import { printTable, withProcesses, type Bench, type Process } from './harness'
 import { cellsOf, contendersOn, type ContenderName } from './orders/contenders'
-import { seedEvents, TENANT_READS, type TenantsSetup } from './tenants/events'
+import { seedEvents, TENANT_READS, USUAL_ROWS, type TenantsSetup } from './tenants/events'
 
 /** Whether the plan that small tenants share ruins the same query for a giant. */
 export async function run(bench: Bench): Promise<void> {
   if (!bench.databases.includes('postgres')) return
   const database = await bench.createDatabase('postgres')
-  const usualRows = bench.quick ? 20 : 200
-  await seedEvents(await database.connect(), usualRows)
+  await seedEvents(await database.connect())
   const rows: Record<string, string>[] = []
   await withProcesses(async (start) => {
     const readers = new Map<ContenderName, Process>()
@@ -18,10 +17,10 @@ export async function run(bench: Bench): Promise<void> {
     for (const [read, tenant] of Object.entries(TENANT_READS)) {
       const runners = [...readers].map(([name, reader]) => [name, reader.runner(read)] as const)
       const times = await bench.compare(Object.fromEntries(runners), {
-        warmUp: read === 'usual' ? 5000 : 0,
+        warmUp: read === 'usual' ? 15_000 : 0,
       })
       rows.push({ tenant, ...cellsOf(times, {}) })
     }
   })
-  printTable(`A tenant's 20 newest events, where the usual tenant has ${usualRows}`, rows)
+  printTable(`A tenant's 20 newest events, where the usual tenant has ${USUAL_ROWS}`, rows)
 }

@@ -12,16 +12,19 @@ export interface TenantsSetup {
 /** In this order, so that the server has settled on one plan by the time that the giant asks. */
 export const TENANT_READS = { usual: 'of the usual size', giant: '1,000 times as large' } as const
 
-const USUAL_TENANTS = 4000
+export const USUAL_ROWS = 20
+// With few tenants the giant raises the average so much that the server never settles on one plan.
+const USUAL_TENANTS = 50_000
 const GIANT = 1_000_000
 
 /** The best plan for a usual tenant sorts all its rows. The best for the giant walks the dates. */
-export async function seedEvents(dataSource: DataSource, usualRows: number): Promise<void> {
+export async function seedEvents(dataSource: DataSource): Promise<void> {
+  const step = USUAL_TENANTS / 1000 + 1
   await dataSource.query(`
     create table events as
-    select n as id, case when n % 5 = 0 then ${GIANT} else (n - n / 5 - 1) / ${usualRows} + 1 end as tenant_id,
-      n::bigint * 7919 % 1000003 as created, 'Event ' || n as title
-    from generate_series(1, ${usualRows * (USUAL_TENANTS + 1000)}) n;
+    select n as id, case when n % ${step} = 0 then ${GIANT} else (n - n / ${step} - 1) / ${USUAL_ROWS} + 1 end as tenant_id,
+      n::bigint * 7919 % 1020013 as created, 'Event ' || n as title
+    from generate_series(1, ${USUAL_ROWS * (USUAL_TENANTS + 1000)}) n;
     create index on events (tenant_id);
     create index on events (created)`)
   await dataSource.query('vacuum analyze events')
