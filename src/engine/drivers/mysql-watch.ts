@@ -47,10 +47,13 @@ export class MysqlWatch {
       const done = given[last] as Done
       // A stream has no callback. Its error must still be thrown if nobody else listens.
       if (typeof done !== 'function') return withErrorsTo(onError, query(...given))
-      given[last] = (error: unknown, ...results: unknown[]): void => {
+      // V8 puts a function that is written straight into a property in the old generation, where it
+      // would keep the statement and its rows alive until a full collection.
+      const watchedDone: Done = (error, ...results) => {
         if (error) onError(error)
         done(error, ...results)
       }
+      given[last] = watchedDone
       const waiting = this.watcher?.beforeStatement(client)
       if (!waiting) return query(...given)
       waiting.then(() => void query(...given)).catch(done)
