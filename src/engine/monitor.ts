@@ -14,12 +14,22 @@ export interface RunningStatement {
 }
 
 export class ConnectionMonitor implements Watcher {
-  readonly running = new Set<RunningStatement>()
+  // No Set: its discarded tables would keep finished requests alive until a full collection.
+  private readonly running: RunningStatement[] = []
   private readonly verified = new WeakSet<object>()
 
   constructor(private readonly driver: Driver) {
     driver.watchWith(this)
     if (driver.firstClient) this.verified.add(driver.firstClient)
+  }
+
+  add(statement: RunningStatement): void {
+    this.running.push(statement)
+  }
+
+  remove(statement: RunningStatement): void {
+    const index = this.running.indexOf(statement)
+    if (index >= 0) this.running.splice(index, 1)
   }
 
   beforeStatement(client: object): Promise<void> | undefined {
@@ -47,6 +57,6 @@ export class ConnectionMonitor implements Watcher {
   }
 
   private runningOn(client: object): RunningStatement[] {
-    return [...this.running].filter((statement) => statement.client() === client)
+    return this.running.filter((statement) => statement.client() === client)
   }
 }

@@ -168,13 +168,13 @@ export class StatementRunner {
     const running = this.monitored(statement, planned)
     const stream = (await scheduler.withLock(statement, async () => {
       if (!connection.isReleased) await monitor.verify(await connection.connect())
-      monitor.running.add(running)
+      monitor.add(running)
       return promiseOf(() => open(bound.text, bound.parameters)).catch((error: unknown) => {
-        monitor.running.delete(running)
+        monitor.remove(running)
         throw error
       })
     })) as Readable
-    stream.once('close', () => monitor.running.delete(running))
+    stream.once('close', () => monitor.remove(running))
     const { widened } = planned.plan
     return widened ? narrowStream(stream, widened) : stream
   }

@@ -41,7 +41,7 @@ export class Scheduler {
 
     const finish = (succeeded: boolean): void => {
       try {
-        if (running) monitor.running.delete(running)
+        if (running) monitor.remove(running)
         if (statement.effect !== 'read' || statement.text.includes(';'))
           this.track(statement, succeeded)
         shared?.afterStatement(connection)
@@ -50,7 +50,7 @@ export class Scheduler {
       }
     }
     const start = (): Promise<T> => {
-      if (running) monitor.running.add(running)
+      if (running) monitor.add(running)
       return promiseOf(hasHooks ? () => this.heldLock.run(lock.holder, work) : work).then(
         (result) => {
           finish(true)
