@@ -7,20 +7,40 @@ import type { StatementNames } from './statement-names'
 import type { PgClient, PgResult, QueryConfig, TypeParsers } from './types'
 
 type Sender = { query(config: QueryConfig): Promise<PgResult> }
+type Options = QueryConfig & { readonly types: TypeParsers }
+
+const PASSED_ON = [
+  'name',
+  'rowMode',
+  'binary',
+  'rows',
+  'portal',
+  'queryMode',
+  'query_timeout',
+] as const
+
+/** pg copies a config slowly, key by key, so the keys that aren't set are left out. */
+function optionsIn(config: QueryConfig, types: TypeParsers): Options {
+  const options: Options = { types }
+  for (const key of PASSED_ON) {
+    const value = config[key]
+    if (value !== undefined) Object.assign(options, { [key]: value })
+  }
+  return options
+}
 
 export class PgConnection extends StatementConnection<PgClient> {
-  private readonly options: QueryConfig & { readonly types: TypeParsers }
+  private readonly options: Options
 
   constructor(
     pooled: PooledClient<PgClient>,
     private readonly names: StatementNames,
     /** As the application gave it. */
     private readonly text: string | undefined,
-    { name, rowMode, types, binary, rows, portal, queryMode, query_timeout }: QueryConfig,
+    config: QueryConfig,
   ) {
     super(pooled)
-    const parsers = types ?? pooled.raw._types ?? pooled.raw
-    this.options = { name, rowMode, types: parsers, binary, rows, portal, queryMode, query_timeout }
+    this.options = optionsIn(config, config.types ?? pooled.raw._types ?? pooled.raw)
   }
 
   forChecks(): PgConnection {
