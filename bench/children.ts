@@ -17,7 +17,7 @@ export async function run(bench: Bench): Promise<void> {
       for (const [read, work] of Object.entries(ITEM_READS)) {
         const times = await bench.compare(
           { handWritten: handWritten.runner(read), guarded: guarded.runner(read) },
-          { seconds: 2, checks: 100, warmUp: read === 'child' ? 15_000 : 1000 },
+          { seconds: 2, checks: 100, warmUp: read === 'child' ? 10_000 : 1000 },
         )
         rows.push({
           database: DATABASE_TITLES[database],

@@ -48,7 +48,7 @@ export async function run(bench: Bench): Promise<void> {
         const times = await bench.compare(Object.fromEntries(loads), {
           seconds: 0.9 * loads.length,
           checks: 1,
-          warmUp: read === READ_NAMES[0] ? 100 : 20,
+          warmUp: read === READ_NAMES[0] ? 60 : 15,
         })
         const rates = Object.entries(times).map(([name, ms]) => [
           name,

@@ -43,7 +43,7 @@ export async function run(bench: Bench): Promise<void> {
         for (const [work, title] of WORKS) {
           const times = await bench.compare(
             { handWritten: handWritten.runner(work), guarded: guarded.runner(work) },
-            { warmUp: work === 'page' ? 15_000 : 3000 },
+            { warmUp: work === 'page' ? 10_000 : 3000 },
           )
           const slowdown = ratio(times.guarded / times.handWritten, { atMost: 1.1 })
           row[title] = `${slowdown} of ${duration(times.handWritten)}`

@@ -33,7 +33,7 @@ async function measure(
     const times = await bench.compare(contenders, {
       seconds: 1,
       checks: 1,
-      warmUp: rows.length === 1 ? 15_000 : 0,
+      warmUp: rows.length === 1 ? 10_000 : 0,
     })
     const { handWritten: base = NaN, guarded = NaN } = times
     rows.push({

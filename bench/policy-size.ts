@@ -25,7 +25,7 @@ export async function run(bench: Bench): Promise<void> {
           large: large.runner('lookup'),
           oneFunction: oneFunction.runner('lookup'),
         },
-        { seconds: 3, checks: 200, warmUp: 15_000 },
+        { seconds: 3, checks: 200, warmUp: 10_000 },
       )
       rows.push({
         database: DATABASE_TITLES[database],

@@ -35,7 +35,7 @@ function measure(bench: Bench, database: DatabaseName, site: Site, restricted?: 
       const times = await bench.compare(Object.fromEntries(runners), {
         seconds: 0.5 * runners.length,
         checks: 100,
-        warmUp: read === READ_NAMES[0] ? 15_000 : 3000,
+        warmUp: read === READ_NAMES[0] ? 10_000 : 3000,
       })
       rows.push({
         database: DATABASE_TITLES[database],

@@ -17,7 +17,7 @@ export async function run(bench: Bench): Promise<void> {
     for (const [read, tenant] of Object.entries(TENANT_READS)) {
       const runners = [...readers].map(([name, reader]) => [name, reader.runner(read)] as const)
       const times = await bench.compare(Object.fromEntries(runners), {
-        warmUp: read === 'usual' ? 15_000 : 0,
+        warmUp: read === 'usual' ? 10_000 : 0,
       })
       rows.push({ tenant, ...cellsOf(times, {}) })
     }

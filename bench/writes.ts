@@ -31,7 +31,7 @@ export async function run(bench: Bench): Promise<void> {
         const times = await bench.compare(Object.fromEntries(runners), {
           seconds: 0.6 * names.length,
           checks: 3,
-          warmUp: write === 'update' ? 15_000 : write === 'bulkInsert' ? 0 : 5000,
+          warmUp: write === 'update' ? 10_000 : write === 'bulkInsert' ? 0 : 5000,
         })
         rows.push({ database: DATABASE_TITLES[database], work, ...cellsOf(times, TARGETS) })
       }

@@ -16,7 +16,7 @@ export interface CompareOptions {
   readonly seconds?: number
   /** On how many turns the contenders must return the same. */
   readonly checks?: number
-  /** Turns to add to the warm-up. The JIT and the heap settle only after some 15,000. */
+  /** Turns to add to the warm-up. The JIT needs some thousands to finish with TypeORM. */
   readonly warmUp?: number
 }
 

@@ -5,6 +5,9 @@ import { pathToFileURL } from 'node:url'
 import type { Call, Reply } from './child'
 import type { Runner } from './compare'
 
+// Otherwise a contender that V8 gives more memory in mid-run pays for touching the new pages.
+const FIXED_YOUNG_HEAP = ['--min-semi-space-size=16', '--max-semi-space-size=16']
+
 export interface Process {
   runner(work: string): Runner
   /** Does the work once. */
@@ -26,7 +29,7 @@ export async function withProcesses<Result>(
   const start: StartProcess = async (file, setup) => {
     const { href } = pathToFileURL(join(__dirname, '..', `${file}.js`))
     const child = fork(join(__dirname, 'child.js'), [href, JSON.stringify(setup)], {
-      execArgv: [...process.execArgv, '--expose-gc'],
+      execArgv: [...process.execArgv, '--expose-gc', ...FIXED_YOUNG_HEAP],
     })
     const exited = once(child, 'exit')
     stops.push(() => (child.connected && child.disconnect(), exited))
