@@ -17,16 +17,24 @@ export interface StatementsSetup {
   readonly flood?: Flood
 }
 
-/** From here on TypeORM answers at once, below the guard, so that only our work is left. */
-async function cutOffDatabase(dataSource: DataSource): Promise<void> {
+type Query = (this: object, text: string, ...rest: unknown[]) => Promise<unknown>
+
+/**
+ * Gives a switch, after which TypeORM answers at once, so that only our work is left. Call this before
+ * the guard starts, to get below its hook.
+ */
+async function installCutOff(dataSource: DataSource): Promise<() => void> {
   const runner = dataSource.createQueryRunner()
-  Object.assign(Object.getPrototypeOf(runner), {
-    async query(text: string) {
-      if (!text.includes('no access')) throw new Error(`This was not rewritten: ${text}`)
-      return []
-    },
-  })
+  const prototype = Object.getPrototypeOf(runner) as { query: Query }
+  const { query } = prototype
+  let isCutOff = false
+  prototype.query = function (text, ...rest) {
+    if (!isCutOff) return query.call(this, text, ...rest)
+    if (!text.includes('no access')) throw new Error(`This was not rewritten: ${text}`)
+    return Promise.resolve([])
+  }
   await runner.release()
+  return () => void (isCutOff = true)
 }
 
 /** TypeORM's three-table join, filled up to 1 KB with conditions. The last lacks its text. */
@@ -63,6 +71,7 @@ async function growthIn(flood: Flood, dataSource: DataSource, rbac: DataRbac): P
 /** The process that sends new statements. They differ in a text: numbers alone may share a plan. */
 export async function start({ site, flood }: StatementsSetup): Promise<Record<string, Contender>> {
   const dataSource = await connect(site)
+  const cutOffDatabase = await installCutOff(dataSource)
   const rbac = await createDataRbac({
     dataSource,
     // A set too large to be read whole, so that each user's answer is cached, and stays.
@@ -77,7 +86,7 @@ export async function start({ site, flood }: StatementsSetup): Promise<Record<st
   }
   // Once for real, to show that the database takes what comes out.
   await send(2)
-  await cutOffDatabase(dataSource)
+  cutOffDatabase()
 
   if (flood) return { growth: () => growthIn(flood, dataSource, rbac) }
   return Object.fromEntries(KILOBYTES.map((size) => [size, () => send(size)]))
