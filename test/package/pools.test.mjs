@@ -2,12 +2,12 @@
 // the tests of Prisma there. It needs the npm registry, and the servers that the other tests use.
 import assert from 'node:assert/strict'
 import { randomBytes } from 'node:crypto'
-import { cpSync, readdirSync, symlinkSync } from 'node:fs'
+import { cpSync } from 'node:fs'
 import { join } from 'node:path'
 import { after, before, describe, test } from 'node:test'
 import mysql from 'mysql2/promise'
 import pg from 'pg'
-import { createProject, run, scratchFolder, snapshot, tool } from './project.mjs'
+import { createProject, pack, scratchFolder, tool } from './project.mjs'
 import { root, samplesOf } from './samples.cjs'
 
 const PACKAGES = [
@@ -90,14 +90,7 @@ describe('from the tarball, in an app with no TypeORM', () => {
   }
 
   before(() => {
-    const repository = join(scratch, 'repository')
-    snapshot(repository)
-    symlinkSync(join(root, 'node_modules'), join(repository, 'node_modules'), 'junction')
-    run(repository, 'npm', 'pack', '--pack-destination', scratch)
-    const tarball = join(
-      scratch,
-      readdirSync(scratch).find((name) => name.endsWith('.tgz')),
-    )
+    const tarball = pack(join(scratch, 'repository'), scratch)
     project = createProject(join(scratch, 'app'), ['--ignore-scripts', tarball, ...PACKAGES], {
       type: 'module',
     })
