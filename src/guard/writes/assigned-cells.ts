@@ -48,10 +48,14 @@ export function assignedCells(rewrite: Rewrite, target: Target): AssignedCell[] 
   return cells
 }
 
-/** The columns that an update or an upsert may change. */
-export function updatedColumns(rewrite: Rewrite, target: Target): (Column | undefined)[] {
-  return assignedCells(rewrite, target).flatMap(({ column, keeps }) =>
-    keeps === TRUE ? [] : [column],
+/** The columns that an update or an upsert may change, but for the cells that `isLeftOut`. */
+export function updatedColumns(
+  rewrite: Rewrite,
+  target: Target,
+  isLeftOut?: (cell: AssignedCell) => boolean,
+): (Column | undefined)[] {
+  return assignedCells(rewrite, target).flatMap((cell) =>
+    cell.keeps === TRUE || isLeftOut?.(cell) ? [] : [cell.column],
   )
 }
 

@@ -6,12 +6,12 @@
 //   after:  SET owner = ?, owner = CASE WHEN <0, or an error if the rights fail> = 0 THEN owner END
 
 import { unsupportedSql, type DataRbacError } from '../../errors'
-import { FALSE, sql, TRUE, type Sql } from '../../sql/fragment'
+import { FALSE, sql, type Sql } from '../../sql/fragment'
 import type { Column } from '../../catalog/schema'
 import type { TableRules } from '../../strategies/table-rules'
 import type { Checks, LockedKeys } from '../plan'
 import { hasOneTable, type Rewrite } from '../rewrite'
-import { assignedCells, updatedColumns, type AssignedCell } from './assigned-cells'
+import { updatedColumns, type AssignedCell } from './assigned-cells'
 import { reachesOnlyPassingRows, requiredAfterUpdate } from './requirements'
 import { uniqueKeys } from './offered-key'
 import { readsOwnTable, tableOf } from './returning-checks'
@@ -148,12 +148,10 @@ export function checkByLockedKeys(
 export function stableKey(
   rewrite: Rewrite,
   target: Target,
-  isHarmless: (cell: AssignedCell) => boolean = () => false,
+  isHarmless?: (cell: AssignedCell) => boolean,
 ): Column[] | undefined {
   const { relation } = target.rules
-  const changed = assignedCells(rewrite, target)
-    .filter((cell) => cell.keeps !== TRUE && !isHarmless(cell))
-    .map(({ column }) => column)
+  const changed = updatedColumns(rewrite, target, isHarmless)
   if (changed.includes(undefined)) return undefined
   return uniqueKeys(target.rules).find((key) =>
     key.every(
